@@ -1,0 +1,1 @@
+"""Y. T. Park and J. Sun, Ordering Policy for Planned Maintenance with Salvage Value."""

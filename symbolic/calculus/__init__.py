@@ -1,0 +1,1 @@
+"""Exact integration: the normal form for arbitrary laws, and closed forms for given ones."""

@@ -1,0 +1,129 @@
+"""Antiderivatives of a polynomial times an exponential times at most two tails, by parts."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Discounted, NotReducible, Overlap, T, Tail, time_and_rate
+
+
+def antiderivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """An antiderivative in x, made of atoms."""
+    parts = (term.as_independent(x, as_Add=False) for term in sp.Add.make_args(sp.expand(expr)))
+    return sp.Add(*(constant * _of_product(rest, x) for constant, rest in parts if constant != 0))
+
+
+def slope_and_offset(argument: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """The two coefficients of an expression that is linear in x."""
+    offset, moving = sp.expand(argument).as_independent(x, as_Add=True)
+    slope = sp.expand(moving / x)
+    if slope.has(x):
+        raise NotReducible(f"{argument} is not linear in {x}")
+    return slope, offset
+
+
+def factors_in(product: sp.Expr, x: sp.Symbol) -> tuple[int, sp.Expr, list[sp.Expr]]:
+    """An expanded product as x^power exp(-rate x) times its other factors, each listed singly."""
+    power, rate, others = 0, sp.S.Zero, []
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        if isinstance(factor, sp.exp):
+            rate -= slope_and_offset(exponent, x)[0]
+        elif base == x and exponent.is_Integer and exponent > 0:
+            power += int(exponent)
+        elif exponent.is_Integer and exponent > 0:
+            others += [base] * int(exponent) if base != 1 else []
+        else:
+            others.append(factor)
+    return power, rate, others
+
+
+@lru_cache(maxsize=4096)
+def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    power, rate, tails = factors_in(product, x)
+    if len(tails) > 2 or not all(_is_plain_tail(tail, x) for tail in tails):
+        raise NotReducible(
+            f"the integrand {product} is not a polynomial in {x} times at most two of the laws' "
+            "functions, each with a linear argument"
+        )
+    if not (rate == 0 or rate.is_positive or rate.is_negative):
+        raise NotReducible(f"the rate {rate} may be zero; declare its symbols positive")
+    if not tails:
+        return _of_weight(power, rate, x)
+    if len(tails) == 1:
+        return _of_one_tail(power, rate, tails[0], x)
+    first, second = sorted(tails, key=_inner_first)
+    return _of_two_tails(power, rate, first, second, x)
+
+
+def _is_plain_tail(factor: sp.Expr, x: sp.Symbol) -> bool:
+    return (
+        isinstance(factor, Tail)
+        and not factor.args[0].has(x)
+        and slope_and_offset(factor.args[2], x)[0].is_Rational
+    )
+
+
+def _inner_first(tail: Tail) -> tuple[object, ...]:
+    """A fixed order, so that equal integrals meet in one atom. The lifetime goes inside."""
+    law, order, argument = tail.args
+    time = time_and_rate(law)[0]
+    return time.name != T.name, time.name, -len(sp.Add.make_args(argument)), str(argument), -order
+
+
+def _of_weight(power: int, rate: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    if rate == 0:
+        return x ** (power + 1) / (power + 1)
+    terms = (sp.ff(power, j) * x ** (power - j) / rate ** (j + 1) for j in range(power + 1))
+    return -sp.exp(-rate * x) * sp.Add(*terms)
+
+
+def _of_one_tail(power: int, rate: sp.Expr, tail: Tail, x: sp.Symbol) -> sp.Expr:
+    law, order, argument = tail.args
+    slope, offset = slope_and_offset(argument, x)
+    scale = sp.S.One
+    if rate != 0 and order >= 0:
+        return _by_parts(_of_weight(power, rate, x), tail, x)
+    if rate != 0:
+        law = _discounted(tail, rate / slope)
+        scale = sp.exp(rate * offset / slope)
+    terms = (
+        sp.ff(power, j) * x ** (power - j) * Tail(law, order + j + 1, argument) / slope ** (j + 1)
+        for j in range(power + 1)
+    )
+    return -scale * sp.Add(*terms)
+
+
+def _of_two_tails(power: int, rate: sp.Expr, inner: Tail, outer: Tail, x: sp.Symbol) -> sp.Expr:
+    if outer.args[1] >= 0:
+        return _by_parts(_of_one_tail(power, rate, inner, x), outer, x)
+    law, order, argument = inner.args
+    y = outer.args[2]
+    slope, offset = slope_and_offset(y, x)
+    other = _discounted(outer, rate / slope)
+    if (law, order, argument, power) == (other, 0, y, 0):
+        return -(inner**2) / (2 * slope)
+    inner_slope, inner_offset = slope_and_offset(argument, x)
+    ratio = inner_slope / slope
+    shift = sp.expand(inner_offset - ratio * offset)
+    # In terms of y, x^power is a polynomial.
+    terms = (
+        sp.binomial(power, j)
+        * (-offset) ** (power - j)
+        * Overlap(law, order, shift, ratio, other, j, y)
+        for j in range(power + 1)
+    )
+    return -sp.exp(rate * offset / slope) * sp.Add(*terms) / slope ** (power + 1)
+
+
+def _by_parts(integrated: sp.Expr, tail: Tail, x: sp.Symbol) -> sp.Expr:
+    return integrated * tail - antiderivative(integrated * tail.diff(x), x)
+
+
+def _discounted(density: Tail, rate: sp.Expr) -> sp.Expr:
+    """The law of a density once an exponential weight is taken into it."""
+    if density.args[1] != -1:
+        raise NotReducible(f"{density} is a density's derivative, in a product with no rule")
+    if not rate.is_nonnegative:
+        raise NotReducible(f"{density} has a growing exponential weight")
+    return Discounted(density.args[0], rate)

@@ -1,0 +1,140 @@
+"""Splitting a cycle into cases, in each of which the rewards hold no Min, Max or condition."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.calculus.atoms import RandomTime, dummy_for
+from symbolic.calculus.region import Region, bounds, is_linear
+from symbolic.errors import InputError
+
+
+@dataclass(frozen=True)
+class Case:
+    """Where every condition is positive, the rewards take these values."""
+
+    conditions: tuple[sp.Expr, ...]
+    values: tuple[sp.Expr, ...]
+
+    @property
+    def inequalities(self) -> tuple[Relational, ...]:
+        """The conditions as a person writes them, with no minus signs."""
+        sides = []
+        for form in self.conditions:
+            gain = sp.Add(*(t for t in sp.Add.make_args(form) if t.as_coeff_Mul()[0] > 0))
+            sides.append(sp.Lt(gain - form, gain, evaluate=False))
+        return tuple(sides)
+
+
+def find_cases(rewards: Sequence[sp.Expr], domain: Region) -> tuple[Case, ...]:
+    """The cases of the rewards, those with equal values joined wherever that stays convex."""
+    cases = list(_split(sp.Tuple(*rewards), (), domain))
+    while joined := next(_joins(cases, domain), None):
+        first, second, union = joined
+        cases = [union if case is first else case for case in cases if case is not second]
+    return tuple(Case(_essential(case.conditions, domain), case.values) for case in cases)
+
+
+def integrate_case(
+    value: sp.Expr, conditions: Sequence[sp.Expr], times: Sequence[RandomTime], domain: Region
+) -> sp.Expr:
+    """The expectation of a value over one case, as integrals with the first time innermost."""
+    if value == 0:
+        return value
+    if not times:
+        return value * sp.Mul(*map(_indicator, _essential(conditions, domain)))
+    time, *outer = times
+    if not sp.Tuple(value, *conditions).has(time):
+        return integrate_case(value, conditions, outer, domain)
+    lower, upper, free = bounds(_essential(conditions, domain), time)
+    if not any(domain.where(*free).keeps_nonnegative(low) for low in lower):
+        lower.append(sp.S.Zero)
+    x = dummy_for(time, sp.Tuple(value, *conditions))
+    integrand = value.xreplace({time: x}) * time.pdf(x)
+    total = sp.S.Zero
+    for low in lower:
+        for high in upper or [sp.oo]:
+            tightest = [low - other for other in lower if other != low]
+            tightest += [other - high for other in upper if other != high]
+            rest = [*free, *tightest, *([high - low] if upper else [])]
+            if not domain.where(*rest).is_empty:
+                total += integrate_case(_integral(integrand, x, low, high), rest, outer, domain)
+    return total
+
+
+def _integral(integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Integral:
+    """An integral with the outer densities moved inside, as papers write it."""
+    density, inner = integrand.as_independent(sp.Integral, as_Add=False)
+    if not isinstance(inner, sp.Integral):
+        return sp.Integral(integrand, (x, low, high))
+    return sp.Integral(inner.function * density, *inner.limits, (x, low, high))
+
+
+def _indicator(form: sp.Expr) -> sp.Expr:
+    """1 where a form of the decisions and costs is positive.
+
+    A tie counts as if the last of its symbols by name were a little smaller, so that opposite
+    conditions never both hold.
+    """
+    leading = form.coeff(max(form.free_symbols, key=str))
+    return sp.Heaviside(form, 1 if leading < 0 else 0)
+
+
+def _split(values: sp.Tuple, conditions: tuple[sp.Expr, ...], domain: Region) -> Iterator[Case]:
+    choice = next(filter(_is_choice, sp.postorder_traversal(values)), None)
+    if choice is None:
+        yield Case(conditions, tuple(map(sp.expand, values)))
+        return
+    for form, outcome in _outcomes(choice):
+        if not is_linear(form):
+            raise InputError(f"{choice} must compare sums of times with numeric coefficients")
+        if not domain.where(*conditions, form).is_empty:
+            yield from _split(values.xreplace({choice: outcome}), (*conditions, form), domain)
+
+
+def _is_choice(node: sp.Basic) -> bool:
+    return isinstance(node, sp.Min | sp.Max | Relational)
+
+
+def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
+    """The two ways that a choice can go: the form that is then positive, and what is left."""
+    if isinstance(choice, sp.Eq | sp.Ne):
+        raise InputError(f"the condition {choice} must be an inequality")
+    if isinstance(choice, Relational):
+        gap = sp.expand(choice.gts - choice.lts)
+        return [(gap, sp.true), (-gap, sp.false)]
+    first, second, *rest = choice.args
+    gap = sp.expand(second - first if isinstance(choice, sp.Min) else first - second)
+    if gap == 0:
+        return [(sp.S.One, choice.func(first, *rest))]
+    return [(gap, choice.func(first, *rest)), (-gap, choice.func(second, *rest))]
+
+
+def _joins(cases: Sequence[Case], domain: Region) -> Iterator[tuple[Case, Case, Case]]:
+    for first, second in combinations(cases, 2):
+        if first.values != second.values:
+            continue
+        regions = [domain.where(*case.conditions) for case in (first, second)]
+        shared = tuple(
+            form
+            for form in dict.fromkeys(first.conditions + second.conditions)
+            if all(region.keeps_nonnegative(form) for region in regions)
+        )
+        outside_both = (
+            domain.where(*shared, -a, -b) for a in first.conditions for b in second.conditions
+        )
+        if all(region.is_empty for region in outside_both):
+            yield first, second, Case(shared, first.values)
+
+
+def _essential(conditions: Sequence[sp.Expr], domain: Region) -> tuple[sp.Expr, ...]:
+    """The conditions without those that follow from the rest."""
+    kept = list(dict.fromkeys(map(sp.expand, conditions)))
+    for form in list(kept):
+        others = [other for other in kept if other != form]
+        if domain.where(*others).keeps_nonnegative(form):
+            kept = others
+    return tuple(kept)

@@ -1,0 +1,165 @@
+"""A model: what happens in one cycle, and everything that follows from it for arbitrary laws."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Protocol
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.atoms import NotReducible, RandomTime
+from symbolic.calculus.normal_form import Reducer
+from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.region import Region
+from symbolic.distributions import Trend
+from symbolic.errors import InputError, unknown
+from symbolic.model.cases import Case, find_cases, integrate_case
+from symbolic.model.rewards import (
+    DISCOUNT_RATE,
+    Accrued,
+    Criterion,
+    Expected,
+    with_discounting,
+    without_discounting,
+)
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A named rule for the second decision: it equals the first, or is infinite."""
+
+    name: str
+    second_decision: sp.Expr
+    description: str = ""
+
+
+class Findings(Protocol):
+    """What a model's `remarks` may ask about a solved scenario."""
+
+    def sign(self, expr: sp.Expr, policy: str | None = None) -> int | None:
+        """The sign of a formula, at the optimum of a policy if named. None if undecided."""
+
+    def trend(self, time: RandomTime) -> Trend:
+        """How the failure rate of a time moves with age."""
+
+    def is_finite(self, policy: str) -> bool:
+        """Whether the best first decision of a policy is finite."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A renewal cycle with one decision, or two of which the second is the later.
+
+    `times`, `decisions` and `costs` map the names that users write to symbols. `never` is the
+    policy that an infinite first decision amounts to. `example` is shaped like a scenario file.
+    `headline` names the quantities that `derive` gives unless asked for others.
+    """
+
+    name: str
+    times: Mapping[str, RandomTime]
+    decisions: Mapping[str, sp.Symbol]
+    costs: Mapping[str, sp.Symbol]
+    quantities: Sequence[Quantity]
+    criterion: Criterion
+    policies: Sequence[Policy] = ()
+    never: Policy = field(default=Policy("never", sp.oo, "never act before a failure"))
+    example: Mapping[str, Any] = field(default_factory=dict)
+    headline: Sequence[str] = ()
+    remarks: Callable[[Findings], Sequence[str]] | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.decisions) not in (1, 2):
+            raise InputError(f"model {self.name}: give one decision or two")
+        symbols = {*self.decisions.values(), *self.costs.values()}
+        for symbol in symbols:
+            if not symbol.is_nonnegative:
+                raise InputError(f"model {self.name}: declare {symbol} with nonnegative=True")
+        declared = symbols | {*self.times.values(), DISCOUNT_RATE}
+        for stray in self._formulas.free_symbols - declared:
+            raise InputError(f"model {self.name}: list {stray} under times, decisions or costs")
+        names = {quantity.name for quantity in self.quantities}
+        for call in self._formulas.atoms(AppliedUndef):
+            if call.name not in names:
+                raise InputError(f"model {self.name}: list {call.name} under quantities")
+
+    @cached_property
+    def domain(self) -> Region:
+        """The decisions' range."""
+        return Region.ordered(self.decisions.values())
+
+    @cached_property
+    def can_discount(self) -> bool:
+        return bool(self._formulas.has(DISCOUNT_RATE, Accrued))
+
+    @cached_property
+    def undiscounted(self) -> "Model":
+        """The model at a discount rate of zero."""
+        if not self.can_discount:
+            return self
+        plain = without_discounting
+        gain, outlay = plain(self.criterion.gain), plain(self.criterion.outlay)
+        return replace(
+            self,
+            quantities=[replace(q, definition=plain(q.definition)) for q in self.quantities],
+            criterion=replace(self.criterion, gain=gain, outlay=outlay),
+        )
+
+    @cached_property
+    def rewards(self) -> tuple[sp.Expr, ...]:
+        """Everything whose mean over a cycle the model uses."""
+        nodes = sp.preorder_traversal(self._formulas)
+        return tuple(dict.fromkeys(node.args[0] for node in nodes if isinstance(node, Expected)))
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """The ways that a cycle can go, each with its values of `rewards`."""
+        return find_cases([with_discounting(reward) for reward in self.rewards], self.domain)
+
+    @cached_property
+    def integral_quantities(self) -> tuple[Quantity, ...]:
+        """The quantities, with each mean written out as integrals."""
+        return tuple(replace(q, definition=self.integrals(q.definition)) for q in self.quantities)
+
+    def quantity(self, name: str) -> Quantity:
+        """The quantity with this name or key."""
+        for quantity in self.quantities:
+            if name in (quantity.name, quantity.key):
+                return quantity
+        raise unknown("quantity", name, (quantity.name for quantity in self.quantities))
+
+    def integrals(self, expr: sp.Expr) -> sp.Expr:
+        """A formula with each mean over the cycle written as one integral a case."""
+        return expr.replace(Expected, self._expectation)
+
+    def reduce(self, expr: sp.Expr) -> sp.Expr:
+        """The normal form of a formula in the model's quantities, for arbitrary laws."""
+        if expr not in self._reduced:
+            try:
+                self._reduced[expr] = self.reducer(self.integrals(expr))
+            except NotReducible as reason:
+                raise InputError(f"model {self.name}: {reason}") from None
+        return self._reduced[expr]
+
+    @cached_property
+    def reducer(self) -> Reducer:
+        return Reducer(self.domain, self.integral_quantities)
+
+    @cached_property
+    def _reduced(self) -> dict[sp.Expr, sp.Expr]:
+        return {}
+
+    @cached_property
+    def _formulas(self) -> sp.Tuple:
+        definitions = (quantity.definition for quantity in self.quantities)
+        return sp.Tuple(*definitions, self.criterion.gain, self.criterion.outlay)
+
+    def _expectation(self, reward: sp.Expr) -> sp.Expr:
+        if reward in self.rewards:
+            cases, index = self.cases, self.rewards.index(reward)
+        else:
+            cases, index = find_cases([with_discounting(reward)], self.domain), 0
+        times = list(self.times.values())
+        return sp.Add(
+            *(integrate_case(c.values[index], c.conditions, times, self.domain) for c in cases)
+        )

@@ -1,0 +1,78 @@
+"""A scenario: a model with its laws and costs filled in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symbolic.calculus.atoms import RandomTime
+from symbolic.distributions import Distribution, written
+from symbolic.errors import InputError
+from symbolic.model.model import Model
+from symbolic.model.rewards import DISCOUNT_RATE
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Laws and costs by the model's names for them. Any number may be a symbol, or left out."""
+
+    model: Model
+    laws: Mapping[str, Distribution]
+    costs: Mapping[str, sp.Expr]
+    discount_rate: sp.Expr = sp.S.Zero
+
+    def __post_init__(self) -> None:
+        for name, value in {**self.costs, "discount_rate": self.discount_rate}.items():
+            if value.is_negative:
+                raise InputError(f"{name} must not be negative, as {written(value)} is")
+        if self.discount_rate != 0 and not self.model.can_discount:
+            raise InputError(f"model {self.model.name} does not discount; drop the discount rate")
+
+    @property
+    def cycle(self) -> Model:
+        """The model to compute with: undiscounted, unless there is a discount rate."""
+        return self.model.undiscounted if self.discount_rate == 0 else self.model
+
+    @property
+    def distributions(self) -> dict[RandomTime, Distribution]:
+        """The given laws, by the model's symbols."""
+        return {self.model.times[name]: law for name, law in self.laws.items()}
+
+    @property
+    def values(self) -> dict[sp.Symbol, sp.Expr]:
+        """The given costs and discount rate, by the model's symbols."""
+        values = {self.model.costs[name]: value for name, value in self.costs.items()}
+        return values | ({DISCOUNT_RATE: self.discount_rate} if self.discount_rate != 0 else {})
+
+    @property
+    def is_numeric(self) -> bool:
+        return self._lack() is None
+
+    def require_numbers(self) -> None:
+        """Refuse a scenario that leaves anything open."""
+        if lack := self._lack():
+            raise InputError(lack)
+
+    def as_text(self) -> dict[str, Any]:
+        """The scenario in the shape of its file, every value exact."""
+        laws = {name: str(law) for name, law in self.laws.items()}
+        discount = {"discount_rate": written(self.discount_rate)} if self.discount_rate != 0 else {}
+        costs = {name: written(value) for name, value in self.costs.items()}
+        return {"model": self.model.name, **laws, **discount, "costs": costs}
+
+    def _lack(self) -> str | None:
+        for name in self.model.times:
+            if name not in self.laws:
+                return f'{name} is missing; give a law, such as {name} = "exponential(mean=100)"'
+        if missing := [name for name in self.model.costs if name not in self.costs]:
+            return (
+                f"missing cost: {', '.join(missing)}; "
+                f"add it under [costs], or give --cost {missing[0]}=VALUE"
+            )
+        given: dict[str, Any] = {**self.laws, **self.costs, "discount_rate": self.discount_rate}
+        for name, value in given.items():
+            if value.free_symbols:
+                symbol = min(value.free_symbols, key=str)
+                return f"{name} holds the name {symbol}; give a number (only derive keeps symbols)"
+        return None

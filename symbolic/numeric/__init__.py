@@ -1,0 +1,1 @@
+"""Values, optima and certificates in ball arithmetic, and simulation."""

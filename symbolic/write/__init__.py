@@ -1,0 +1,1 @@
+"""Results as formulas, code, reports, tables and pictures."""
