@@ -16,8 +16,11 @@ _HOMES = {
     "model.model": ["Findings", "Model", "Policy"],
     "model.rewards": ["Criterion", "Expected", "paid_at", "paid_during"],
     "model.scenario": ["Scenario"],
-    "read.scenario": ["scenario"],
+    "read.scenarios": ["scenario"],
     # Numbers
+    "jobs.solving": ["solve"],
+    "jobs.evaluating": ["evaluate", "lambdify"],
+    "jobs.simulating": ["simulate"],
     # Formulas
     # Proofs
     # Tables and pictures

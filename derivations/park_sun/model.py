@@ -1,5 +1,7 @@
 """The model, stated as what happens in one cycle. Equation numbers are the paper's."""
 
+from functools import partial
+
 from sympy import Integral, Max, Min, oo, symbols
 
 from derivations.park_sun.remarks import which_case
@@ -69,6 +71,6 @@ MODEL = Model(
         "lead_time": "erlang(shape=2, rate=0.02)",
         "costs": {"ordering": 8000, "uptime": 10, "downtime": 80, "holding": 20, "salvage": 5},
     },
-    headline=["U", "C", "A", "p1", "p2"],
-    remarks=which_case,
+    headline=["U", "C", "A", "p1", "p2", "p1(inf)", "p2(inf)"],
+    remarks=partial(which_case, A=A(), margin=c_d - c_u - v_s),
 )

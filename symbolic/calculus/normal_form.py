@@ -82,8 +82,18 @@ class Reducer:
             raise NotReducible(f"{call} is not defined")
         if call.name not in self._unfolded:
             self._unfolded[call.name] = self._reduce(quantity.definition)
-        values = zip(quantity.arguments, map(self._reduce, call.args), strict=True)
-        return self.at(self._unfolded[call.name], dict(values))
+        values = dict(zip(quantity.arguments, map(self._reduce, call.args), strict=True))
+        self._require_in_domain(call, values)
+        return self.at(self._unfolded[call.name], values)
+
+    def _require_in_domain(self, call: AppliedUndef, values: Mapping[sp.Symbol, sp.Expr]) -> None:
+        """A definition was reduced with what the region says of its arguments."""
+        forms = [argument for argument in values if argument.is_nonnegative]
+        forms += [form for form in self.region.forms if form.free_symbols <= set(values)]
+        for form in forms:
+            value = form.xreplace(values)
+            if value is not sp.nan and not self.region.keeps_nonnegative(value):
+                raise NotReducible(f"{call} is defined only where {form} >= 0")
 
     def _derivative(self, derivative: sp.Derivative) -> sp.Expr:
         result = self._reduce(derivative.expr)

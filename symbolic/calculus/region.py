@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 import sympy as sp
 
@@ -27,8 +28,7 @@ class Region:
     @classmethod
     def ordered(cls, chain: Iterable[sp.Expr]) -> "Region":
         """Where each link of the chain is at most the next."""
-        links = list(chain)
-        return cls(tuple(later - earlier for earlier, later in zip(links, links[1:], strict=False)))
+        return cls(tuple(later - earlier for earlier, later in pairwise(chain)))
 
     def where(self, *forms: sp.Expr) -> "Region":
         return Region((*self.forms, *map(sp.expand, forms)))

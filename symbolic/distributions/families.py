@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from decimal import Context, Decimal
-from enum import Enum
+from enum import StrEnum
 
 import sympy as sp
 
@@ -13,13 +13,13 @@ MAX_STAGES = 2000
 MAX_COMPONENTS = 20
 
 
-class Trend(Enum):
-    """How the failure rate moves with age."""
+class Trend(StrEnum):
+    """How the failure rate moves with age. An increase is strict."""
 
-    INCREASING = "strictly increasing"
+    INCREASING = "increasing"
     CONSTANT = "constant"
     DECREASING = "decreasing"
-    OTHER = "not known to be monotone"
+    UNKNOWN = "unknown"
 
 
 def written(number: sp.Expr) -> str:
@@ -47,7 +47,14 @@ class Distribution(ABC):
 
     @property
     def trend(self) -> Trend:
-        return Trend.OTHER
+        return Trend.UNKNOWN
+
+    @property
+    def final_hazard(self) -> sp.Expr | None:
+        """The limit of the failure rate at great ages, if the time can be that long."""
+        limits = [law.final_hazard for _, law in self.components if law is not self]
+        reached = [limit for limit in limits if limit is not None]
+        return sp.Min(*reached) if reached else None
 
     @property
     def components(self) -> tuple[tuple[sp.Expr, "Distribution"], ...]:
@@ -78,7 +85,7 @@ class Distribution(ABC):
 
 def _trend_of_shape(shape: sp.Expr) -> Trend:
     if not shape.is_number:
-        return Trend.OTHER
+        return Trend.UNKNOWN
     return Trend.INCREASING if shape > 1 else Trend.DECREASING if shape < 1 else Trend.CONSTANT
 
 
@@ -100,6 +107,10 @@ class Gamma(Distribution):
 
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.uppergamma(self.shape, self.rate * t) / sp.gamma(self.shape)
+
+    @property
+    def final_hazard(self) -> sp.Expr:
+        return self.rate
 
     @property
     def trend(self) -> Trend:
@@ -203,7 +214,7 @@ class Mixture(Distribution):
             return laws.pop().trend
         # Mixing never makes a failure rate rise.
         falling = all(law.trend in (Trend.CONSTANT, Trend.DECREASING) for law in laws)
-        return Trend.DECREASING if falling else Trend.OTHER
+        return Trend.DECREASING if falling else Trend.UNKNOWN
 
     @property
     def components(self) -> tuple[tuple[sp.Expr, Distribution], ...]:
@@ -257,7 +268,7 @@ class Uniform(Distribution):
 
     @property
     def trend(self) -> Trend:
-        return Trend.INCREASING if self.low == 0 else Trend.OTHER
+        return Trend.INCREASING if self.low == 0 else Trend.UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -274,6 +285,11 @@ class Weibull(Distribution):
 
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.exp(-((t / self.scale) ** self.shape))
+
+    @property
+    def final_hazard(self) -> sp.Expr:
+        shape = self.shape
+        return sp.Piecewise((sp.oo, shape > 1), (0, shape < 1), (1 / self.scale, True))
 
     @property
     def trend(self) -> Trend:
@@ -295,6 +311,15 @@ class Lognormal(Distribution):
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.erfc((sp.log(t) - self.mu) / (self.sigma * sp.sqrt(2))) / 2
 
+    @property
+    def final_hazard(self) -> sp.Expr:
+        return sp.S.Zero
+
+    def __str__(self) -> str:
+        if self.mu.has(sp.log):
+            return f"lognormal(median={written(sp.exp(self.mu))}, sigma={written(self.sigma)})"
+        return super().__str__()
+
 
 @dataclass(frozen=True)
 class Gompertz(Distribution):
@@ -312,6 +337,10 @@ class Gompertz(Distribution):
 
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.exp(-self.shape * (sp.exp(self.rate * t) - 1))
+
+    @property
+    def final_hazard(self) -> sp.Expr:
+        return sp.oo
 
     @property
     def trend(self) -> Trend:

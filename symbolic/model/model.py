@@ -12,7 +12,6 @@ from symbolic.calculus.atoms import NotReducible, RandomTime
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region
-from symbolic.distributions import Trend
 from symbolic.errors import InputError, unknown
 from symbolic.model.cases import Case, find_cases, integrate_case
 from symbolic.model.rewards import (
@@ -40,11 +39,11 @@ class Findings(Protocol):
     def sign(self, expr: sp.Expr, policy: str | None = None) -> int | None:
         """The sign of a formula, at the optimum of a policy if named. None if undecided."""
 
-    def trend(self, time: RandomTime) -> Trend:
-        """How the failure rate of a time moves with age."""
+    def trend(self, time: RandomTime) -> str:
+        """A time's failure rate: "increasing" (strictly), "constant", "decreasing" or "unknown"."""
 
-    def is_finite(self, policy: str) -> bool:
-        """Whether the best first decision of a policy is finite."""
+    def position(self, policy: str) -> str:
+        """The best first decision of a policy: "zero", "finite" or "infinite"."""
 
 
 @dataclass(frozen=True, eq=False)

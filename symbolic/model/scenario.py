@@ -1,16 +1,19 @@
 """A scenario: a model with its laws and costs filled in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
-from symbolic.calculus.atoms import RandomTime
-from symbolic.distributions import Distribution, written
+from symbolic.calculus.atoms import Discounted, NotReducible, RandomTime, Tail
+from symbolic.calculus.old_age import limit_in_old_age
+from symbolic.distributions import Constant, Distribution, written
 from symbolic.errors import InputError
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
+
+FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,31 @@ class Scenario:
         """Refuse a scenario that leaves anything open."""
         if lack := self._lack():
             raise InputError(lack)
+
+    def reduced_at(self, formula: sp.Expr, decisions: Sequence[sp.Expr]) -> sp.Expr:
+        """A formula's normal form at given decisions, with the limits that depend on the laws."""
+        model = self.cycle
+        first, *rest = symbols = list(model.decisions.values())
+        reduced = model.reduce(formula)
+        try:
+            return model.reducer.at(reduced, dict(zip(symbols, decisions, strict=True)))
+        except NotReducible:
+            if decisions[0] is not sp.oo:
+                raise
+        life = next(iter(model.times.values()))
+        laws = self.distributions
+        final_hazard = laws[life].final_hazard if life in laws else FINAL_HAZARD
+        reduced = model.reducer.at(reduced, dict.fromkeys(rest, sp.oo))
+        limit = limit_in_old_age(reduced, first, life, final_hazard)
+        # A unit that fails at once outlasts only a delay of zero.
+        return limit.xreplace(
+            {
+                Tail(Discounted(time, sp.oo), 0, 0): sp.Add(
+                    *(weight for weight, part in law.components if part == Constant(sp.S.Zero))
+                )
+                for time, law in laws.items()
+            }
+        )
 
     def as_text(self) -> dict[str, Any]:
         """The scenario in the shape of its file, every value exact."""

@@ -1,0 +1,109 @@
+"""`evaluate` and `lambdify`: a model's quantities at chosen decisions."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from symbolic.distributions import written
+from symbolic.errors import InputError
+from symbolic.jobs.solving import prepare, undecided
+from symbolic.model.model import Model
+from symbolic.model.scenario import Scenario
+from symbolic.numeric.optimum import require_positive_outlay
+from symbolic.numeric.points import value_at
+from symbolic.numeric.reals import Unresolved
+from symbolic.read.scenarios import Source, decisions_for
+from symbolic.write.page import Block, Readable, scenario_rows, words
+from symbolic.write.tables import number_text
+
+
+@dataclass(frozen=True)
+class Evaluation(Readable):
+    """The quantities by key, and as attributes. An `undefined` one is None, with its reason."""
+
+    scenario: Scenario
+    decisions: Mapping[str, sp.Expr]
+    values: Mapping[str, Decimal | None]
+    undefined: Mapping[str, str]
+    certified: bool
+
+    def __getattr__(self, name: str) -> Decimal | None:
+        if name in vars(self).get("values", ()):
+            return self.values[name]
+        raise AttributeError(f"Evaluation has no attribute {name!r}")
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            **{name: written(at) for name, at in self.decisions.items()},
+            **{key: number_text(value) for key, value in self.values.items()},
+            "certified": self.certified,
+            **({"undefined": dict(self.undefined)} if self.undefined else {}),
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        yield scenario_rows(self.scenario) + [
+            (words(name), written(at)) for name, at in self.decisions.items()
+        ]
+        yield [("quantity", "value")] + [
+            (words(key), number_text(value) or f"undefined: {self.undefined[key]}")
+            for key, value in self.values.items()
+        ]
+        yield "Every digit is " + (
+            "proved." if self.certified else "confirmed at a second precision."
+        )
+
+
+def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluation:
+    """Every quantity at the decisions, given by name: `order_time=400, replacement_time="inf"`."""
+    problem, evaluator = prepare(scenario, digits)
+    point = decisions_for(problem.model, decisions)
+    try:
+        require_positive_outlay(problem, evaluator)
+    except Unresolved as reason:
+        raise undecided(reason) from None
+    values: dict[str, Decimal | None] = {}
+    undefined = {}
+    for key, formula in keyed_formulas(problem.cycle).items():
+        try:
+            values[key] = value_at(problem, evaluator, formula, point).rounded(digits)
+        except Unresolved as reason:
+            values[key], undefined[key] = None, str(reason)
+    named = dict(zip(problem.model.decisions, point, strict=True))
+    return Evaluation(problem, named, values, undefined, evaluator.proved)
+
+
+def keyed_formulas(model: Model) -> dict[str, sp.Expr]:
+    formulas = {quantity.key: quantity() for quantity in model.quantities if quantity.key}
+    return formulas | {
+        model.criterion.key: formulas.get(model.criterion.key, model.criterion.value)
+    }
+
+
+def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
+    """A quantity as a function for mpmath, right to the working precision at each call."""
+    problem, evaluator = prepare(scenario, 1)
+    chosen = problem.cycle.quantity(quantity)
+    names = {symbol: name for name, symbol in problem.model.decisions.items()}
+
+    def function(*arguments: Any) -> mpmath.mpf:
+        if len(arguments) != len(chosen.arguments):
+            raise InputError(f"give the arguments of {chosen()}")
+        given = dict(zip(chosen.arguments, map(_exactly, arguments), strict=True))
+        last = max(given.values(), default=0)
+        point = decisions_for(problem.model, {n: given.get(s, last) for s, n in names.items()})
+        try:
+            value = value_at(problem, evaluator, chosen(), point)
+            return mpmath.mpf(str(value.rounded(mpmath.mp.dps + 5)))
+        except Unresolved as reason:
+            raise undecided(reason) from None
+
+    return function
+
+
+def _exactly(argument: Any) -> sp.Expr:
+    value = mpmath.mpf(argument)
+    return sp.oo if value == mpmath.inf else sp.Rational(*mpmath.libmp.to_rational(value._mpf_))

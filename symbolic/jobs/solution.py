@@ -1,0 +1,148 @@
+"""What `solve` returns, and how it reads."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from symbolic.model.scenario import Scenario
+from symbolic.numeric.edges import INTERIOR, edges_of
+from symbolic.write.page import Block, Readable, scenario_rows, words
+from symbolic.write.tables import number_text
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A policy with its decisions, and the criterion's value there.
+
+    The decisions and the criterion are attributes too, under the model's names for them.
+    """
+
+    policy: str
+    decisions: Mapping[str, Decimal]
+    criterion: str
+    value: Decimal
+
+    def __getattr__(self, name: str) -> Decimal:
+        if "value" in vars(self) and name in self._numbers:
+            return self._numbers[name]
+        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+
+    @property
+    def _numbers(self) -> dict[str, Decimal]:
+        return {**self.decisions, self.criterion: self.value}
+
+    def as_json(self) -> dict[str, Any]:
+        numbers = {name: number_text(number) for name, number in self._numbers.items()}
+        return {"policy": self.policy, **numbers}
+
+
+@dataclass(frozen=True)
+class StationaryPoint(Choice):
+    """Where the criterion turns along a policy: a local optimum, or a local worst."""
+
+    is_optimum: bool
+
+    def as_json(self) -> dict[str, Any]:
+        return {**super().as_json(), "is_optimum": self.is_optimum}
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The derivatives, in one parameter, of the best decision and of the best value."""
+
+    decision: Decimal | None
+    value: Decimal | None
+
+
+@dataclass(frozen=True)
+class Solution(Choice, Readable):
+    """The best choice. If it is not `certified`, `reason` says why.
+
+    `policies` has each policy's own best. `improvement` is the share of the criterion won over
+    `never`, the choice of acting only at a failure.
+    """
+
+    scenario: Scenario
+    certified: bool
+    reason: str | None
+    policies: Mapping[str, Choice]
+    stationary_points: tuple[StationaryPoint, ...]
+    never: Choice
+    improvement: Decimal | None
+    notes: tuple[str, ...]
+    sensitivities: Mapping[str, Sensitivity]
+
+    def as_json(self) -> dict[str, Any]:
+        first = next(iter(self.decisions))
+        slopes = {
+            name: {first: number_text(slope.decision), self.criterion: number_text(slope.value)}
+            for name, slope in self.sensitivities.items()
+        }
+        return {
+            **super().as_json(),
+            "certified": self.certified,
+            **({"reason": self.reason} if self.reason else {}),
+            "policies": {name: choice.as_json() for name, choice in self.policies.items()},
+            "stationary_points": [point.as_json() for point in self.stationary_points],
+            "improvement": number_text(self.improvement),
+            "notes": list(self.notes),
+            **({"sensitivities": slopes} if slopes else {}),
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        model = self.scenario.cycle
+        policies = [model.never, INTERIOR, *(edge.policy for edge in edges_of(model))]
+        described = {policy.name: policy.description or words(policy.name) for policy in policies}
+        symbols = {name: f"{symbol}*" for name, symbol in model.decisions.items()}
+        symbols |= {quantity.key: quantity.name for quantity in model.quantities if quantity.key}
+        yield scenario_rows(self.scenario)
+        yield f"Best policy: {described[self.policy]}."
+        yield [("optimum", "value")] + [
+            (words(name), " = ".join(filter(None, [symbols.get(name), number_text(number)])))
+            for name, number in self._numbers.items()
+        ]
+        yield self._comparison(described[model.never.name])
+        yield from self._alternatives()
+        yield from self.notes
+        if self.sensitivities:
+            first = words(next(iter(self.decisions)))
+            yield [("per unit of", f"d({first})", f"d({words(self.criterion)})")] + [
+                (name, number_text(s.decision) or "-", number_text(s.value) or "-")
+                for name, s in self.sensitivities.items()
+            ]
+        if self.certified:
+            yield "Certified: the optimum is global, and every digit is proved."
+        else:
+            yield f"Not certified: {self.reason}."
+
+    def _comparison(self, never: str) -> str:
+        if self.policy == self.never.policy:
+            return f"No finite {words(next(iter(self.decisions)))} does better."
+        baseline = f'"{never}", whose {words(self.criterion)} is {number_text(self.never.value)}'
+        if self.improvement is None:
+            return f"That is too little better to write down than {baseline}."
+        sign, digits, exponent = self.improvement.as_tuple()
+        percent = Decimal((sign, digits, int(exponent) + 2))
+        return f"That is {percent:.3g}% better than {baseline}."
+
+    def _alternatives(self) -> Iterator[Block]:
+        def row(label: str, choice: Choice) -> list[str]:
+            return [words(label), *(f"{number_text(n)}" for n in choice._numbers.values())]
+
+        header = [words(name) for name in self._numbers]
+        if len(self.policies) > 1:
+            rows = [["best of each policy", *header]]
+            rows += [row(name, choice) for name, choice in self.policies.items()]
+            yield _without_repeats(rows, len(self.policies) == 2)
+        bests = [(choice.policy, choice.decisions) for choice in (self, *self.policies.values())]
+        if others := [p for p in self.stationary_points if (p.policy, p.decisions) not in bests]:
+            rows = [["other stationary points", *header]]
+            rows += [
+                row(f"{p.policy}, local {'best' if p.is_optimum else 'worst'}", p) for p in others
+            ]
+            yield _without_repeats(rows, len(self.policies) == 2)
+
+
+def _without_repeats(rows: list[list[str]], policy_fixes_second: bool) -> list[list[str]]:
+    return [row[:2] + row[3:] for row in rows] if policy_fixes_second else rows

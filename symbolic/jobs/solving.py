@@ -1,0 +1,151 @@
+"""`solve`: the global optimum of a scenario, to any number of correct digits."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+import sympy as sp
+from flint import arb, fmpq
+
+from symbolic.calculus.atoms import RandomTime
+from symbolic.distributions import Trend
+from symbolic.errors import InputError
+from symbolic.jobs.solution import Choice, Sensitivity, Solution, StationaryPoint
+from symbolic.model.scenario import Scenario
+from symbolic.numeric.evaluator import Evaluator
+from symbolic.numeric.optimum import Candidate, Optimum, find_optimum
+from symbolic.numeric.points import evaluator_for
+from symbolic.numeric.reals import INFINITY, Real, Unresolved
+from symbolic.numeric.sensitivity import sensitivities as sensitivities_of
+from symbolic.read.numbers import require_digits
+from symbolic.read.scenarios import Source
+from symbolic.read.scenarios import scenario as read_scenario
+
+MAX_QUADRATURE_DIGITS = 200
+_BY_QUADRATURE = (
+    "these laws need quadrature and a search by sampling, so the digits are confirmed at a second "
+    "precision but not proved"
+)
+
+
+def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) -> Solution:
+    """The best policy and its decisions, each number rounded correctly to `digits` digits."""
+    problem, evaluator = prepare(scenario, digits)
+    try:
+        optimum = find_optimum(problem, evaluator)
+        best = choice_of(problem, optimum.best, digits)
+        policies = {name: choice_of(problem, c, digits) for name, c in optimum.best_of.items()}
+        turns = tuple(
+            StationaryPoint(**vars(choice_of(problem, turn, digits)), is_optimum=is_peak)
+            for turn, is_peak in optimum.turns
+        )
+        moves = sensitivities_of(problem, optimum.best) if sensitivities else ()
+        slopes = {
+            name: Sensitivity(rounded_or_none(shift, digits), rounded_or_none(change, digits))
+            for name, shift, change in moves
+        }
+        remarks = problem.model.remarks
+        notes = [*(remarks(_Findings(problem, optimum)) if remarks else ()), *_notes(optimum)]
+    except Unresolved as reason:
+        raise undecided(reason) from None
+    doubts = optimum.doubts if evaluator.proved else [_BY_QUADRATURE, *optimum.doubts]
+    return Solution(
+        **vars(best),
+        scenario=problem,
+        certified=not doubts,
+        reason="; ".join(dict.fromkeys(doubts)) or None,
+        policies=policies,
+        stationary_points=turns,
+        never=choice_of(problem, optimum.never, digits),
+        improvement=rounded_or_none(_improvement(problem, optimum.best), digits),
+        notes=tuple(notes),
+        sensitivities=slopes,
+    )
+
+
+def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
+    """A numeric scenario with its evaluator, if they can give that many digits."""
+    require_digits(digits)
+    scenario = read_scenario(source)
+    scenario.require_numbers()
+    evaluator = evaluator_for(scenario.distributions, scenario.values)
+    if not evaluator.proved and digits > MAX_QUADRATURE_DIGITS:
+        raise InputError(
+            f"these laws need quadrature, whose limit is {MAX_QUADRATURE_DIGITS} digits; ask for fewer"
+        )
+    return scenario, evaluator
+
+
+def undecided(reason: Unresolved) -> InputError:
+    return InputError(f"no digit can be vouched for, as {reason}; try less extreme values")
+
+
+def choice_of(scenario: Scenario, candidate: Candidate, digits: int) -> Choice:
+    model = scenario.cycle
+    times = (INFINITY if at is None else at.rounded(digits) for at in candidate.decisions)
+    value = _criterion(scenario, candidate, digits)
+    return Choice(
+        model.never.name if candidate.is_never else candidate.policy.name,
+        dict(zip(model.decisions, times, strict=True)),
+        model.criterion.key,
+        value,
+    )
+
+
+def rounded_or_none(number: Real | None, digits: int) -> Decimal | None:
+    with suppress(Unresolved):
+        return None if number is None else number.rounded(digits)
+    return None
+
+
+def _criterion(scenario: Scenario, candidate: Candidate, digits: int) -> Decimal:
+    criterion = scenario.cycle.criterion
+    try:
+        return candidate.value(criterion.value).rounded(digits)
+    except Unresolved:
+        if criterion.inverted and candidate.value(criterion.gain).sign() == 0:
+            return INFINITY
+        raise
+
+
+def _improvement(scenario: Scenario, best: Candidate) -> Real | None:
+    """The share of effectiveness gained, or of cost saved, over never acting."""
+    try:
+        excess = best.excess
+    except Unresolved:
+        return None
+    if not scenario.cycle.criterion.inverted:
+        return excess
+
+    def saving(bits: int) -> arb:
+        ball = excess.ball(bits)
+        return ball / (1 + ball)
+
+    def equals(share: fmpq) -> bool:
+        return share != 1 and excess.equals(share / (1 - share))
+
+    return Real(saving, equals, excess.proved, excess.spare_bits)
+
+
+def _notes(optimum: Optimum) -> list[str]:
+    return [f"A tie: {tie}." for tie in dict.fromkeys(optimum.ties)]
+
+
+@dataclass(frozen=True)
+class _Findings:
+    scenario: Scenario
+    optimum: Optimum
+
+    def sign(self, expr: sp.Expr, policy: str | None = None) -> int | None:
+        candidates: Mapping[str | None, Candidate] = {None: self.optimum.never}
+        with suppress(Unresolved):
+            return {**candidates, **self.optimum.best_of}[policy].value(expr).sign()
+        return None
+
+    def trend(self, time: RandomTime) -> Trend:
+        return self.scenario.distributions[time].trend
+
+    def position(self, policy: str) -> str:
+        first = self.optimum.best_of[policy].decisions[0]
+        return "infinite" if first is None else "finite" if first.sign() else "zero"

@@ -1,0 +1,218 @@
+"""Normal forms at any laws, by special functions and quadrature. Errors are estimated."""
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+import sympy as sp
+from flint import arb, fmpq
+
+from symbolic.calculus.atoms import Cdf, LawFunction, Overlap, RandomTime, Tail, time_and_rate
+from symbolic.distributions import Distribution
+from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
+from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
+from symbolic.numeric.folding import as_fraction, exact, fold, rational
+from symbolic.numeric.precision import working
+from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.roots import Root
+from symbolic.numeric.scanning import SPARE_BITS, Scanner
+
+_GUARD_BITS = 16
+
+
+class _Head(LawFunction):
+    """An overlap's integral up to its start, instead of from it."""
+
+
+class BallEvaluator:
+    proved = False
+
+    def __init__(
+        self, laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, fmpq]
+    ) -> None:
+        self._laws = {
+            time: [(rational(weight), ball_law(part)) for weight, part in law.components]
+            for time, law in laws.items()
+        }
+        self._values = dict(values)
+        self._known: dict[tuple[Any, ...], dict[sp.Expr, Any]] = {}
+        self._constants: dict[tuple[sp.Expr, int, int], arb] = {}
+
+    def value(self, reduced: sp.Expr, point: Point) -> Real:
+        if not any(isinstance(at, Root) for at in point.values()):
+            reduced, point = self._without_cancelling(reduced, point), {}
+        top, bottom = as_fraction(reduced)
+
+        def enclose(bits: int) -> arb:
+            at = {s: p.ball(bits) if isinstance(p, Root) else p for s, p in point.items()}
+            above, below = self.balls((top, bottom), at, bits)
+            if below.is_zero():
+                raise Unresolved("it divides by zero")
+            return above / below
+
+        def equals(value: fmpq) -> bool:
+            numbers = {symbol: exact(number) for symbol, number in self._values.items()}
+            return bool(sp.expand((top - exact(value) * bottom).xreplace(numbers)) == 0)
+
+        return Real(enclose, equals, proved=False, spare_bits=SPARE_BITS)
+
+    def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
+        more_gain, more_outlay = (_slope_terms(f, t) for f in (gain, outlay))
+
+        def lean(age: fmpq, bits: int) -> arb:
+            """The slope as a share of the size of its terms, which takes out the decay."""
+            top, bottom, *slopes = self.balls(
+                (gain, outlay, *more_gain, *more_outlay), {t: age}, bits
+            )
+            terms = [slope * bottom for slope in slopes[: len(more_gain)]]
+            terms += [-slope * top for slope in slopes[len(more_gain) :]]
+            size = sum(map(abs, terms), arb(0))
+            return size if size.is_zero() else sum(terms) / size
+
+        def law_knots(time: RandomTime) -> list[fmpq]:
+            return [fmpq(0), *(knot for _, law in self._laws[time] for knot in law.knots)]
+
+        knots = knots_in((gain, outlay), t, self._values, law_knots)
+        lives, *delays = ([law for _, law in parts] for parts in self._laws.values())
+        return Scanner(lean, t.name, lives, [law for laws in delays for law in laws]).over(knots)
+
+    def balls(
+        self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int
+    ) -> list[arb]:
+        """Values that share their atoms."""
+        with working(bits + _GUARD_BITS + self._bits_lost_to_age(point)) as precision:
+            key = (
+                bits,
+                *((s, at.repr() if isinstance(at, arb) else at) for s, at in point.items()),
+            )
+            known = self._known.setdefault(key, {**self._values, **point})
+            leaf = partial(self._atom, known, bits, precision)
+            return [arb(fold(formula, leaf, known)) for formula in formulas]
+
+    def _bits_lost_to_age(self, point: Mapping[sp.Symbol, fmpq | arb]) -> int:
+        """A survival of exp(-y) needs log y more bits, and as many again for the life left."""
+        lives = next(iter(self._laws.values()))
+        with working(64):
+            logs = [
+                abs(law.density(arb(age)).upper().log())
+                for age in point.values()
+                for _, law in lives
+                if arb(age) > law.cuts[-1]
+            ]
+            sizes = [(1 + y).log_base(2) for y in logs if y.is_finite()]
+            return 16 * (int(float(min(sizes, key=arb.mid, default=0))) // 8)
+
+    def _without_cancelling(self, reduced: sp.Expr, point: Point) -> sp.Expr:
+        """The formula at a point, with each atom that is nearly its whole written as the whole
+        less a small part. Wholes then cancel exactly."""
+        numbers = {symbol: exact(at) for symbol, at in {**self._values, **point}.items()}
+
+        def is_early(law: sp.Expr, age: sp.Expr) -> bool:
+            parts = self._laws[time_and_rate(law)[0]]
+            return all(rational(age) <= part.landmark(0) for _, part in parts)
+
+        def rewritten(atom: sp.Expr) -> sp.Expr:
+            if isinstance(atom, Tail):
+                law, order, age = atom.args
+                is_plain = order == 0 and isinstance(law, RandomTime)
+                return 1 - Cdf(law, age) if is_plain and is_early(law, age) else atom
+            law, order, shift, slope, other, power, start = atom.args
+            if isinstance(other, RandomTime) and all(is_constant(p) for _, p in self._laws[other]):
+                masses = [(exact(w), exact(part.knots[0])) for w, part in self._laws[other]]
+                tails = (
+                    w * x**power * Tail(law, order, shift + slope * x)
+                    for w, x in masses
+                    if x >= start
+                )
+                return sp.Add(*tails).replace(
+                    lambda e: isinstance(e, Tail), rewritten, simultaneous=True
+                )
+            if start > 0 and is_early(other, start):
+                return Overlap(*atom.args[:6], 0) - _Head(*atom.args)
+            return atom
+
+        at_point = reduced.xreplace(numbers)
+        if at_point.has(sp.nan, sp.zoo):
+            raise Unresolved("it divides by zero")
+        plain = at_point.xreplace({a: rewritten(a) for a in at_point.atoms(Tail, Overlap)})
+        means = {
+            time.mean: sum(exact(w * part.knots[0]) for w, part in parts)
+            for time, parts in self._laws.items()
+            if all(is_constant(part) for _, part in parts)
+        }
+        top, bottom = (sp.expand(part) for part in as_fraction(plain.xreplace(means)))
+        if bottom == 0:
+            raise Unresolved("it divides by zero")
+        return top / bottom
+
+    def _atom(self, known: dict[sp.Expr, Any], bits: int, precision: int, atom: sp.Expr) -> arb:
+        def number(expr: sp.Expr) -> arb:
+            return arb(fold(expr, partial(self._atom, known, bits, precision), known))
+
+        if isinstance(atom, sp.exp) or atom is sp.E:
+            return number(atom.as_base_exp()[1]).exp()
+        if isinstance(atom, sp.Heaviside):
+            side = number(atom.args[0])
+            return arb(1) if side > 0 else arb(0) if side < 0 else number(atom.args[1])
+        if isinstance(atom, Cdf):
+            age = number(atom.args[1])
+            parts = self._laws[atom.args[0]]
+            return sum((w * law.cdf(age) for w, law in parts if age > 0), arb(0))
+        if not isinstance(atom, Tail | Overlap | _Head):
+            raise Unresolved(f"there is no numeric rule for {atom}")
+        parts, discount = self._parts(atom.args[0])
+        order, age = int(atom.args[1]), number(atom.args[2])
+        if isinstance(atom, Tail):
+            if not atom.args[2].is_number:
+                return sum((w * law.tail(order, age, discount, bits) for w, law in parts), arb(0))
+            if (key := (atom, bits, precision)) not in self._constants:
+                tails = (w * law.tail(order, age, discount, bits) for w, law in parts)
+                self._constants[key] = sum(tails, arb(0))
+            return self._constants[key]
+        slope, power, start = rational(atom.args[3]), int(atom.args[5]), number(atom.args[6])
+        ends = (arb(0), start) if isinstance(atom, _Head) else (start, None)
+        others, other_discount = self._parts(atom.args[4])
+        return sum(
+            (
+                w
+                * v
+                * _overlap(
+                    law, order, discount, age, slope, other, other_discount, power, ends, bits
+                )
+                for w, law in parts
+                for v, other in others
+            ),
+            arb(0),
+        )
+
+    def _parts(self, law: sp.Expr) -> tuple[list[tuple[fmpq, BallLaw]], fmpq]:
+        time, rate = time_and_rate(law)
+        return self._laws[time], line(rate, dict(self._values))[0]
+
+
+def _overlap(
+    law: BallLaw, order: int, discount: fmpq, shift: arb, slope: fmpq,
+    other: BallLaw, other_discount: fmpq, power: int, ends: tuple[arb, arb | None], bits: int,
+) -> arb:  # fmt: skip
+    if order == -1 and is_constant(law):
+        x = (law.knots[0] - shift) / slope
+        weight = arb(-discount * law.knots[0]).exp() * x**power / abs(slope)
+        return weight * other.tail(-1, x, other_discount, bits) if x > ends[0] else arb(0)
+
+    def inner(x: arb) -> arb:
+        tail = law.tail(order, shift + slope * x, discount, bits)
+        return x**power * tail if power else tail
+
+    corners = [(cut - shift) / slope for cut in law.cuts]
+    return other.expectation(inner, other_discount, *ends, corners, bits)
+
+
+@lru_cache(maxsize=256)
+def _slope_terms(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """The derivative, as one term for each way of moving with t."""
+    slope = sp.expand(formula.diff(t).replace(sp.DiracDelta, lambda *_: sp.S.Zero))
+    coefficients: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(slope):
+        constant, moving = term.as_independent(t, as_Add=False)
+        coefficients[moving] = coefficients.get(moving, 0) + constant
+    return tuple(constant * moving for moving, constant in coefficients.items())

@@ -1,0 +1,122 @@
+"""A model's criterion along the lines of its decision space on which an optimum is sought."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from symbolic.calculus.atoms import NotReducible, Overlap, Tail, variables
+from symbolic.calculus.normal_form import is_zero
+from symbolic.errors import InputError
+from symbolic.model.model import Model, Policy
+
+INTERIOR = Policy("interior", sp.nan, "leave a gap between the two times")
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A policy as a line: each decision is `variable`, zero or infinite."""
+
+    model: Model
+    policy: Policy
+    variable: sp.Symbol
+    decisions: Mapping[sp.Symbol, sp.Expr]
+
+    def restrict(self, formula: sp.Expr, at_infinity: bool = False) -> sp.Expr:
+        """The normal form of a formula along the edge, or at its far end."""
+        if (formula, at_infinity) not in self._restricted:
+            try:
+                reduced = self.model.reducer.at(self.model.reduce(formula), self.decisions)
+                if at_infinity:
+                    reduced = self.model.reducer.at(reduced, {self.variable: sp.oo})
+            except NotReducible as reason:
+                raise InputError(f"model {self.model.name}: {reason}") from None
+            self._restricted[formula, at_infinity] = reduced
+        return self._restricted[formula, at_infinity]
+
+    @cached_property
+    def gain(self) -> sp.Expr:
+        return self.restrict(self.model.criterion.gain)
+
+    @cached_property
+    def outlay(self) -> sp.Expr:
+        return self.restrict(self.model.criterion.outlay)
+
+    @cached_property
+    def excess(self) -> sp.Expr:
+        return excess_over_never(self.model, self.gain, self.outlay)
+
+    @cached_property
+    def _restricted(self) -> dict[tuple[sp.Expr, bool], sp.Expr]:
+        return {}
+
+
+def excess_over_never(model: Model, gain: sp.Expr, outlay: sp.Expr) -> sp.Expr:
+    """gain / outlay as a share of its value at infinity, less one.
+
+    What both have in common cancels here, exactly, so a peak far in the tail keeps its digits.
+    """
+    never = dict.fromkeys(model.decisions.values(), sp.oo)
+    last_gain, last_outlay = (
+        model.reducer.at(model.reduce(f), never)
+        for f in (model.criterion.gain, model.criterion.outlay)
+    )
+    more_gain, more_outlay = sp.expand(gain - last_gain), sp.expand(outlay - last_outlay)
+    return (more_gain * last_outlay - more_outlay * last_gain) / (outlay * last_gain)
+
+
+@lru_cache(maxsize=64)
+def edges_of(model: Model) -> tuple[Edge, ...]:
+    first, *rest = model.decisions.values()
+    first_name, *other_names = (name.replace("_", " ") for name in model.decisions)
+    if not rest:
+        policy = Policy("planned", first, f"act at the {first_name}")
+        return (Edge(model, next(iter(model.policies), policy), first, {first: first}),)
+    (second,), (second_name,) = rest, other_names
+    named = {policy.second_decision: policy for policy in model.policies}
+    defaults = [
+        Policy("second_equals_first", first, f"let the {second_name} equal the {first_name}"),
+        Policy("second_infinite", sp.oo, f"leave the {second_name} infinite"),
+    ]
+    edges = [
+        Edge(model, policy, first, {first: first, second: policy.second_decision})
+        for policy in (named.get(default.second_decision, default) for default in defaults)
+    ]
+    if not is_best_on_an_edge(model):
+        policy = Policy("first_at_zero", second, f"let the {first_name} be zero")
+        edges.append(Edge(model, policy, second, {first: sp.S.Zero, second: second}))
+    return tuple(edges)
+
+
+@lru_cache(maxsize=64)
+def is_best_on_an_edge(model: Model) -> bool:
+    """Whether, for all laws, a second decision is best at one of its two ends.
+
+    That is so if gain and outlay move with it in a fixed proportion and one way only: their ratio
+    is then a monotone function of either.
+    """
+    if len(model.decisions) == 1:
+        return True
+    _, second = model.decisions.values()
+    more_gain, more_outlay = (
+        model.reduce(f).diff(second) for f in (model.criterion.gain, model.criterion.outlay)
+    )
+    if sp.Tuple(more_gain, more_outlay).has(sp.DiracDelta):
+        return False
+    lead, other = (more_outlay, more_gain) if is_zero(more_gain) else (more_gain, more_outlay)
+    if is_zero(lead):
+        return True
+    return second not in variables(sp.cancel(other / lead)) and _keeps_its_sign(lead, second)
+
+
+def _keeps_its_sign(reduced: sp.Expr, t: sp.Symbol) -> bool:
+    stand_ins = {}
+    for atom in reduced.atoms(Tail, Overlap):
+        if atom.args[1] >= -1:
+            size = sp.Dummy(nonnegative=True)
+            is_probability = isinstance(atom, Tail) and atom.args[1] == 0
+            stand_ins[atom] = 1 / (1 + size) if is_probability else size
+    moving = [factor for factor in sp.Mul.make_args(sp.factor(reduced)) if factor.has(t)]
+    signs = (sp.factor(factor.xreplace(stand_ins)) for factor in moving)
+    return all(factor.is_nonnegative or factor.is_nonpositive for factor in signs)

@@ -1,0 +1,85 @@
+"""What the optimiser and the prover need from a way of putting numbers to normal forms."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Protocol
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
+from symbolic.numeric.folding import fold, rational
+from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.roots import Root
+
+Point = Mapping[sp.Symbol, fmpq | Root]
+
+
+@dataclass
+class Stretch:
+    """A range of one decision, up to None for infinity, on which a ratio is smooth.
+
+    `first` and `last` are the signs of its slope just inside the ends, and `roots` its sign changes.
+    """
+
+    low: fmpq
+    high: fmpq | None
+    first: int
+    last: int
+    roots: list[Root] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+class Evaluator(Protocol):
+    """Concrete laws and costs."""
+
+    proved: bool
+
+    def value(self, reduced: sp.Expr, point: Point) -> Real:
+        """A normal form at finite decisions, of which at most one is a root."""
+
+    def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
+        """Where gain / outlay rises and falls, from t = 0 on. The outlay is positive."""
+
+
+def knots_in(
+    formulas: tuple[sp.Expr, ...],
+    t: sp.Symbol,
+    values: Mapping[sp.Symbol, fmpq],
+    law_knots: Callable[[RandomTime], list[fmpq]],
+) -> list[fmpq]:
+    """The positive t at which the formulas may have a corner or a jump."""
+    known: dict[sp.Expr, Any] = {**values, t: fmpq_poly([0, 1])}
+
+    def knots(law: sp.Expr) -> list[fmpq]:
+        return law_knots(time_and_rate(law)[0])
+
+    zero_at_a_knot = []
+    for atom in _moving_atoms(formulas, t):
+        if isinstance(atom, sp.Heaviside):
+            zero_at_a_knot.append(line(atom.args[0], known))
+        elif isinstance(atom, Tail):
+            zero_at_a_knot += [line(atom.args[2], known) - u for u in knots(atom.args[0])]
+        else:
+            law, _, shift, slope, other, _, start = atom.args
+            xs = [line(start, known), *knots(other)]
+            zero_at_a_knot += [xs[0] - x for x in xs[1:]]
+            shifted = [line(shift, known) + rational(slope) * x for x in xs]
+            zero_at_a_knot += [argument - u for argument in shifted for u in knots(law)]
+    crossings = (-form[0] / form[1] for form in zero_at_a_knot if form[1])
+    return sorted({knot for knot in crossings if knot > 0})
+
+
+def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
+    """An argument of an atom, as a polynomial of degree at most one in the moving variable."""
+    value = fold(expr, rational, known)
+    if not isinstance(value, fmpq | fmpq_poly) or (value := fmpq_poly(value)).degree() > 1:
+        raise Unresolved(f"the argument {expr} is not linear")
+    return value
+
+
+@lru_cache(maxsize=1024)
+def _moving_atoms(formulas: tuple[sp.Expr, ...], t: sp.Symbol) -> tuple[sp.Expr, ...]:
+    atoms = sp.Tuple(*formulas).atoms(Tail, Overlap, sp.Heaviside)
+    return tuple(atom for atom in atoms if atom.has(t))

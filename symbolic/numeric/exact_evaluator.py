@@ -1,0 +1,148 @@
+"""Normal forms at exact laws: every value enclosed, and every stationary point found, with proof."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from flint import arb, fmpq, fmpq_poly
+
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
+from symbolic.distributions import Distribution
+from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
+from symbolic.numeric.exact_law import ExactLaw, exact_law
+from symbolic.numeric.exppoly import ZERO, ExpPoly
+from symbolic.numeric.folding import as_fraction, fold, rational
+from symbolic.numeric.isolation import isolate
+from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.roots import Root
+
+_SPARE_BITS_AT_A_ROOT = 1 << 13
+
+
+class ExactEvaluator:
+    proved = True
+
+    def __init__(
+        self, laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, fmpq]
+    ) -> None:
+        self._laws = {time: exact_law(law) for time, law in laws.items()}
+        self._values = dict(values)
+        self._known: dict[str, dict[sp.Expr, Any]] = {}
+
+    def value(self, reduced: sp.Expr, point: Point) -> Real:
+        roots = {symbol: at for symbol, at in point.items() if isinstance(at, Root)}
+        fixed = {symbol: at for symbol, at in point.items() if not isinstance(at, Root)}
+        if not roots:
+            top, bottom = (self._folded(part, fixed, ZERO) for part in as_fraction(reduced))
+            if not bottom:
+                raise Unresolved("it divides by zero")
+            return _ratio(top, bottom, lambda _: arb(0), lambda: ZERO)
+        ((t, root),) = roots.items()
+        low, high = self._smooth_around(root, reduced, t, fixed)
+        moving = {**fixed, t: fmpq_poly([0, 1])}
+        probe = _inside(low, high)
+        top, bottom = (self._folded(part, moving, probe) for part in as_fraction(reduced))
+        return _ratio(top, bottom, root.ball, root.rational, _SPARE_BITS_AT_A_ROOT)
+
+    def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
+        knots = self._knots((gain, outlay), t, {})
+        stretches = []
+        before = None
+        for low, high in zip([ZERO, *knots], [*knots, None], strict=True):
+            probe = _inside(low, high)
+            top, bottom = (self._folded(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay))
+            slope = top.derivative() * bottom - top * bottom.derivative()
+            signs = isolate(slope, low, high, _turns_at_most_once(top, bottom, slope))
+            doubts = [
+                f"the slope has a multiple root, or roots too close to tell apart, near "
+                f"{t} = {Real.exactly(a).rounded(6):g}"
+                for a, _ in signs.unsettled
+            ]
+            if before and signs.first <= 0 and _jumps_up(before, (top, bottom), low):
+                doubts.append(f"the criterion jumps just after {t} = {low}, where it has no best")
+            stretches.append(Stretch(low, high, signs.first, signs.last, signs.roots, doubts))
+            before = top, bottom
+        return stretches
+
+    def _knots(self, formulas: tuple[sp.Expr, ...], t: sp.Symbol, fixed: Point) -> list[fmpq]:
+        return knots_in(formulas, t, {**self._values, **fixed}, lambda x: self._laws[x].knots)
+
+    def _smooth_around(
+        self, root: Root, reduced: sp.Expr, t: sp.Symbol, fixed: Point
+    ) -> tuple[fmpq, fmpq | None]:
+        knots = self._knots((reduced,), t, fixed)
+        bits = 8
+        while any(root.low < knot < root.high and not root.equals(knot) for knot in knots):
+            root.ball(bits := 2 * bits)
+        index = bisect_left(knots, (root.low + root.high) / 2)
+        return [ZERO, *knots][index], [*knots, None][index]
+
+    def _folded(self, expr: sp.Expr, point: Mapping[sp.Symbol, Any], probe: fmpq) -> ExpPoly:
+        key = f"{probe} {[(symbol.name, str(at)) for symbol, at in point.items()]}"
+        if key not in self._known:
+            self._known[key] = {**self._values, **point}
+        known = self._known[key]
+        return ExpPoly.of(fold(expr, partial(self._atom, known, probe), known))
+
+    def _atom(self, known: dict[sp.Expr, Any], probe: fmpq, atom: sp.Expr) -> ExpPoly | fmpq:
+        if isinstance(atom, Tail):
+            law, order, argument = atom.args
+            return self._law(law, known).tail(int(order), line(argument, known), probe)
+        if isinstance(atom, Overlap):
+            law, order, shift, slope, other, power, start = atom.args
+            return self._law(law, known).overlap(
+                int(order), line(shift, known), rational(slope),
+                self._law(other, known), int(power), line(start, known), probe,
+            )  # fmt: skip
+        if isinstance(atom, sp.exp) or atom is sp.E:
+            return ExpPoly.exp(line(atom.as_base_exp()[1], known))
+        if isinstance(atom, sp.Heaviside):
+            side = line(atom.args[0], known)(probe)
+            return fmpq(int(side > 0)) if side else rational(atom.args[1])
+        raise Unresolved(f"there is no exact rule for {atom}")
+
+    def _law(self, law: sp.Expr, known: dict[sp.Expr, Any]) -> ExactLaw:
+        if law not in self._laws:
+            time, rate = time_and_rate(law)
+            self._laws[law] = self._laws[time].discounted(line(rate, known)[0])
+        return self._laws[law]
+
+
+def _inside(low: fmpq, high: fmpq | None) -> fmpq:
+    return low + 1 if high is None else (low + high) / 2
+
+
+def _ratio(
+    top: ExpPoly,
+    bottom: ExpPoly,
+    where: Callable[[int], arb],
+    exactly_where: Callable[[], fmpq | None],
+    spare_bits: int = Real.spare_bits,
+) -> Real:
+    def enclose(bits: int) -> arb:
+        t = where(bits)
+        return top.ball(t) / bottom.ball(t)
+
+    def equals(value: fmpq) -> bool:
+        difference = top - bottom * value
+        return not difference or ((t := exactly_where()) is not None and not difference.at(t))
+
+    return Real(enclose, equals, spare_bits=spare_bits)
+
+
+def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly, slope: ExpPoly) -> bool:
+    """Slope / outlay' has the derivative outlay (gain' / outlay')', so it is monotone if that is."""
+    if slope.sign_changes() in (0, 1):
+        return True
+    more_gain, more_outlay = gain.derivative(), outlay.derivative()
+    if not more_outlay or more_outlay.sign_changes() != 0:
+        return False
+    bending = more_gain.derivative() * more_outlay - more_gain * more_outlay.derivative()
+    return bending.sign_changes() == 0
+
+
+def _jumps_up(before: tuple[ExpPoly, ExpPoly], after: tuple[ExpPoly, ExpPoly], t: fmpq) -> bool:
+    (gain, outlay), (next_gain, next_outlay) = ([f.at(t) for f in side] for side in (before, after))
+    return (next_gain * outlay - gain * next_outlay).sign_at(ZERO) > 0

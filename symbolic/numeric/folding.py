@@ -1,0 +1,54 @@
+"""Evaluating a SymPy formula in another arithmetic, without building any expression."""
+
+from collections.abc import Callable
+from functools import lru_cache, reduce
+from operator import add, mul
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from symbolic.numeric.reals import Unresolved
+
+
+def rational(number: sp.Expr) -> fmpq:
+    if not number.is_Rational:
+        raise Unresolved(f"{number} is not a rational number")
+    return fmpq(number.p, number.q)
+
+
+def exact(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def fold(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any]) -> Any:
+    """Sums, products and whole powers are done here and the rest by `leaf`. `known` has the
+    symbols' values, and gains each part that is worked out."""
+    value = known.get(expr)
+    if value is None:
+        if expr.is_Rational:
+            value = fmpq(expr.p, expr.q)
+        elif expr.is_Add or expr.is_Mul:
+            parts = (fold(part, leaf, known) for part in expr.args)
+            value = reduce(add if expr.is_Add else mul, parts)
+        elif expr.is_Pow and expr.exp.is_Integer:
+            try:
+                value = fold(expr.base, leaf, known) ** int(expr.exp)
+            except ZeroDivisionError:
+                raise Unresolved(f"it divides by {expr.base}, which is zero") from None
+        else:
+            value = leaf(expr)
+        known[expr] = value
+    return value
+
+
+@lru_cache(maxsize=1024)
+def as_fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """A numerator and a denominator that do not divide."""
+    if not any(power.exp.is_negative for power in expr.atoms(sp.Pow)):
+        return expr, sp.S.One
+    # SymPy would move a decaying exponential below the line.
+    hidden = {e: sp.Dummy() for e in expr.atoms(sp.exp, sp.Function)}
+    shown = {dummy: e for e, dummy in hidden.items()}
+    top, bottom = expr.xreplace(hidden).as_numer_denom()
+    return top.xreplace(shown), bottom.xreplace(shown)

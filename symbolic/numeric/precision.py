@@ -1,0 +1,64 @@
+"""Arb's working precision, which is one global setting: borrowed in turns, and put back."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from threading import RLock
+
+from flint import arb, ctx, fmpq
+
+_TURN = RLock()
+
+
+class working:
+    """A context in which Arb works with this many bits."""
+
+    __slots__ = ("before", "bits")
+
+    def __init__(self, bits: int) -> None:
+        self.bits = bits
+
+    def __enter__(self) -> int:
+        _TURN.acquire()
+        self.before, ctx.prec = ctx.prec, self.bits
+        return self.bits
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self.before
+        _TURN.release()
+
+
+def rising(bits: int, spare: int, step: int = 48) -> Iterator[int]:
+    """Precisions to try: `bits`, then ever more, up to `spare` more."""
+    extra = 0
+    while extra < spare:
+        yield bits + extra
+        extra = 2 * extra + step
+    yield bits + spare
+
+
+def sign_of(ball: arb) -> int | None:
+    """The sign of every number in a ball, or None if they differ."""
+    return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
+
+
+def centre(ball: arb) -> fmpq:
+    return ball.mid().fmpq()
+
+
+def log2(number: fmpq) -> int:
+    """The binary logarithm of a number's size, to within one."""
+    return int(number.p.bit_length() - number.q.bit_length())
+
+
+def simplest_in(ball: arb) -> fmpq | None:
+    """A guess at the simple fraction that a ball may stand for."""
+    if ball.contains(0):
+        return fmpq(0)
+    if not ball.is_finite() or not abs(abs(ball).log()) < 10**4:
+        return None
+    near = centre(ball)
+    if ball.is_exact():
+        return near
+    largest = 1 << max(0, -log2(ball.rad().fmpq()) // 2 - 2)
+    guess = Fraction(int(near.p), int(near.q)).limit_denominator(largest)
+    return fmpq(guess.numerator, guess.denominator)

@@ -1,0 +1,87 @@
+"""Real numbers that can be enclosed as tightly as asked, and their correct rounding."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from flint import arb, fmpq, fmpz
+
+from symbolic.numeric.precision import rising, sign_of, working
+
+INFINITY = Decimal("Infinity")
+_LARGEST_EXPONENT = 10**17  # Decimal holds little more.
+
+
+class Unresolved(ArithmeticError):
+    """A number is undefined, or could not be pinned down. The message says why."""
+
+
+def _never_known(_: fmpq) -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Real:
+    """`enclose(bits)` gives a ball that shrinks as the bits grow; `equals` is True only if proved.
+
+    An enclosure that is not `proved` rests on error estimates, so its digits are confirmed at a
+    second precision. `spare_bits` is how much precision cancellation may cost before giving up.
+    """
+
+    enclose: Callable[[int], arb]
+    equals: Callable[[fmpq], bool] = _never_known
+    proved: bool = True
+    spare_bits: int = 1 << 17
+
+    @classmethod
+    def exactly(cls, value: fmpq) -> "Real":
+        return cls(lambda _: arb(value), lambda other: bool(other == value))
+
+    def ball(self, bits: int) -> arb:
+        with working(bits):
+            return self.enclose(bits)
+
+    def sign(self) -> int | None:
+        """None if the number cannot be told from zero."""
+        for attempt, bits in enumerate(rising(64 if self.proved else 16, self.spare_bits)):
+            if (sign := sign_of(self.ball(bits))) is not None:
+                return sign
+            if attempt == 0 and self.equals(fmpq(0)):
+                return 0
+        return None
+
+    def rounded(self, digits: int) -> Decimal:
+        """The nearest decimal of that many significant digits; a tie goes to the even one."""
+        earlier = None
+        needed = int(digits * 3.3220) + (24 if self.proved else 12)
+        for attempt, bits in enumerate(rising(needed, self.spare_bits, 48 if self.proved else 16)):
+            with working(bits):
+                found = self._rounded(self.enclose(bits), digits, try_exact=attempt == 1)
+            if found is not None and (self.proved or found == earlier):
+                return found
+            earlier = found
+        raise Unresolved("it cannot be told from zero, or from a tie between two roundings")
+
+    def _rounded(self, ball: arb, digits: int, try_exact: bool) -> Decimal | None:
+        sign = sign_of(ball)
+        if sign == 0 or (sign is None and try_exact and self.equals(fmpq(0))):
+            return Decimal(0)
+        if sign is None or not ball.is_finite():
+            return None
+        magnitude = ball.abs_lower().log_base(10)
+        if not abs(magnitude) < _LARGEST_EXPONENT:
+            raise Unresolved("its exponent is too large to write")
+        exponent = int(magnitude.lower().floor().mid().fmpz()) - digits + 1
+        scaled = abs(ball) / arb(10) ** exponent
+        if scaled > 10**digits:
+            scaled, exponent = scaled / 10, exponent + 1
+        nearest = (scaled + 0.5).floor().unique_fmpz()
+        if nearest is None and try_exact and scaled.rad() < 0.25 and abs(exponent) < 10**6:
+            below = scaled.mid().floor().mid().fmpz()
+            if self.equals(sign * fmpq(2 * below + 1, 2) * fmpq(10) ** exponent):
+                nearest = below + below % 2
+        if nearest is None or nearest > (limit := fmpz(10) ** digits):
+            return None
+        if nearest == limit:
+            nearest, exponent = nearest // 10, exponent + 1
+        return Decimal(f"{sign * nearest}e{exponent}")

@@ -1,0 +1,135 @@
+"""Monte Carlo runs of a model's timeline: a check that shares none of the integration code."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.atoms import LawFunction
+from symbolic.distributions import (
+    Constant,
+    Distribution,
+    Gamma,
+    Gompertz,
+    Hypoexponential,
+    Lognormal,
+    Mixture,
+    Uniform,
+    Weibull,
+)
+from symbolic.model.model import Model
+from symbolic.model.rewards import Expected, with_discounting
+from symbolic.model.scenario import Scenario
+
+_CYCLES_AT_ONCE = 100_000
+_NEVER = 1e300  # Infinity itself would give NaN in a branch that is not taken.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    standard_error: float
+
+
+def estimate(
+    scenario: Scenario,
+    formulas: Sequence[sp.Expr],
+    decisions: Sequence[sp.Expr],
+    cycles: int,
+    seed: int,
+) -> list[Estimate | None]:
+    """Each formula from sample means, with its error by the delta method.
+
+    None stands for a formula that is not made of means over one cycle at these decisions.
+    """
+    model = scenario.cycle
+    times = {s: sp.Float(_NEVER) if at is sp.oo else at
+             for s, at in zip(model.decisions.values(), decisions, strict=True)}  # fmt: skip
+    unfolded = [_unfolded(formula, model) for formula in formulas]
+    means = list(sp.ordered(sp.Tuple(*unfolded).atoms(Expected)))
+    numbers = {**scenario.values, **times}
+    rewards = [with_discounting(mean.args[0]) for mean in means]
+    centre, covariance = _moments(scenario, rewards, numbers, cycles, seed)
+
+    names = sp.symbols(f"mean:{len(means)}", cls=sp.Dummy)
+    sampled = {**numbers, **dict(zip(names, map(sp.Float, centre), strict=True))}
+    estimates: list[Estimate | None] = []
+    for formula in unfolded:
+        plain = formula.xreplace(dict(zip(means, names, strict=True)))
+        if plain.has(LawFunction, sp.Integral) or not plain.xreplace(sampled).is_finite:
+            estimates.append(None)
+            continue
+        gradient = np.array([float(plain.diff(name).xreplace(sampled)) for name in names])
+        variance = max(float(gradient @ covariance @ gradient), 0.0) / cycles
+        estimates.append(Estimate(float(plain.xreplace(sampled)), variance**0.5))
+    return estimates
+
+
+def _unfolded(formula: sp.Expr, model: Model) -> sp.Expr:
+    def definition(call: AppliedUndef) -> sp.Expr:
+        quantity = model.quantity(call.name)
+        finite = (sp.Float(_NEVER) if value is sp.oo else value for value in call.args)
+        values = dict(zip(quantity.arguments, finite, strict=True))
+        return _unfolded(quantity.definition, model).xreplace(values)
+
+    means = {time.mean: Expected(time) for time in model.times.values()}
+    return formula.xreplace(means | {c: definition(c) for c in formula.atoms(AppliedUndef)})
+
+
+def _moments(
+    scenario: Scenario,
+    rewards: list[sp.Expr],
+    numbers: dict[sp.Symbol, sp.Expr],
+    cycles: int,
+    seed: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rewards' sample means and covariance."""
+    generator = np.random.default_rng(seed)
+    laws = scenario.distributions
+    extremes = {
+        "Min": lambda *values: reduce(np.minimum, values),
+        "Max": lambda *values: reduce(np.maximum, values),
+    }
+    run = sp.lambdify([*laws, *numbers], rewards, [extremes, "numpy"], dummify=True, cse=True)
+    shift = None
+    total, products = np.zeros(len(rewards)), np.zeros((len(rewards), len(rewards)))
+    for done in range(0, cycles, _CYCLES_AT_ONCE):
+        size = min(_CYCLES_AT_ONCE, cycles - done)
+        draws = [_draw(law, generator, size) for law in laws.values()]
+        values = run(*draws, *map(float, numbers.values()))
+        table = np.array([np.broadcast_to(value, size) for value in values], dtype=float)
+        # Sums of squares about a first mean do not cancel.
+        shift = table.mean(axis=1) if shift is None else shift
+        table -= shift[:, None]
+        total += table.sum(axis=1)
+        products += table @ table.T
+    offset = total / cycles
+    return shift + offset, (products - cycles * np.outer(offset, offset)) / (cycles - 1)
+
+
+def _draw(law: Distribution, generator: np.random.Generator, size: int) -> Any:
+    if isinstance(law, Mixture):
+        weights = [float(weight) for weight, _ in law.parts]
+        chosen = generator.choice(len(weights), size, p=weights)
+        return np.choose(chosen, [_draw(part, generator, size) for _, part in law.parts])
+    first, *rest = values = [float(value) for value in law.parameters]
+    match law:
+        case Gamma():
+            return generator.gamma(first, 1 / rest[0], size)
+        case Hypoexponential():
+            return sum(generator.exponential(1 / rate, size) for rate in values)
+        case Constant():
+            return np.full(size, first)
+        case Uniform():
+            return generator.uniform(first, rest[0], size)
+        case Weibull():
+            return rest[0] * generator.weibull(first, size)
+        case Lognormal():
+            return generator.lognormal(first, rest[0], size)
+        case Gompertz():
+            return np.log1p(generator.exponential(1, size) / first) / rest[0]
+    raise TypeError(f"there is no sampler for {law}")

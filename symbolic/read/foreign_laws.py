@@ -1,0 +1,59 @@
+"""Laws from sympy.stats variables and frozen scipy.stats distributions, importing neither."""
+
+import math
+from typing import Any
+
+from symbolic.distributions import Distribution
+from symbolic.errors import InputError, quoted
+from symbolic.read.laws import build_law
+from symbolic.read.numbers import number
+
+# Our family, and our names for its parameters in their order.
+_SYMPY = {
+    "ExponentialDistribution": ("exponential", "rate"),
+    "GammaDistribution": ("gamma", "shape", "scale"),
+    "UniformDistribution": ("uniform", "low", "high"),
+    "WeibullDistribution": ("weibull", "scale", "shape"),
+    "LogNormalDistribution": ("lognormal", "mu", "sigma"),
+    "GompertzDistribution": ("gompertz", "rate", "shape"),
+}
+_SCIPY = {"expon": "exponential", "erlang": "erlang", "gamma": "gamma", "weibull_min": "weibull"}
+
+
+def foreign_law(law: Any) -> Distribution:
+    if hasattr(law, "dist") and hasattr(law, "kwds"):
+        return _from_scipy(law)
+    distribution = getattr(getattr(law, "pspace", None), "distribution", None)
+    if type(distribution).__name__ not in _SYMPY:
+        raise InputError(f'{quoted(law)} is no law that we know; write one as "erlang(...)"')
+    family, *names = _SYMPY[type(distribution).__name__]
+    values = dict(zip(names, distribution.args, strict=True))  # type: ignore[union-attr]
+    if "scale" in values and family == "gamma" and not values["scale"].is_Atom:
+        values["rate"] = 1 / values.pop("scale")
+    if family == "gamma" and values["shape"].is_integer:
+        family = "erlang"
+    return build_law(family, values)
+
+
+def _from_scipy(frozen: Any) -> Distribution:
+    name = frozen.dist.name
+    shapes = frozen.dist.shapes.split(", ") if frozen.dist.shapes else []
+    given = {"loc": 0, "scale": 1, **frozen.kwds}
+    given |= dict(zip([*shapes, "loc", "scale"], frozen.args, strict=False))
+    loc, scale = (number(given[key], f"{name}: {key}") for key in ("loc", "scale"))
+    shape = {"shape": given[shapes[0]]} if shapes else {}
+    if name == "uniform":
+        return build_law(name, {"low": loc, "high": loc + scale})
+    if loc != 0 or scale <= 0:
+        raise InputError(f"scipy.stats.{name}: loc must be 0, and scale positive")
+    if name in _SCIPY:
+        return build_law(_SCIPY[name], {**shape, "scale": scale})
+    if name == "gompertz":
+        return build_law(name, {**shape, "rate": 1 / scale})
+    if name == "lognorm":
+        # scale=exp(4.5) means mu=4.5, not the double nearest to that exponential.
+        mu = float(f"{math.log(scale):.12g}")
+        centre = {"mu": mu} if math.exp(mu) == given["scale"] else {"median": scale}
+        return build_law("lognormal", {**centre, "sigma": shape["shape"]})
+    known = ", ".join([*_SCIPY, "uniform", "gompertz", "lognorm"])
+    raise InputError(f"scipy.stats.{name} is not supported; use one of {known}")

@@ -1,0 +1,114 @@
+"""Numbers and names as users write them. A number means its decimal text exactly."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from numbers import Rational, Real
+from typing import Any
+
+import sympy as sp
+
+from symbolic.errors import InputError, quoted
+
+MAX_NUMBER_LENGTH = 1000
+MAX_EXPONENT = 1000
+MAX_DIGITS = 20_000
+
+DECIMAL = r"[+-]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NAME = r"[^\W\d_]\w{0,39}"
+_INFINITE = ("inf", "+inf", "infinity", "oo", "∞")
+_CURRENCY = re.compile(r"^([+-]?)\s*[$€£¥]\s*|\s*[$€£¥]$")
+_OTHER = {".": ",", ",": "."}
+
+
+def tidy(text: str) -> str:
+    """Text without the odd spaces, dashes and quotes that word processors put in."""
+    plain = text.translate(str.maketrans("−–‘’“”", "--''\"\"", "\u200b\ufeff"))
+    spaced = (" " if unicodedata.category(char) == "Zs" else char for char in plain)
+    return plain.strip() if plain.isascii() else "".join(spaced).strip()
+
+
+def key(text: object) -> str:
+    """A key or header, whatever its letter case and spacing."""
+    return re.sub(r"[\s_-]+", "_", tidy(str(text)).lower())
+
+
+def number_or_name(value: Any, what: str, whole: bool = False) -> sp.Expr:
+    """An exact finite number, or a positive symbol for a name."""
+    if isinstance(value, sp.Symbol):
+        value = value.name
+    is_word = isinstance(value, str) and re.fullmatch(NAME, tidy(value))
+    if is_word and tidy(value).lower() not in (*_INFINITE, "nan"):
+        return sp.Symbol(tidy(value), positive=True, **({"integer": True} if whole else {}))
+    return number(value, what)
+
+
+def time(value: Any, what: str) -> sp.Expr:
+    """An exact time, which may be infinite."""
+    if tidy(str(value)).lower() in _INFINITE:
+        return sp.oo
+    exact = number(value, what)
+    if exact < 0:
+        raise InputError(f"{what} must not be negative, as {value} is")
+    return exact
+
+
+def number(value: Any, what: str) -> sp.Rational:
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        top, bottom = int(value.numerator), int(value.denominator)
+        if max(top.bit_length(), bottom.bit_length()) > 7 * MAX_NUMBER_LENGTH:
+            raise InputError(f"{what} is past the limit of {MAX_NUMBER_LENGTH} digits")
+        return sp.Rational(top, bottom)
+    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal | sp.Number):
+        raise InputError(f"{what} must be a number, not {quoted(value)}")
+    text = with_decimal_point(str(value), None, what)
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(f"{what} is past the limit of {MAX_NUMBER_LENGTH} digits; round it")
+    if not (match := re.fullmatch(rf"({DECIMAL})(?:\s*/\s*({DECIMAL}))?", text)):
+        raise InputError(f"{what} must be a finite number such as 2.5 or 1/3, not {quoted(value)}")
+    top, bottom = (_decimal(part, what) for part in match.groups("1"))
+    if bottom == 0:
+        raise InputError(f"{what} divides by zero in {quoted(value)}")
+    return top / bottom
+
+
+def _decimal(text: str, what: str) -> sp.Rational:
+    exponent = text.lower().partition("e")[2]
+    if exponent and abs(int(exponent)) > MAX_EXPONENT:
+        raise InputError(
+            f"{what} has an exponent past the limit of ±{MAX_EXPONENT}; change the unit"
+        )
+    return sp.Rational(*Decimal(text).as_integer_ratio())
+
+
+def readings(text: str) -> dict[str, str]:
+    """A number in plain form, for each decimal mark with which it makes sense."""
+    bare = _CURRENCY.sub(r"\1", tidy(text))
+    found = {}
+    for mark, other in _OTHER.items():
+        gap = f"[{other} ']"
+        whole = rf"[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{3}})+|[0-9]*"
+        if bare and re.fullmatch(rf"[+-]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?", bare):
+            found[mark] = re.sub(gap, "", bare).replace(mark, ".")
+    return found
+
+
+def with_decimal_point(text: str, mark: str | None, what: str, point_is_usual: bool = True) -> str:
+    """A number without its currency and grouping. `mark` is the decimal mark, if that is known."""
+    if len(text) > MAX_NUMBER_LENGTH or not (ways := readings(text)):
+        return tidy(text)
+    if len(set(ways.values())) == 1:
+        return next(iter(ways.values()))
+    if mark is None and ((point_is_usual and "," not in text) or re.search("[$£¥]", text)):
+        mark = "."
+    if mark is None:
+        raise InputError(
+            f"{what}: {quoted(text)} may mean {' or '.join(ways.values())}; "
+            "write it without a thousands separator, and with other than three decimals"
+        )
+    return ways[mark]
+
+
+def require_digits(digits: int) -> None:
+    if isinstance(digits, bool) or not isinstance(digits, int) or not 1 <= digits <= MAX_DIGITS:
+        raise InputError(f"digits must be a whole number from 1 to {MAX_DIGITS}, not {digits}")

@@ -1,0 +1,65 @@
+"""Models and papers by name, from installed packages or from a user's own Python file."""
+
+import sys
+import traceback
+from functools import cache
+from hashlib import sha256
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from symbolic.errors import InputError, unknown
+from symbolic.model.model import Model
+
+DEFAULT_MODEL = "park-sun"
+
+
+@cache
+def installed(kind: str) -> dict[str, EntryPoint]:
+    """The entry points of the group sparesym.models or sparesym.papers."""
+    return {entry.name: entry for entry in entry_points(group=f"sparesym.{kind}s")}
+
+
+def find_model(model: str | Path | Model) -> Model:
+    """An installed model by name, or the MODEL of a Python file."""
+    return model if isinstance(model, Model) else find("model", model, Model)
+
+
+def find(kind: str, name: str | Path, expected: type) -> Any:
+    if is_python_file(name):
+        found = getattr(_run(Path(name).resolve()), kind.upper(), None)
+    elif (plain := str(name).strip().lower().replace("_", "-")) in installed(kind):
+        found = installed(kind)[plain].load()
+    else:
+        raise unknown(kind, str(name), installed(kind))
+    if not isinstance(found, expected):
+        raise InputError(f"{name} must define {kind.upper()} = {expected.__name__}(...)")
+    return found
+
+
+def is_python_file(name: object) -> bool:
+    return isinstance(name, str | Path) and str(name).endswith(".py")
+
+
+def _run(path: Path) -> ModuleType:
+    """Import a file, once for each version of its text."""
+    if not path.is_file():
+        raise InputError(f"cannot read {path}: no such file; check the path")
+    name = "sparesym_user_" + sha256(bytes(path) + path.read_bytes()).hexdigest()[:12]
+    if name not in sys.modules:
+        spec = spec_from_file_location(name, path)
+        assert spec and spec.loader
+        module = sys.modules[name] = module_from_spec(spec)
+        try:
+            exec(compile(path.read_bytes(), path, "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
+            ]
+            line = frames[-1].lineno if frames else getattr(error, "lineno", "?")
+            cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            raise InputError(f"{path.name}, line {line}: {cause}") from None
+    return sys.modules[name]

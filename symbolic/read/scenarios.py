@@ -1,0 +1,169 @@
+"""Scenarios from a TOML file, a bundled name, or keyword arguments."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symbolic.distributions import Distribution
+from symbolic.errors import InputError, quoted, unknown
+from symbolic.model.model import Model
+from symbolic.model.scenario import Scenario
+from symbolic.read.files import read_text
+from symbolic.read.foreign_laws import foreign_law
+from symbolic.read.laws import parse_law
+from symbolic.read.numbers import key, number_or_name, tidy, time
+from symbolic.read.registry import DEFAULT_MODEL, find_model, installed, is_python_file
+
+MAX_SCENARIO_MEGABYTES = 1
+FORMAT_VERSION = 1
+
+Source = Scenario | Model | Mapping[str, Any] | str | Path | None
+
+
+def scenario(
+    source: Source = None,
+    *,
+    model: Model | str | Path | None = None,
+    costs: Mapping[str, Any] | None = None,
+    discount_rate: Any = None,
+    **laws: Any,
+) -> Scenario:
+    """A scenario from a TOML file, a mapping shaped like one, or a model's example.
+
+    The keywords override the source, or stand in for it. A law is text such as
+    "erlang(shape=3, rate=0.003)", a sympy.stats variable or a frozen scipy.stats distribution.
+    """
+    overrides = {name: law for name, law in laws.items() if law is not None}
+    overrides |= {"discount_rate": discount_rate} if discount_rate is not None else {}
+    if isinstance(source, Scenario) and not (model or costs or overrides):
+        return source
+    settings = _settings(source)
+    named = settings.pop("model", DEFAULT_MODEL)
+    chosen = find_model(model or named)
+    base_costs = settings.pop("costs", {})
+    if not isinstance(base_costs, Mapping):
+        raise InputError("costs must be a table: put [costs] above lines such as ordering = 8000")
+    settings |= _by_key(overrides)
+    rate = number_or_name(settings.pop("discount_rate", 0), "discount_rate")
+    return Scenario(
+        chosen,
+        _laws(chosen, settings),
+        {**_costs(chosen, base_costs), **_costs(chosen, costs or {})},
+        rate,
+    )
+
+
+def cost_names(model: Model) -> dict[str, str]:
+    """Each way to write a cost, by its name or its symbol, and the name that it stands for."""
+    symbols = {key(symbol): name for name, symbol in model.costs.items()}
+    return symbols | {key(name): name for name in model.costs}
+
+
+def decisions_for(model: Model, given: Mapping[str, Any], symbolic: bool = False) -> list[sp.Expr]:
+    """The model's decisions in order. If `symbolic`, names are kept and any may be left out."""
+    names = {key(s): name for name, s in model.decisions.items()} | {n: n for n in model.decisions}
+    values = {}
+    for name, value in _by_key(given).items():
+        if value is not None and name not in names:
+            raise unknown(f"decision of {model.name}", name, model.decisions)
+        if value is not None:
+            values[names[name]] = value
+    decisions: list[sp.Expr] = []
+    for name, symbol in model.decisions.items():
+        if name not in values and not symbolic:
+            raise InputError(f"{name} is missing; give it as a number, or as inf")
+        value = values.get(name, symbol)
+        if str(value) in names and decisions and names[str(value)] != name:
+            decisions.append(decisions[0])
+        elif symbolic and str(value) == symbol.name:
+            decisions.append(sp.oo if decisions == [sp.oo] else symbol)
+        else:
+            decisions.append(time(value, name))
+    if len(decisions) == 2 and (decisions[1] < decisions[0]) is sp.true:
+        first, second = model.decisions
+        raise InputError(f"{second} must not be before {first}; raise it, or lower {first}")
+    return decisions
+
+
+def _settings(source: Source) -> dict[str, Any]:
+    if source is None:
+        return {}
+    if isinstance(source, Scenario):
+        laws, rate = source.laws, source.discount_rate
+        return {"model": source.model, **laws, "costs": source.costs, "discount_rate": rate}
+    if isinstance(source, Mapping):
+        return _by_key(source)
+    if isinstance(source, Model) or is_python_file(source) or source in installed("model"):
+        model = find_model(source)
+        return {**model.example, "model": model}
+    if not isinstance(source, str | Path):
+        raise InputError(f"{quoted(source)} is no scenario; give a file, a name or a mapping")
+    if isinstance(source, str) and not Path(source).suffix and "/" not in source:
+        if len(source) > 200 or not Path(source).exists():
+            raise unknown("scenario", source, installed("model"))
+    return _from_file(Path(source))
+
+
+def _from_file(path: Path) -> dict[str, Any]:
+    lines = map(tidy, read_text(path, MAX_SCENARIO_MEGABYTES).split("\n"))
+    try:
+        settings = _by_key(tomllib.loads("\n".join(lines), parse_float=str))
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(
+            f'{path} is not valid TOML: {cause}; write lines as key = value, with text in "quotes"'
+        ) from None
+    if (version := settings.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(f"{path} has format version {quoted(version)}; upgrade sparesym")
+    model = settings.get("model", DEFAULT_MODEL)
+    if not isinstance(model, str) or is_python_file(model):
+        # Opening a scenario must never run code.
+        raise InputError(f"{path}: model must be an installed model's name; give a file by --model")
+    return settings
+
+
+def _by_key(given: Mapping[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for name, value in given.items():
+        if key(name) in settings:
+            raise InputError(f"{quoted(name)} is given twice; keep one")
+        settings[key(name)] = value
+    return settings
+
+
+def _laws(model: Model, given: Mapping[str, Any]) -> dict[str, Distribution]:
+    names = {key(name): name for name in model.times}
+    for name in given:
+        if name in cost_names(model):
+            raise InputError(f"{name} is a cost; put it under [costs]")
+        if name not in names:
+            raise unknown("key", name, [*names, "model", "costs", "discount_rate"])
+    return {name: _law(given[k], name) for k, name in names.items() if k in given}
+
+
+def _law(given: Any, name: str) -> Distribution:
+    try:
+        if isinstance(given, Distribution):
+            return given
+        return parse_law(given) if isinstance(given, str) else foreign_law(given)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _costs(model: Model, given: Mapping[str, Any]) -> dict[str, sp.Expr]:
+    names = cost_names(model)
+    own = {symbol.name: symbol for symbol in model.costs.values()}
+    costs = {}
+    for written_name, value in _by_key(given).items():
+        if written_name in map(key, model.times):
+            raise InputError(f"{written_name} is not a cost; move it above [costs]")
+        if written_name not in names:
+            raise unknown("cost", written_name, [*model.costs, *own])
+        if (name := names[written_name]) in costs:
+            raise InputError(f"the cost {name} is given twice; keep one")
+        cost = number_or_name(value, f"the cost {name}")
+        costs[name] = own.get(cost.name, cost) if cost.is_Symbol else cost
+    return costs

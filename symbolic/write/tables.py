@@ -1,0 +1,84 @@
+"""Tables as text, Markdown, LaTeX and CSV, in which users' text stays text."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+Row = Sequence[str]
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    **{char: "\\" + char for char in "&%$#_{}"},
+}
+
+
+def number_text(number: Decimal | None) -> str | None:
+    """A computed number as it stands in JSON and tables."""
+    if number is None:
+        return None
+    return "inf" if number.is_infinite() else str(number).lower()
+
+
+def printable(text: str) -> str:
+    """Text on one line, with no control characters."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def markdown_text(text: str) -> str:
+    """An underscore inside a word means nothing in Markdown, so it is left alone."""
+    escaped = re.sub(r"([\\`*\[\]|$#~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", printable(text))
+    return re.sub(r"<(?![ =])", "&lt;", escaped.replace("&", "&amp;"))
+
+
+def latex_text(text: str) -> str:
+    """Characters that pdflatex may not know are shown by their code."""
+    return "".join(
+        _LATEX.get(char, char) if char.isascii() else f"U+{ord(char):04X}"
+        for char in printable(text)
+    )
+
+
+def text_table(rows: Sequence[Row], indent: str = "") -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(map(str.ljust, map(printable, row), widths)) for row in rows)
+    return "\n".join((indent + line).rstrip() for line in lines)
+
+
+def markdown_row(cells: Row) -> str:
+    return "| " + " | ".join(map(markdown_text, cells)) + " |"
+
+
+def markdown_table(rows: Sequence[Row]) -> str:
+    header, *body = rows
+    return "\n".join([markdown_row(header), "|---" * len(header) + "|", *map(markdown_row, body)])
+
+
+def latex_row(cells: Row) -> str:
+    return " & ".join(r"$\infty$" if cell == "inf" else latex_text(cell) for cell in cells) + r" \\"
+
+
+def latex_table(rows: Sequence[Row]) -> str:
+    header, *body = rows
+    lines = [r"\hline", latex_row(header), r"\hline", *map(latex_row, body), r"\hline"]
+    return "\n".join([rf"\begin{{tabular}}{{{'l' * len(header)}}}", *lines, r"\end{tabular}"])
+
+
+def csv_line(cells: Row) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_inert, cells))
+    return line.getvalue()
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text."""
+    is_number = re.fullmatch(r"-[0-9]+\.?[0-9]*(e[+-]?[0-9]+)?", cell)
+    return "'" + cell if re.match(r"\s*[=+\-@]|[\t\r]", cell) and not is_number else cell
