@@ -22,7 +22,10 @@ _HOMES = {
     "jobs.evaluating": ["evaluate", "lambdify"],
     "jobs.simulating": ["simulate"],
     # Formulas
+    "jobs.deriving": ["derive"],
     # Proofs
+    "jobs.verifying": ["check", "prove", "verify"],
+    "proof.records": ["Cited", "Equation", "Figures", "Paper", "Theorem"],
     # Tables and pictures
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}

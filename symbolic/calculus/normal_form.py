@@ -4,26 +4,25 @@ Two expressions with the same normal form are equal for every law that meets the
 assumptions. Different normal forms prove nothing.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.antiderivative import antiderivative, factors_in, slope_and_offset
-from symbolic.calculus.atoms import Cdf, NotReducible, Overlap, RandomTime, Tail, time_and_rate
+from symbolic.calculus.atoms import (
+    Cdf,
+    NotReducible,
+    Overlap,
+    RandomTime,
+    Tail,
+    time_and_rate,
+    variables,
+)
 from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear
-
-
-class Malformed(NotReducible):
-    """An expression has no meaning."""
-
-
-def is_zero(expr: sp.Expr) -> bool:
-    """Whether a normal form is the zero rational function of its atoms."""
-    expanded = sp.expand(expr)
-    return bool(expanded == 0 or sp.expand(sp.together(expanded).as_numer_denom()[0]) == 0)
 
 
 class Reducer:
@@ -39,7 +38,13 @@ class Reducer:
         self.steps: dict[sp.Expr, sp.Expr] = {}
         self.moments: dict[RandomTime, int] = {}
         self.smoothness: dict[RandomTime, int] = {}
-        self._unfolded: dict[str, sp.Expr] = {}
+        self._memory: dict[tuple[sp.Expr, Region], tuple[sp.Expr, Reducer]] = {}
+
+    def fresh(self, region: Region | None = None) -> "Reducer":
+        """A reducer with no notes yet, which need not redo what this one has done."""
+        twin = Reducer(region or self.region)
+        twin.quantities, twin._memory = self.quantities, self._memory
+        return twin
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
         return _settle(self._reduce(sp.sympify(expr, strict=True)), self.region)
@@ -57,7 +62,7 @@ class Reducer:
         if expr.is_Atom:
             return expr
         if isinstance(expr, sp.Integral):
-            return self._integral(expr)
+            return self._recalled(expr, Reducer._integral, with_steps=True)
         if isinstance(expr, sp.Derivative):
             return self._derivative(expr)
         if isinstance(expr, sp.Subs):
@@ -80,11 +85,36 @@ class Reducer:
         quantity = self.quantities.get(call.name)
         if quantity is None or len(quantity.arguments) != len(call.args):
             raise NotReducible(f"{call} is not defined")
-        if call.name not in self._unfolded:
-            self._unfolded[call.name] = self._reduce(quantity.definition)
         values = dict(zip(quantity.arguments, map(self._reduce, call.args), strict=True))
         self._require_in_domain(call, values)
-        return self.at(self._unfolded[call.name], values)
+        value = self.at(self._recalled(quantity.definition, Reducer._reduce, False), values)
+        if not variables(call) - set(quantity.arguments):
+            self.steps[call] = value
+        return value
+
+    def _recalled(
+        self, expr: sp.Expr, work: Callable[["Reducer", sp.Expr], sp.Expr], with_steps: bool
+    ) -> sp.Expr:
+        if (expr, self.region) not in self._memory:
+            twin = self.fresh()
+            self._memory[expr, self.region] = work(twin, expr), twin
+        value, twin = self._memory[expr, self.region]
+        self.steps |= twin.steps if with_steps else {}
+        for mine, theirs in ((self.moments, twin.moments), (self.smoothness, twin.smoothness)):
+            mine |= {time: max(count, mine.get(time, 0)) for time, count in theirs.items()}
+        return value
+
+    def hidden_symbols(self, expr: sp.Basic) -> set[sp.Symbol]:
+        """The symbols that an expression depends on only through the quantities that it names."""
+        used = (self.quantities.get(call.name) for call in expr.atoms(AppliedUndef))
+        return {
+            symbol
+            for quantity in filter(None, used)
+            for symbol in (
+                quantity.definition.free_symbols | self.hidden_symbols(quantity.definition)
+            )
+            - set(quantity.arguments)
+        }
 
     def _require_in_domain(self, call: AppliedUndef, values: Mapping[sp.Symbol, sp.Expr]) -> None:
         """A definition was reduced with what the region says of its arguments."""
@@ -113,7 +143,9 @@ class Reducer:
             raise NotReducible("an integral has no limits")
         *inner, (x, lower, upper) = integral.limits
         if x in lower.free_symbols | upper.free_symbols:
-            raise Malformed(f"the variable of integration {x} stands in its own limit")
+            raise NotReducible(f"the variable of integration {x} stands in its own limit")
+        if x in self.hidden_symbols(integral):
+            raise NotReducible(f"{x} is integrated over, and is also free in a definition")
         lower, upper = self._reduce(lower), self._reduce(upper)
         # A bound variable's declared sign says nothing: its limits decide.
         inside = all(self.region.keeps_nonnegative(end) for end in (lower, upper))
@@ -174,7 +206,7 @@ def _defined(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
-def _below_zero(law: sp.Expr, order: sp.Integer, t: sp.Expr) -> sp.Expr:
+def below_zero(law: sp.Expr, order: sp.Integer, t: sp.Expr) -> sp.Expr:
     """A tail at t < 0, where it is a polynomial."""
     return sp.Add(
         *(Tail(law, order - j, 0) * (-t) ** j / sp.factorial(j) for j in range(order + 1))
@@ -197,7 +229,7 @@ def _settle_atom(atom: sp.Expr, region: Region) -> sp.Expr:
         law, order, t = atom.args
         # At t = 0 a density need not vanish.
         if is_below_zero(t) and (order >= 0 or t.is_negative):
-            return _below_zero(law, order, t)
+            return below_zero(law, order, t)
     if isinstance(atom, Overlap):
         law, order, shift, slope, other, power, start = atom.args
         if is_below_zero(start):
@@ -205,7 +237,7 @@ def _settle_atom(atom: sp.Expr, region: Region) -> sp.Expr:
         argument = sp.expand(shift + slope * start)
         if order >= -1 and (is_below_zero(argument) or (argument == 0 and slope < 0)):
             x = sp.Dummy("x", real=True)
-            early = x**power * _below_zero(law, order, shift + slope * x) * Tail(other, -1, x)
+            early = x**power * below_zero(law, order, shift + slope * x) * Tail(other, -1, x)
             primitive = antiderivative(early, x)
             if slope < 0:
                 return _settle(-primitive.xreplace({x: start}), region)
@@ -237,7 +269,7 @@ def _eventually(atom: sp.Expr, x: sp.Symbol) -> sp.Expr:
     if isinstance(atom, sp.Heaviside):
         return sp.Heaviside(slope_and_offset(atom.args[0], x)[0])
     if isinstance(atom, Tail) and slope_and_offset(atom.args[2], x)[0].is_negative:
-        return _below_zero(*atom.args)
+        return below_zero(*atom.args)
     if isinstance(atom, Overlap) and slope_and_offset(atom.args[6], x)[0].is_negative:
         return Overlap(*atom.args[:6], 0)
     return atom

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from symbolic.model.edges import INTERIOR, edges_of
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.edges import INTERIOR, edges_of
 from symbolic.write.page import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
 

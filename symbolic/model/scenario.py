@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbolic.calculus.atoms import Discounted, NotReducible, RandomTime, Tail
 from symbolic.calculus.old_age import limit_in_old_age
+from symbolic.calculus.quantities import Quantity
 from symbolic.distributions import Constant, Distribution, written
 from symbolic.errors import InputError
 from symbolic.model.model import Model
@@ -81,6 +82,13 @@ class Scenario:
                 for time, law in laws.items()
             }
         )
+
+    def reduced_call(self, quantity: Quantity, values: Sequence[sp.Expr]) -> sp.Expr:
+        """The normal form of a quantity at its arguments' values."""
+        given = dict(zip(quantity.arguments, values, strict=True))
+        is_never = next(iter(given.values()), None) is sp.oo
+        decisions = [given.get(t, sp.oo if is_never else t) for t in self.model.decisions.values()]
+        return self.reduced_at(quantity.definition, decisions)
 
     def as_text(self) -> dict[str, Any]:
         """The scenario in the shape of its file, every value exact."""

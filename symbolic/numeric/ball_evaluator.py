@@ -8,10 +8,11 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symbolic.calculus.atoms import Cdf, LawFunction, Overlap, RandomTime, Tail, time_and_rate
+from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
 from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
-from symbolic.numeric.folding import as_fraction, exact, fold, rational
+from symbolic.numeric.folding import exact, fold, rational
 from symbolic.numeric.precision import working
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root

@@ -9,11 +9,12 @@ import sympy as sp
 from flint import arb, fmpq, fmpq_poly
 
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
+from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
 from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
 from symbolic.numeric.exact_law import ExactLaw, exact_law
 from symbolic.numeric.exppoly import ZERO, ExpPoly
-from symbolic.numeric.folding import as_fraction, fold, rational
+from symbolic.numeric.folding import fold, rational
 from symbolic.numeric.isolation import isolate
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root

@@ -1,7 +1,7 @@
 """Evaluating a SymPy formula in another arithmetic, without building any expression."""
 
 from collections.abc import Callable
-from functools import lru_cache, reduce
+from functools import reduce
 from operator import add, mul
 from typing import Any
 
@@ -40,15 +40,3 @@ def fold(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any
             value = leaf(expr)
         known[expr] = value
     return value
-
-
-@lru_cache(maxsize=1024)
-def as_fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """A numerator and a denominator that do not divide."""
-    if not any(power.exp.is_negative for power in expr.atoms(sp.Pow)):
-        return expr, sp.S.One
-    # SymPy would move a decaying exponential below the line.
-    hidden = {e: sp.Dummy() for e in expr.atoms(sp.exp, sp.Function)}
-    shown = {dummy: e for e, dummy in hidden.items()}
-    top, bottom = expr.xreplace(hidden).as_numer_denom()
-    return top.xreplace(shown), bottom.xreplace(shown)

@@ -9,9 +9,9 @@ import sympy as sp
 from flint import fmpq
 
 from symbolic.errors import InputError
+from symbolic.model.edges import INTERIOR, Edge, edges_of, excess_over_never, is_best_on_an_edge
 from symbolic.model.model import Policy
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.edges import INTERIOR, Edge, edges_of, excess_over_never, is_best_on_an_edge
 from symbolic.numeric.evaluator import Evaluator, Stretch
 from symbolic.numeric.interior import Peak, interior_peaks
 from symbolic.numeric.precision import rising, sign_of, simplest_in, working

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from symbolic.calculus.atoms import NotReducible, Overlap, Tail, variables
-from symbolic.calculus.normal_form import is_zero
+from symbolic.calculus.rational import is_zero
 from symbolic.errors import InputError
 from symbolic.model.model import Model, Policy
 

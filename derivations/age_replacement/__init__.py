@@ -1,0 +1,1 @@
+"""Classical age replacement, with optional continuous discounting."""

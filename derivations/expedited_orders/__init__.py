@@ -1,0 +1,1 @@
+"""The Park-Sun cycle in which an early failure places a rush order."""

@@ -1,0 +1,1 @@
+"""The Park-Sun cycle, judged by its cost per unit of time."""

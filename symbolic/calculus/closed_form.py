@@ -1,0 +1,236 @@
+"""Closed forms at given laws, collected by exponential, with abbreviations.
+
+An Erlang time is a count of Poisson stages. So a tail is a sum of Poisson probabilities, and an
+overlap weighs those by the negative binomial chance that one law passes l stages while the other
+passes all of its own.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain, count, product
+from math import comb, factorial
+from string import ascii_lowercase
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail
+from symbolic.calculus.components import Components
+from symbolic.calculus.region import Region
+from symbolic.distributions import Constant, Distribution
+from symbolic.errors import InputError
+
+MOST_TERMS_TO_READ = 40
+MOST_TERMS_TO_EXPAND = 1_000_000
+
+_Polynomial = dict[sp.Expr, sp.Expr]
+_ONE = sp.S.One
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """factor exp(-decay) times a polynomial, given as each monomial's coefficient."""
+
+    factor: sp.Expr
+    decay: sp.Expr
+    polynomial: _Polynomial
+
+    def __mul__(self, other: "_Piece") -> "_Piece":
+        terms: _Polynomial = defaultdict(int)
+        for (a, c), (b, d) in product(self.polynomial.items(), other.polynomial.items()):
+            terms[a * b] += c * d
+        return _Piece(self.factor * other.factor, self.decay + other.decay, terms)
+
+
+class ClosedForms:
+    """Long polynomials are written as finite sums, unless `expand` asks for every term.
+
+    `abbreviations` gathers the symbols that the forms use; none takes a name from `taken`.
+    """
+
+    def __init__(
+        self, laws: Mapping[RandomTime, Distribution], taken: Iterable[str], expand: bool = False
+    ) -> None:
+        self.abbreviations: dict[sp.Symbol, sp.Expr] = {}
+        self._laws = laws
+        self._components = Components(laws, lambda a, b: self._race(a, b)[1])
+        self._taken, self._expand = set(taken), expand
+        self._indices = [self._fresh([name], integer=True) for name in "ijl"]
+        self._symbols: dict[Hashable, sp.Symbol] = {}
+
+    def __call__(self, reduced: sp.Expr, region: Region) -> sp.Expr:
+        return self._components.by_cases(self.with_means(reduced), region, self._collected)
+
+    def with_means(self, expr: sp.Expr) -> sp.Expr:
+        given = (time for time in self._laws if expr.has(time.mean))
+        return expr.xreplace({time.mean: self._mean(time) for time in given})
+
+    def _mean(self, time: RandomTime) -> sp.Expr:
+        law = self._laws[time]
+        if isinstance(law, Constant):
+            return law.value
+        return self._abbreviated(("mean", time), law.mean, [time.letters[2]])
+
+    def _collected(self, expr: sp.Expr, _: Region) -> sp.Expr:
+        atoms = (
+            a
+            for a in sp.ordered(expr.atoms(Tail, Overlap))
+            if a.args[0] in self._components.erlangs
+        )
+        pieces = {atom: self._piece(atom) for atom in sorted(atoms, key=_plainest_first)}
+        names = {atom: sp.Dummy(positive=True) for atom in pieces}
+        by_name = {names[atom]: piece for atom, piece in pieces.items()}
+        fractions: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
+        for term in sp.Add.make_args(sp.expand_mul(expr.xreplace(names), deep=False)):
+            below = (f for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_negative)
+            divisor = 1 / sp.Mul(*(f for f in below if f.has(*by_name)))
+            fractions[divisor].append(term * divisor)
+        total = []
+        for divisor, terms in fractions.items():
+            top, bottom = (_multiplied_out(f, by_name) for f in (sp.Add(*terms), divisor))
+            shared = bottom[0].decay if len({piece.decay for piece in bottom}) == 1 else 0
+            total.append(_joined(top, shared) / _joined(bottom, shared))
+        return sp.Add(*total)
+
+    def _piece(self, atom: sp.Expr) -> _Piece:
+        law, order = self._components.erlangs[atom.args[0]], int(atom.args[1])
+        is_plain = order == 0 or law.rate.is_Symbol
+        rate = law.rate if is_plain else self._abbreviated(("rate", law.rate), law.rate, ["lambda"])
+        n, scale = law.shape, rate**-order
+        i, j, l = self._indices  # noqa: E741
+        if isinstance(atom, Tail):
+            a = self._scaled(law.rate, atom.args[2])
+            if a == 0:
+                return _Piece(scale * _ways(n - 1, order), a, {_ONE: _ONE})
+            if self._is_short(n):
+                return _Piece(
+                    scale, a, {a**i: _ways(n - 1 - i, order) / factorial(i) for i in range(n)}
+                )
+            term = _ways(n - 1 - i, order) * a**i / sp.factorial(i)
+            return _Piece(scale, a, {sp.Sum(term, (i, 0, n - 1)): _ONE})
+        _, _, shift, slope, other_time, _, start = atom.args
+        other = self._components.erlangs[other_time]
+        a, b = self._scaled(law.rate, shift + slope * start), self._scaled(other.rate, start)
+        k = other.shape
+        p, q = self._race(slope * law.rate, other.rate)
+        scale *= q**k if b == 0 else 1
+        if self._is_short(n, _ONE if b == 0 else k):
+            return _Piece(scale, a + b, _overlap_terms(int(n), k, order, a, b, p, q))
+        first, second = i if a != 0 else sp.S.Zero, j if b != 0 else sp.S.Zero
+        term = _ways(n - 1 - first - l, order) * sp.binomial(l + k - second - 1, l) * p**l
+        term *= a**i / sp.factorial(i) if a != 0 else 1
+        term *= q ** (k - j) * b**j / sp.factorial(j) if b != 0 else 1
+        ranges = [(l, 0, n - 1 - first), *[(i, 0, n - 1)] * (a != 0), *[(j, 0, k - 1)] * (b != 0)]
+        return _Piece(scale, a + b, {sp.Sum(term, *ranges): _ONE})
+
+    def _is_short(self, *shapes: sp.Expr) -> bool:
+        terms = sp.Mul(*shapes)
+        if self._expand and terms.is_number and terms * shapes[0] > MOST_TERMS_TO_EXPAND:
+            raise InputError("these shapes are too large to expand; leave the sums as they are")
+        return bool(terms.is_number and (self._expand or terms <= MOST_TERMS_TO_READ))
+
+    def _scaled(self, rate: sp.Expr, age: sp.Expr) -> sp.Expr:
+        """An age in units of a mean stage."""
+        if (age := sp.expand(age)) == 0:
+            return age
+        names = chain("abuvwyz", (f"z{number}" for number in count(1)))
+        return self._abbreviated(("age", rate * age), sp.factor_terms(rate * age), names)
+
+    def _race(self, first: sp.Expr, second: sp.Expr) -> tuple[sp.Symbol, sp.Symbol]:
+        """The chances that a stage at one rate, or at the other, ends first."""
+        p = self._abbreviated(("p", first / second), first / (first + second), ["p"])
+        q = self._abbreviated(("q", first / second), second / (first + second), ["q"])
+        return p, q
+
+    def _abbreviated(self, meaning: Hashable, value: sp.Expr, names: Iterable[str]) -> sp.Symbol:
+        if meaning not in self._symbols:
+            self._symbols[meaning] = self._fresh(names, real=True)
+            self.abbreviations[self._symbols[meaning]] = value
+        return self._symbols[meaning]
+
+    def _fresh(self, names: Iterable[str], **assumptions: bool) -> sp.Symbol:
+        for name in _with_fallbacks(names):
+            if name not in self._taken:
+                break
+        self._taken.add(name)
+        return sp.Symbol(name, **assumptions)
+
+
+def _plainest_first(atom: sp.Expr) -> tuple[int, str]:
+    return sp.count_ops(atom), str(atom.args[2])
+
+
+def _with_fallbacks(names: Iterable[str]) -> Iterator[str]:
+    for name in names:
+        yield name
+    yield from (f"{name}_{a * size}" for size in count(1) for a in ascii_lowercase[1:])
+
+
+def _ways(stages: sp.Expr | int, order: int) -> sp.Expr:
+    """The binomial coefficient (stages + order over order): a tail's weight on that many stages."""
+    if order < 0:
+        return sp.binomial(stages + order, stages)
+    return sp.Mul(*(stages + step for step in range(1, order + 1))) / factorial(order)
+
+
+def _overlap_terms(
+    n: int, k: sp.Expr, order: int, a: sp.Expr, b: sp.Expr, p: sp.Expr, q: sp.Expr
+) -> _Polynomial:
+    ways = [_ways(stages, order) for stages in range(n)]
+    powers = [p**l for l in range(n)]  # noqa: E741
+    terms = {}
+    for j in range(1 if b == 0 else int(k)):
+        races = [
+            comb(passed + int(k) - j - 1, passed)
+            if k.is_number
+            else sp.rf(k, passed) / factorial(passed)
+            for passed in range(n)
+        ]
+        for i in range(1 if a == 0 else n):
+            scale = sp.Rational(1, factorial(i) * factorial(j))
+            weights = (scale * ways[n - 1 - i - m] * races[m] * powers[m] for m in range(n - i))
+            terms[a**i * b**j] = sp.Add(*weights) * (1 if b == 0 else q ** (k - j))
+    return terms
+
+
+def _multiplied_out(expr: sp.Expr, pieces: Mapping[sp.Dummy, _Piece]) -> list[_Piece]:
+    found = []
+    for term in sp.Add.make_args(sp.expand(expr, power_base=False, power_exp=False)):
+        constant, atoms = term.as_independent(*pieces, sp.exp, as_Add=False)
+        piece = _Piece(constant, sp.S.Zero, {_ONE: _ONE})
+        for atom, times in (factor.as_base_exp() for factor in sp.Mul.make_args(atoms)):
+            if atom is sp.E:
+                piece = _Piece(piece.factor, piece.decay - times, piece.polynomial)
+            elif atom in pieces:
+                for _ in range(times):
+                    piece *= pieces[atom]
+            else:
+                piece = _Piece(piece.factor * atom**times, piece.decay, piece.polynomial)
+        found.append(piece)
+    return found
+
+
+def _joined(pieces: Iterable[_Piece], shared_decay: sp.Expr) -> sp.Expr:
+    """One bracket for each exponential, with its common factors in front."""
+    groups: dict[sp.Expr, dict[sp.Expr, list[tuple[sp.Expr, _Polynomial]]]] = defaultdict(dict)
+    for piece in pieces:
+        number, factor = piece.factor.as_coeff_Mul()
+        groups[piece.decay - shared_decay].setdefault(factor, []).append((number, piece.polynomial))
+    total = []
+    for decay, by_factor in groups.items():
+        skeleton, brackets = [], {}
+        for factor, scaled in by_factor.items():
+            (lead, _), terms = scaled[0], defaultdict(int)
+            for number, polynomial in scaled:
+                for monomial, coefficient in polynomial.items():
+                    terms[monomial] += (
+                        coefficient if number == lead else number / lead * coefficient
+                    )
+            bracket = sp.Add(*(coefficient * monomial for monomial, coefficient in terms.items()))
+            name = bracket if bracket.is_number else sp.Dummy()
+            skeleton.append(lead * factor * name)
+            brackets |= {} if bracket.is_number else {name: bracket}
+        body = sp.Add(*skeleton)
+        body = sp.exp(-decay) * (sp.factor_terms(body) if decay != 0 else body)
+        total.append(body.xreplace(brackets))
+    return sp.Add(*total)

@@ -1,0 +1,212 @@
+"""`derive`: a scenario's formulas, to read or to run."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from symbolic.calculus.atoms import LawFunction, Overlap, Tail, time_and_rate
+from symbolic.distributions import Erlang
+from symbolic.errors import InputError, quoted, unknown
+from symbolic.model import conditions
+from symbolic.model.scenario import Scenario
+from symbolic.model.sheet import Formula, Sheet
+from symbolic.numeric.optimum import require_positive_outlay
+from symbolic.numeric.points import evaluator_for
+from symbolic.numeric.reals import Unresolved
+from symbolic.read.numbers import time
+from symbolic.read.scenarios import Source, decisions_for
+from symbolic.read.scenarios import scenario as read_scenario
+from symbolic.write import document
+from symbolic.write.export.c99 import C99
+from symbolic.write.export.excel import workbook
+from symbolic.write.export.one_based import Octave, R
+from symbolic.write.export.program import program_of
+from symbolic.write.export.python import Python
+from symbolic.write.formula_sheet import sheet_document
+from symbolic.write.page import words
+from symbolic.write.text_math import as_text
+
+_DOCUMENTS = {
+    "text": document.as_plain_text,
+    "markdown": document.as_markdown,
+    "latex": document.as_latex_document,
+}
+_LANGUAGES = {"python": Python, "c": C99, "octave": Octave, "r": R}
+
+
+class Derivation:
+    """Formulas by name: `derivation["U"]` is a plain SymPy expression with nothing abbreviated."""
+
+    def __init__(
+        self, sheet: Sheet, wanted: dict[str, sp.Expr], extras: list[str | Formula], steps: bool
+    ) -> None:
+        self._sheet, self._wanted, self._extras, self._steps = sheet, wanted, extras, steps
+        formulas = [*sheet.formulas.values(), *(e for e in extras if isinstance(e, Formula))]
+        self._bodies = {formula.label: formula.body for formula in formulas}
+        self._labels = {as_text(label): label for label in self._bodies} | wanted
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._labels)
+
+    def __getitem__(self, name: str) -> sp.Expr:
+        body = self.formula(name)
+        body = body.xreplace({label: b for label, b in self._bodies.items() if not label.args})
+        return self._at_the_laws(self._sheet.unfolded(body))
+
+    def formula(self, name: str) -> sp.Expr:
+        """A formula as it is printed, in terms of `abbreviations` and of other quantities."""
+        if name not in self._labels:
+            raise unknown("formula", name, self._labels)
+        return self._bodies[self._labels[name]]
+
+    @property
+    def abbreviations(self) -> dict[sp.Symbol, sp.Expr]:
+        return dict(self._sheet.closed.abbreviations)
+
+    def export(self, format: str) -> str | bytes:
+        """One of text, markdown, latex, python, c, octave and r; or the bytes of excel."""
+        if format in _DOCUMENTS:
+            return _DOCUMENTS[format](sheet_document(self._sheet, self._extras, self._steps))
+        if format not in (*_LANGUAGES, "excel"):
+            raise unknown("format", format, [*_DOCUMENTS, *_LANGUAGES, "excel"])
+        if self._extras:
+            raise InputError("conditions and sensitivities are written as text, markdown or latex")
+        return (
+            self._workbook()
+            if format == "excel"
+            else str(_LANGUAGES[format](program_of(self._sheet)))
+        )
+
+    def __str__(self) -> str:
+        return str(self.export("text"))
+
+    def _repr_markdown_(self) -> str:
+        return document.as_markdown(sheet_document(self._sheet, self._extras, self._steps)[1:])
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _at_the_laws(self, expr: sp.Expr) -> sp.Expr:
+        """What has no closed form, as integrals of the given laws' own functions."""
+        laws = self._sheet.scenario.distributions
+
+        def explicit(tail: Tail) -> sp.Expr:
+            (law, rate), (order, age) = time_and_rate(tail.args[0]), tail.args[1:]
+            if law not in laws:
+                return tail
+            x = sp.Dummy("x", positive=True)
+            if rate == 0 and order <= 0:
+                return (laws[law].survival(x).diff(x, -order) * (-1) ** order).xreplace({x: age})
+            density = -laws[law].survival(x).diff(x) * sp.exp(-rate * x)
+            return sp.Integral((x - age) ** order / sp.factorial(order) * density, (x, age, sp.oo))
+
+        if not expr.has(LawFunction):
+            return expr
+        plain = expr.xreplace({atom: atom.as_integral() for atom in expr.atoms(Overlap)})
+        return plain.xreplace({tail: explicit(tail) for tail in plain.atoms(Tail)})
+
+    def _workbook(self) -> bytes:
+        """Costs and Erlang rates that were given as numbers become input cells too."""
+        given, model = self._sheet.scenario, self._sheet.model
+        named = [*given.laws.values(), *given.values.values()]
+        symbols = {symbol for value in named for symbol in value.free_symbols}
+        if shapes := sorted(symbol.name for symbol in symbols if symbol.is_integer):
+            raise InputError(
+                f"a workbook has one row a stage; give the shape {shapes[0]} as a number"
+            )
+        inputs = {symbol: (1.0, "set this") for symbol in symbols}
+        taken = {symbol.name for symbol in symbols}
+        laws, costs = dict(given.laws), dict(given.costs)
+        for name, law in given.laws.items():
+            if isinstance(law, Erlang) and law.rate.is_number and f"{name}_rate" not in taken:
+                laws[name] = Erlang(law.shape, rate := sp.Symbol(f"{name}_rate", positive=True))
+                inputs[rate] = (float(law.rate), f"rate of each stage of the {words(name)}")
+        for name, symbol in model.costs.items():
+            if (value := given.costs.get(name, sp.S.One)).is_number and (
+                name not in costs or symbol.name not in taken
+            ):
+                inputs[symbol] = (float(value), f"cost: {words(name)}")
+                costs.pop(name, None)
+        sheet = Sheet(
+            replace(given, laws=laws, costs=costs), list(self._sheet.point.values()), False
+        )
+        for label in self._wanted.values():
+            sheet.add(label)
+        program = program_of(sheet)
+        life = next(iter(given.laws.values())).mean.xreplace(dict.fromkeys(symbols, sp.S.One))
+        times = {
+            symbol: (float(life * share), words(name))
+            for (name, symbol), share in zip(model.decisions.items(), (0.4, 0.7), strict=False)
+        }
+        used = {p for routine in program.routines if routine.is_public for p in routine.parameters}
+        ordered = times | dict(sorted(inputs.items(), key=lambda item: item[0].name.lower()))
+        return workbook(
+            program, {symbol: entry for symbol, entry in ordered.items() if symbol in used}
+        )
+
+
+def derive(
+    scenario: Source = None,
+    quantities: Sequence[str] | str | None = None,
+    *,
+    steps: bool = False,
+    expand: bool = False,
+    optimum: bool = False,
+    sensitivities: bool = False,
+    **decisions: Any,
+) -> Derivation:
+    """Closed forms, or reduced integrals where the laws have none. Open values stay symbols.
+
+    `quantities` are names such as "U", or "p1(inf)". A decision may be fixed by its name.
+    """
+    problem = read_scenario(scenario)
+    point = decisions_for(problem.model, decisions, symbolic=True)
+    _refuse_a_pole(problem)
+    sheet = Sheet(problem, point, expand)
+    model = problem.model
+    names = re.split(r",(?![^(]*\))", quantities) if isinstance(quantities, str) else quantities
+    wanted = {}
+    for name in map(str.strip, names or model.headline or [q.name for q in model.quantities]):
+        label, before = _label(sheet, name), dict(sheet.formulas)
+        try:
+            sheet.add(label)
+            wanted[name] = label
+        except InputError:
+            # A default limit that these laws do not have is left out.
+            if names or "(" not in name:
+                raise
+            sheet.formulas = before
+    if (optimum or sensitivities) and point != list(model.decisions.values()):
+        raise InputError("the optimum is sought over all times; do not fix one")
+    extras = [*(conditions.optimality(sheet) if optimum else ())]
+    extras += conditions.sensitivities(sheet) if sensitivities else ()
+    return Derivation(sheet, wanted, extras, steps)
+
+
+def _label(sheet: Sheet, name: str) -> sp.Expr:
+    if not (match := re.fullmatch(r"(\w+)\s*(?:\((.*)\))?", name)):
+        raise InputError(f"cannot read the quantity {quoted(name)}; write it as U or p1(inf)")
+    quantity = sheet.model.quantity(match[1])
+    values = [sheet.point[argument] for argument in quantity.arguments]
+    if match[2] is not None:
+        texts = [text.strip() for text in match[2].split(",")]
+        if len(texts) != len(values):
+            raise InputError(f"give the arguments of {quantity()}, or none")
+        names = {symbol.name: at for symbol, at in sheet.point.items()}
+        values = [names[text] if text in names else time(text, name) for text in texts]
+        if len(values) == 2 and values[1] is not sp.oo:
+            if not sheet.region.keeps_nonnegative(values[1] - values[0]):
+                raise InputError(f"{name}: the second time must not be before the first")
+    return quantity(*values)
+
+
+def _refuse_a_pole(scenario: Scenario) -> None:
+    if scenario.is_numeric:
+        with suppress(Unresolved):
+            require_positive_outlay(
+                scenario, evaluator_for(scenario.distributions, scenario.values)
+            )

@@ -1,0 +1,85 @@
+"""The audit of a paper whose claims are on record."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+import sympy as sp
+
+from symbolic.errors import InputError
+from symbolic.jobs.solving import solve
+from symbolic.model.model import Model
+from symbolic.proof.corrections import with_corrections_noted
+from symbolic.proof.counterexamples import Setting
+from symbolic.proof.prover import Prover
+from symbolic.proof.records import Equation, Figures, Paper, Theorem
+from symbolic.proof.theorems import prove_theorem, with_witness
+from symbolic.proof.verdicts import Verdict
+from symbolic.read.numbers import time
+from symbolic.read.scenarios import scenario
+
+
+def audit_paper(paper: Paper, seconds: float) -> list[Verdict]:
+    prover = prover_for(paper.model, seconds)
+
+    def judged(claim: Equation | Theorem | Figures) -> Verdict:
+        if isinstance(claim, Equation):
+            return _equation(claim, prover)
+        if isinstance(claim, Theorem):
+            return _theorem(claim, paper.model, prover)
+        return _figures(claim, paper.model)
+
+    verdicts = [replace(judged(claim), id=claim.id, title=claim.title) for claim in paper.claims]
+    builds_on = {claim.id: claim.uses for claim in paper.claims if isinstance(claim, Theorem)}
+    return with_corrections_noted(verdicts, prover.reducer.quantities, builds_on)
+
+
+def prover_for(model: Model, seconds: float) -> Prover:
+    return Prover(model.domain, model.integral_quantities, _example(model), seconds)
+
+
+def _example(model: Model) -> Setting | None:
+    """The model's example, with decisions at 0.4 and 0.7 of the mean life."""
+    example = scenario(model)
+    if not example.is_numeric or not (life := next(iter(example.laws.values())).mean).is_Rational:
+        return None
+    decisions = zip(model.decisions.values(), (life * 4 / 10, life * 7 / 10), strict=False)
+    return example.distributions, {**example.values, **dict(decisions)}
+
+
+def _equation(claim: Equation, prover: Prover) -> Verdict:
+    verdict = prover.judge(tuple(map(sp.sympify, claim.sides)))
+    if not (verdict.has_failed and claim.corrected):
+        return verdict
+    on_record = prover.judge(tuple(claim.corrected), repair=False)
+    return replace(
+        verdict, repair=verdict.repair or on_record, recorded=on_record.verdict == "proved"
+    )
+
+
+def _theorem(claim: Theorem, model: Model, prover: Prover) -> Verdict:
+    verdict = prove_theorem(claim, model, prover)
+    if not claim.unstated:
+        return verdict
+    changed = scenario(model, **{k: v for k, v in claim.witness.items() if isinstance(k, str)})
+    point = {}
+    for symbol, value in claim.witness.items():
+        if isinstance(value, str) and value in (policy.name for policy in model.policies):
+            value = next(iter(solve(changed).policies[value].decisions.values()))
+            if value not in (0, Decimal("inf")):
+                raise InputError(f"{claim.id}: a witness may use only an optimum at 0 or infinity")
+        if isinstance(symbol, sp.Symbol):
+            point[symbol] = time(value, symbol.name)
+    return with_witness(claim, verdict, changed, point)
+
+
+def _figures(claim: Figures, model: Model) -> Verdict:
+    findings, holds, certified = [], True, True
+    for key, printed in claim.printed.items():
+        solution = solve(model, len(Decimal(printed).as_tuple().digits))
+        computed = getattr(solution, key)
+        holds &= computed == Decimal(printed) and solution.policy == claim.policy
+        certified &= solution.certified
+        findings.append(f"{key} rounds to {computed} (printed: {printed})")
+    reason = f"the best policy is {solution.policy}; {'; '.join(findings)}"
+    word = "undecided" if not certified else "proved" if holds else "refuted"
+    return Verdict(word, scope="the example", reason=reason)

@@ -1,0 +1,121 @@
+"""`prove`, `check` and `verify`: verdicts on identities, manuscripts and papers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.region import Region, is_linear
+from symbolic.errors import InputError, quoted, unknown
+from symbolic.jobs.audit import Audit, Claim
+from symbolic.jobs.manuscripts import Referee
+from symbolic.jobs.papers import audit_paper, prover_for
+from symbolic.model.model import Model
+from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
+from symbolic.proof.records import Paper
+from symbolic.read.files import read_text
+from symbolic.read.latex.displays import MAX_MANUSCRIPT_MEGABYTES, displays_in, one_display
+from symbolic.read.registry import find, find_model, installed, is_python_file
+
+
+def prove(
+    *sides: sp.Expr,
+    assume: Iterable[Relational] = (),
+    definitions: Iterable[Quantity] | Model = (),
+    repair: bool = True,
+    seconds: float = SECONDS_FOR_A_CLAIM,
+) -> Claim:
+    """The verdict on a chain of equal sides, for all laws of its random times.
+
+    `assume` lists linear inequalities, such as t0 <= t1. `definitions` are the quantities that the
+    sides name, or a model that has them.
+    """
+    if len(sides) == 1 and isinstance(sides[0], sp.Eq):
+        sides = sides[0].args
+    if len(sides) < 2:
+        raise InputError("give at least two sides, as in prove(left, right)")
+    if isinstance(definitions, Model):
+        prover = prover_for(definitions, _seconds(seconds))
+        chain = tuple(definitions.integrals(_exact(side)) for side in sides)
+    else:
+        prover = Prover(Region(), definitions, seconds=_seconds(seconds))
+        chain = tuple(map(_exact, sides))
+    conditions = tuple(_condition(relation) for relation in assume if relation is not sp.true)
+    if prover.reducer.region.where(*conditions).is_empty:
+        raise InputError("the assumptions leave no room; drop one, or substitute an equality")
+    return Claim(**vars(prover.judge(chain, conditions, repair)))
+
+
+def check(
+    latex: str,
+    *,
+    model: Model | str | Path | None = None,
+    notation: Mapping[str, str] | None = None,
+    assume: Sequence[str] = (),
+    seconds: float = SECONDS_FOR_A_CLAIM,
+) -> Claim:
+    """The verdict on one equation in LaTeX. `notation` renames, as in {"R": "Fbar"}."""
+    referee = Referee(
+        find_model(model) if model else None, notation or {}, assume, _seconds(seconds)
+    )
+    (verdict,) = referee.verdicts([one_display(latex)], is_alone=True)
+    return Claim(**vars(verdict))
+
+
+def verify(
+    source: Paper | str | Path,
+    *,
+    model: Model | str | Path | None = None,
+    notation: Mapping[str, str] | None = None,
+    assume: Sequence[str] = (),
+    seconds: float = SECONDS_FOR_A_CLAIM,
+) -> Audit:
+    """The audit of a bundled paper, of the PAPER in a Python file, or of a manuscript."""
+    if isinstance(source, Paper) or is_python_file(source) or source in installed("paper"):
+        paper = source if isinstance(source, Paper) else find("paper", source, Paper)
+        if notation or assume or (model and find_model(model) is not paper.model):
+            raise InputError("a recorded paper has its own model and notation; drop those options")
+        claims = [Claim(**vars(verdict)) for verdict in audit_paper(paper, _seconds(seconds))]
+        return Audit(f"Audit of {paper.title}", claims, paper.notes)
+    path = Path(source)
+    if not path.suffix and len(path.parts) == 1 and (len(path.name) > 200 or not path.exists()):
+        raise unknown("paper", path.name, installed("paper"))
+    text = read_text(path, MAX_MANUSCRIPT_MEGABYTES)
+    displays, notes = displays_in(text, path.suffix.lower() in (".tex", ".ltx", ".latex"))
+    if not displays:
+        raise InputError(
+            f"{path} has no displayed equation; set one in $$, \\[ or an equation environment"
+        )
+    referee = Referee(
+        find_model(model) if model else None, notation or {}, assume, _seconds(seconds)
+    )
+    claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(displays)]
+    return Audit(f"Audit of {path.name}", claims, notes)
+
+
+def _seconds(seconds: float) -> float:
+    if not 0 < seconds < 10**6:
+        raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
+    return seconds
+
+
+def _exact(side: sp.Expr) -> sp.Expr:
+    """A float means its decimal text."""
+    try:
+        expr = sp.sympify(side, strict=True)
+    except sp.SympifyError:
+        expr = None
+    if not isinstance(expr, sp.Expr):
+        raise InputError(f"{quoted(side)} is no SymPy expression; use check() for LaTeX")
+    return expr.xreplace({number: sp.Rational(str(number)) for number in expr.atoms(sp.Float)})
+
+
+def _condition(relation: Relational) -> sp.Expr:
+    is_inequality = isinstance(relation, Relational) and hasattr(relation, "gts")
+    if not (is_inequality and is_linear(form := sp.expand(_exact(relation.gts - relation.lts)))):
+        raise InputError(
+            f"cannot assume {quoted(relation)}; give a linear inequality such as t0 <= t1"
+        )
+    return form

@@ -1,0 +1,173 @@
+"""What can be said of the optimum in formulas: its conditions, its value and its sensitivities."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+
+from symbolic.calculus.atoms import LawFunction, variables
+from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.rational import is_zero
+from symbolic.distributions import Erlang
+from symbolic.errors import InputError
+from symbolic.model.edges import Edge, edges_of
+from symbolic.model.sheet import Formula, Partial, Sheet
+
+_MOST_STAGES_FOR_A_ROOT = 3
+
+
+def optimality(sheet: Sheet) -> Iterator[str | Formula]:
+    """For each policy, when its best time is zero, infinite or a root; and the root, if explicit."""
+    for number, edge in enumerate(edges_of(sheet.model), 1):
+        slope, t = _slope(sheet, edge, number), edge.variable
+        sheet.add(slope())
+        name = slope.name
+        yield (
+            f"To {edge.policy.description}: the criterion improves with {t} where {name}({t}) > 0. "
+            f"So {t} = 0 is a local optimum if {name}(0) < 0, and {t} = inf if {name}(inf) > 0. "
+            f"Where {name} falls throughout, {t}* = 0 exactly if {name}(0) <= 0, {t}* = inf exactly "
+            f"if {name}(inf) >= 0, and else {t}* is the one root of {name}."
+        )
+        for end in (sp.S.Zero, sp.oo):
+            with suppress(InputError):
+                yield Formula(slope(end), _by_cost(sheet, slope(end)))
+        yield from _explicit(sheet, edge, name, number)
+
+
+def sensitivities(sheet: Sheet) -> Iterator[str | Formula]:
+    """How each policy's inner optimum moves with every cost and rate that is a symbol."""
+    scenario, criterion = sheet.scenario, sheet.model.criterion
+    symbols = set().union(
+        *(scenario.values.get(c, c).free_symbols for c in sheet.model.costs.values())
+    )
+    for number, edge in enumerate(edges_of(sheet.model), 1):
+        slope, t = _slope(sheet, edge, number), edge.variable
+        sheet.add(slope())
+        value = sheet.written(criterion.value.xreplace(edge.decisions))
+        rates = {s for law in scenario.laws.values() for s in law.free_symbols if not s.is_integer}
+        if sheet.unfolded(slope()).has(LawFunction):
+            rates = set()
+        if not symbols | rates:
+            raise InputError(
+                "no cost or rate is a symbol; leave one out, or use solve --sensitivities"
+            )
+        # With a constant failure rate the slope has no root to move.
+        life = scenario.laws.get(next(iter(sheet.model.times)))
+        bend = 0 if life and life.trend == "constant" else sheet.partial(slope(), t)
+        where = f"a root {t}* of {slope.name}" if bend != 0 else f"the best {t}"
+        yield f"To {edge.policy.description}, with each right side taken at {where}:"
+        for symbol in sorted(symbols | rates, key=str):
+            best = _best(sheet, t.name, number), _best(sheet, _letter(sheet), number)
+            if bend != 0:
+                yield Formula(Partial(best[0], symbol), -sheet.partial(slope(), symbol) / bend)
+            yield Formula(Partial(best[1], symbol), sp.together(sheet.partial(value, symbol)))
+
+
+def _best(sheet: Sheet, name: str, policy: int) -> sp.Symbol:
+    return sp.Symbol(name + str(policy) * (len(sheet.point) > 1) + "*")
+
+
+def _letter(sheet: Sheet) -> str:
+    key = sheet.model.criterion.key
+    return next((q.name for q in sheet.model.quantities if q.key == key), key)
+
+
+def _numerator(edge: Edge) -> sp.Expr:
+    t = edge.variable
+    return edge.gain.diff(t) * edge.outlay - edge.gain * edge.outlay.diff(t)
+
+
+def _slope(sheet: Sheet, edge: Edge, number: int) -> Quantity:
+    """The numerator of the ratio's derivative over the survival function, by the model's own name
+    for it if it has one."""
+    model, t = sheet.model, edge.variable
+    survival = next(iter(model.times.values())).survival(t)
+    for quantity in model.quantities:
+        if quantity.arguments == (t,) and quantity.key:
+            if is_zero(model.reduce(quantity()) * survival - _numerator(edge)):
+                return quantity
+    if _numerator(edge).has(sp.DiracDelta):
+        raise InputError(
+            f"model {model.name} jumps with {t}, so it has no such condition; use solve"
+        )
+    gain, outlay = (
+        f.xreplace(edge.decisions) for f in (model.criterion.gain, model.criterion.outlay)
+    )
+    suffix = str(number) * (len(model.decisions) > 1)
+    more_gain, more_outlay = (
+        Quantity(
+            f"{name}{suffix}",
+            (t,),
+            sp.expand(f.diff(t) / survival),
+            f"{text} per unit of {t}, given survival",
+        )
+        for name, f, text in (("gain", edge.gain, "gain"), ("outlay", edge.outlay, "outlay"))
+    )
+    slope = Quantity(
+        f"slope{suffix}",
+        (t,),
+        more_gain() * outlay - gain * more_outlay(),
+        "is positive where waiting pays",
+    )
+    sheet.quantities |= {quantity.name: quantity for quantity in (more_gain, more_outlay, slope)}
+    return slope
+
+
+def _by_cost(sheet: Sheet, call: sp.Expr) -> sp.Expr:
+    """A quantity as a sum over the costs, so that its sign is a condition on them."""
+    before = dict(sheet.formulas)
+    try:
+        body = sheet.written(call)
+        while calls := [label for label in sheet.formulas if body.has(label)]:
+            body = body.xreplace({label: sheet.formulas[label].body for label in calls})
+    finally:
+        sheet.formulas = before
+    return _collected_by_cost(sheet, body)
+
+
+def _collected_by_cost(sheet: Sheet, expr: sp.Expr) -> sp.Expr:
+    values = sheet.scenario.values
+    costs = sorted(
+        set().union(*(values.get(c, c).free_symbols for c in sheet.model.costs.values())), key=str
+    )
+    is_linear = all(expr.diff(a, b) == 0 for a in costs for b in costs)
+    if not costs or not is_linear or expr.has(sp.Piecewise):
+        return expr
+    parts = {cost: expr.diff(cost) for cost in costs} | {1: expr.xreplace(dict.fromkeys(costs, 0))}
+    return sp.Add(*(cost * _shortest(part) for cost, part in parts.items()))
+
+
+def _shortest(expr: sp.Expr) -> sp.Expr:
+    if sp.count_ops(expr) > 200:
+        return expr
+    return min(sp.factor_terms(sp.expand(expr)), expr, key=sp.count_ops)
+
+
+def _explicit(sheet: Sheet, edge: Edge, slope: str, number: int) -> Iterator[str | Formula]:
+    """The root, where the slope is an exponential times a polynomial of degree at most two."""
+    t, scenario = edge.variable, sheet.scenario
+    life = scenario.laws.get(next(iter(sheet.model.times)))
+    if not (
+        isinstance(life, Erlang) and life.shape.is_number and life.shape <= _MOST_STAGES_FOR_A_ROOT
+    ):
+        return
+    closed = sheet.closed(sp.expand(_numerator(edge)).xreplace(scenario.values), sheet.region)
+    ages = {a: value for a, value in sheet.closed.abbreviations.items() if t in variables(value)}
+    plain = sp.expand(sp.expand(closed.xreplace(ages)) * sp.exp(life.rate * t))
+    if not plain.is_polynomial(t) or sp.degree(plain, t) > 2 or plain.has(LawFunction):
+        return
+    if not plain.has(t):
+        yield (
+            f"Here {slope} is constant, so {t}* = 0 if {slope}(0) < 0, {t}* = inf if {slope}(0) > 0, "
+            "and else every time is equally good."
+        )
+        return
+    names = [sp.Function(f"{name}{number}")() for name in ("alpha", "beta", "gamma")]
+    constant, linear, *square = names[: sp.degree(plain, t) + 1]
+    root = -constant / linear
+    if square:
+        root = 2 * constant / (sp.sqrt(linear**2 - 4 * constant * square[0]) - linear)
+    yield f"If {slope}(0) > 0 > {slope}(inf), then"
+    yield Formula(_best(sheet, t.name, number), root)
+    for power, name in enumerate([constant, linear, *square]):
+        yield Formula(name, _collected_by_cost(sheet, plain.coeff(t, power)))

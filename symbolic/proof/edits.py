@@ -1,0 +1,128 @@
+"""The single small edits by which a slip might be undone, likeliest first."""
+
+from collections.abc import Callable, Iterator, Mapping
+from itertools import chain
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.atoms import Cdf, RandomTime, Tail, variables
+from symbolic.calculus.quantities import Quantity
+from symbolic.proof.verdicts import Edit, Sides
+
+_Change = tuple[sp.Expr, str, sp.Basic, sp.Basic]
+_Rule = Callable[[sp.Expr, frozenset[sp.Symbol]], Iterator[_Change]]
+
+
+def edits(
+    sides: Sides, quantities: Mapping[str, Quantity], others: set[sp.Symbol]
+) -> Iterator[Edit]:
+    """`others` are symbols that the claim does not show, but that might have been meant."""
+    rules = _Rules(sp.Tuple(*sides), quantities, others)
+    seen = {sides}
+    for rule in (rules.limit, rules.complement, rules.sign, rules.symbol, rules.function):
+        for index, side in enumerate(sides):
+            for edited, *change in _everywhere(side, rule, frozenset()):
+                if (new := (*sides[:index], edited, *sides[index + 1 :])) not in seen:
+                    seen.add(new)
+                    yield Edit(new, *change)
+
+
+def _everywhere(expr: sp.Expr, rule: _Rule, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+    yield from rule(expr, bound)
+    if isinstance(expr, sp.Integral):
+        inside = bound | {*expr.variables}
+        for edited, *change in _everywhere(expr.function, rule, inside):
+            yield (sp.Integral(edited, *expr.limits), *change)
+        return
+    places = range(len(expr.args))
+    if isinstance(expr, Tail | Cdf):
+        places = places[-1:]
+    if isinstance(expr, sp.Derivative | sp.Subs):
+        places = places[:1]
+    for i in places:
+        for edited, *change in _everywhere(expr.args[i], rule, bound):
+            yield (expr.func(*expr.args[:i], edited, *expr.args[i + 1 :]), *change)
+
+
+class _Rules:
+    def __init__(
+        self, claim: sp.Tuple, quantities: Mapping[str, Quantity], others: set[sp.Symbol]
+    ) -> None:
+        limits = [limit for integral in claim.atoms(sp.Integral) for limit in integral.limits]
+        dummies = {limit[0] for limit in limits}
+        self.quantities = quantities
+        self.symbols = sorted((variables(claim) | others) - dummies, key=str)
+        self.times = sorted(claim.atoms(RandomTime), key=str)
+        self.ends = list(
+            sp.ordered({end for limit in limits for end in limit[1:]} | {sp.S.Zero, sp.oo})
+        )
+        ages = sp.Tuple(*self.ends, *(call.args[-1] for call in claim.atoms(Tail, Cdf)))
+        arguments = {s for call in claim.atoms(AppliedUndef) for s in call.free_symbols}
+        self.dummies, self.ages = (
+            dummies,
+            sorted((ages.free_symbols | arguments) - dummies, key=str),
+        )
+
+    def limit(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        if not isinstance(expr, sp.Integral):
+            return
+        limits = [list(limit) for limit in expr.limits]
+        for depth, limit in enumerate(limits):
+            x, outer = limit[0], bound | {outer[0] for outer in limits[depth + 1 :]}
+            usable = [*self.ages, *sorted(outer - {x}, key=str)]
+            for side, old in enumerate(limit[1:], 1):
+                swapped = (
+                    old.xreplace({a: b}) for a in sorted(old.free_symbols, key=str) for b in usable
+                )
+                shifted = (
+                    old + k * s
+                    for s in usable
+                    for k in (1, -1, 2, -2)
+                    if abs((old + k * s).coeff(s)) <= 1
+                )
+                gaps = (a - b for a in self.ages for b in self.ages)
+                for new in dict.fromkeys(chain(swapped, self.ends, usable, shifted, gaps)):
+                    # An empty range would delete the term, which is no small edit.
+                    if new not in limit[1:] and not (new.free_symbols & self.dummies) - (
+                        outer - {x}
+                    ):
+                        edited = [
+                            *limits[:depth],
+                            [*limit[:side], new, *limit[side + 1 :]],
+                            *limits[depth + 1 :],
+                        ]
+                        what = f"the {('lower', 'upper')[side - 1]} limit of {x}"
+                        yield sp.Integral(expr.function, *edited), what, old, new
+        if len(limits) == 2:
+            (x, *inner), (y, *outer_ends) = limits
+            swapped_order = sp.Integral(expr.function, (y, *inner), (x, *outer_ends))
+            yield swapped_order, "the order of the differentials", sp.Tuple(x, y), sp.Tuple(y, x)
+
+    def complement(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.args[1] == 0):
+            time, age = expr.args[0], expr.args[-1]
+            new = time.survival(age) if isinstance(expr, Cdf) else Cdf(time, age)
+            yield new, "a function", expr, new
+
+    def sign(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        for term in expr.args if expr.is_Add else ():
+            yield expr - 2 * term, "a sign", term, -term
+        if expr.is_Mul or isinstance(expr, sp.Integral | Tail | Cdf):
+            yield -expr, "a sign", expr, -expr
+
+    def symbol(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        means = [time.mean for time in self.times]
+        if expr in means or (expr.is_Symbol and not isinstance(expr, RandomTime)):
+            for new in chain(self.symbols, sorted(bound, key=str), means):
+                yield new, "a symbol", expr, new
+
+    def function(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        news = []
+        if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.args[1] <= 0):
+            age = expr.args[-1]
+            news = [f(age) for time in self.times for f in (time.pdf, time.cdf, time.survival)]
+        if isinstance(expr, AppliedUndef):
+            alike = (q for q in self.quantities.values() if q.name[0] == expr.name[0])
+            news = [q(*expr.args) for q in alike if len(q.arguments) == len(expr.args)]
+        yield from ((new, "a function", expr, new) for new in news)

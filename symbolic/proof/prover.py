@@ -1,0 +1,174 @@
+"""Deciding chains of equalities between expressions in arbitrary laws."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.atoms import NotReducible, RandomTime, Tail, variables
+from symbolic.calculus.normal_form import Reducer
+from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.rational import is_zero
+from symbolic.calculus.region import Region, is_linear
+from symbolic.proof.counterexamples import Setting, find_counterexample
+from symbolic.proof.deadline import OutOfTime, within
+from symbolic.proof.edits import edits
+from symbolic.proof.screening import Screen
+from symbolic.proof.verdicts import Sides, Step, Verdict, undecided
+
+SECONDS_FOR_A_CLAIM = 10.0
+
+
+class Prover:
+    """Claims are judged within a region, with named quantities unfolded. Counterexamples are
+    sought first at the `example`."""
+
+    def __init__(
+        self,
+        region: Region | None = None,
+        quantities: Iterable[Quantity] = (),
+        example: Setting | None = None,
+        seconds: float = SECONDS_FOR_A_CLAIM,
+    ) -> None:
+        self.reducer, self.example, self.seconds = Reducer(region, quantities), example, seconds
+
+    def judge(self, sides: Sides, conditions: Sides = (), repair: bool = True) -> Verdict:
+        """The verdict on a chain, where each of the conditions is positive."""
+        found = [undecided(sides, f"it took more than the limit of {self.seconds:g} s")]
+
+        def work() -> None:
+            found[0] = self.decide(sides, conditions)
+            if repair and found[0].has_failed:
+                found[0] = replace(found[0], repair=self.mend(sides, conditions))
+
+        with suppress(OutOfTime):
+            within(self.seconds, work)
+        return found[0]
+
+    def decide(self, sides: Sides, conditions: Sides = (), refute: bool = True) -> Verdict:
+        if fault := malformation(sp.Tuple(*sides)):
+            return Verdict("malformed", sides, reason=fault)
+        reducer = self.reducer.fresh(self._region(sides, conditions))
+        forms, obstacles = [], []
+        for side in sides:
+            try:
+                forms.append(_finite(reducer(side)))
+            except NotReducible as obstacle:
+                obstacles.append(str(obstacle))
+        if not obstacles and all(is_zero(a - b) for a, b in pairwise(forms)):
+            steps = [Step(sides=step) for step in reducer.steps.items()]
+            steps.append(
+                Step("So every side is the same rational function of the atoms:", (forms[-1],))
+            )
+            return Verdict(
+                "proved",
+                sides,
+                assumptions=tuple(_assumptions(reducer, sides, forms)),
+                steps=tuple(steps),
+            )
+        for link, (a, b) in enumerate(pairwise(forms) if refute else (), 1):
+            example = (
+                None
+                if is_zero(a - b)
+                else find_counterexample(
+                    a, b, reducer.region, bool(reducer.smoothness), self.example
+                )
+            )
+            if example:
+                where = (
+                    f"sides {link} and {link + 1}" if len(forms) == len(sides) > 2 else "two sides"
+                )
+                scope = "; ".join(f"{time} ~ {law}" for time, law in example.laws.items())
+                return Verdict(
+                    "refuted",
+                    sides,
+                    scope=scope or "all",
+                    reason=f"{where} differ",
+                    counterexample=example,
+                )
+        unproved = "the sides' normal forms differ, yet no law that was tried tells them apart"
+        return undecided(sides, obstacles[0] if obstacles else unproved)
+
+    def screen(self, sides: Sides, conditions: Sides) -> tuple[Screen, set[sp.Symbol]]:
+        """A screen for edits of these sides, and the symbols that their quantities hide."""
+        claim = sp.Tuple(*sides)
+        hidden = {s for s in self.reducer.hidden_symbols(claim) if not isinstance(s, RandomTime)}
+        region = self._region(sides, conditions)
+        return Screen(self.reducer.quantities, region, variables(claim) | hidden), hidden
+
+    def mend(self, sides: Sides, conditions: Sides = ()) -> Verdict | None:
+        """The first single edit that makes a chain provable."""
+        screen, hidden = self.screen(sides, conditions)
+        for edit in edits(sides, self.reducer.quantities, hidden):
+            if screen.may_hold(edit.sides):
+                verdict = self.decide(edit.sides, conditions, refute=False)
+                if verdict.verdict == "proved":
+                    return replace(verdict, change=edit)
+        return None
+
+    def _region(self, sides: Sides, conditions: Sides) -> Region:
+        """With the conditions, and with what the claim's quantities need of their arguments."""
+        region = domain = self.reducer.region
+        needed = list(conditions)
+        for call in sp.ordered(sp.Tuple(*sides).atoms(AppliedUndef)):
+            quantity = self.reducer.quantities.get(call.name)
+            if (
+                quantity
+                and len(call.args) == len(quantity.arguments)
+                and all(a.is_Symbol for a in call.args)
+            ):
+                values = dict(zip(quantity.arguments, call.args, strict=True))
+                own = (form for form in domain.forms if form.free_symbols <= {*values})
+                needed += [
+                    f.xreplace(values) for f in own if {*call.args} <= variables(sp.Tuple(*sides))
+                ]
+        for form in needed:
+            if (
+                is_linear(sp.expand(form))
+                and not region.keeps_nonnegative(form)
+                and not region.where(form).is_empty
+            ):
+                region = region.where(form)
+        return region
+
+
+def malformation(expr: sp.Basic) -> str | None:
+    for integral in sp.ordered(expr.atoms(sp.Integral)):
+        for x, *ends in integral.limits:
+            if x in sp.Tuple(*ends).free_symbols:
+                return f"the variable of integration {x} stands in its own limit"
+    return None
+
+
+def _finite(form: sp.Expr) -> sp.Expr:
+    if form.has(sp.oo, -sp.oo):
+        raise NotReducible("a side is infinite")
+    return form
+
+
+def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterator[str]:
+    claim = sp.Tuple(*sides)
+    symbols = claim.free_symbols | reducer.hidden_symbols(claim)
+    times = sorted((s for s in symbols if isinstance(s, RandomTime)), key=str)
+    for time in times:
+        moments, smoothness = reducer.moments.get(time, 0), reducer.smoothness.get(time, -1)
+        is_pointwise = any(t.args[:2] == (time, -1) for t in sp.Tuple(*forms).atoms(Tail))
+        kind = {
+            -1: "a continuous density" if is_pointwise or claim.has(sp.Derivative) else "a density",
+            0: "a continuous density",
+        }
+        density = kind.get(smoothness, f"a density with {smoothness} continuous derivative(s)")
+        finite = {0: "", 1: " and a finite mean"}.get(moments, f" and {moments} finite moments")
+        yield f"{time} >= 0 has {density}{finite}"
+    for form in reducer.region.forms:
+        if form.free_symbols <= symbols:
+            more = sp.Add(*(t for t in sp.Add.make_args(form) if not t.could_extract_minus_sign()))
+            yield f"{more - form} <= {more}"
+    if names := sorted(s.name for s in symbols if s.is_nonnegative and s not in times):
+        yield f"{', '.join(names)} >= 0"
+    powers = sp.Tuple(*sides, *reducer.steps.values()).atoms(sp.Pow)
+    if any(power.exp.is_negative for power in powers):
+        yield "no divisor is zero"

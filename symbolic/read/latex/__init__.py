@@ -1,0 +1,1 @@
+"""Manuscripts in LaTeX or Markdown: their displays, and what each says."""

@@ -1,0 +1,142 @@
+"""A term of the tree as a flat list of factors, each with its scripts."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from lark import Token, Tree
+
+from symbolic.read.latex.grammar import Unread
+from symbolic.read.latex.notation import plain_name
+
+Node = Tree | Token
+_OPERATORS = ("exp", "ln", "log", "min", "max")
+_LONGEST_NUMBER = 100
+
+
+@dataclass(frozen=True)
+class Factor:
+    """`kind` is name, number, a token's type or a rule of the grammar."""
+
+    kind: str
+    text: str = ""
+    parts: tuple[Node, ...] = ()
+    below: Node | None = None
+    above: Node | None = None
+    primes: int = 0
+    is_starred: bool = False
+    is_barred: bool = False
+
+    @property
+    def name(self) -> str:
+        return plain_name(self.text + ("" if self.below is None else f"_{spelt(self.below)}"))
+
+    @property
+    def is_bracket(self) -> bool:
+        return self.kind in ("round", "square", "curly")
+
+    @property
+    def is_d(self) -> bool:
+        """The d of a differential or a derivative."""
+        return self.kind == "PARTIAL" or (self.kind, self.text, self.below) == ("name", "d", None)
+
+    @property
+    def is_plain(self) -> bool:
+        return self.below is None and self.above is None and not (self.primes or self.is_starred)
+
+
+def factors_of(node: Node) -> list[Factor]:
+    """For a term, or for an argument that holds no more than one."""
+    if isinstance(node, Tree) and node.data == "term":
+        flat = [factor for child in node.children for factor in _flattened(child)]
+        return list(_with_numbers(flat))
+    if (term := lone_term(node)) is not None:
+        return factors_of(term)
+    return list(_with_numbers([_bare(node)]))
+
+
+def lone_term(node: Node) -> Tree | None:
+    """The only term of a group or a sum, if it has no sign."""
+    while isinstance(node, Tree) and node.data in ("group", "sum") and len(node.children) == 1:
+        node = node.children[0]
+    return node if isinstance(node, Tree) and node.data == "term" else None
+
+
+def spelt(node: Node) -> str:
+    """A subscript as part of a name."""
+    tokens = [node] if isinstance(node, Token) else list(node.scan_values(lambda _: True))
+    if any(token.type not in ("LETTER", "DIGIT", "WORD", "OPERATOR") for token in tokens):
+        raise Unread(f"the subscript '{''.join(tokens)}' is not a name")
+    return "".join(map(_word, tokens))
+
+
+def _word(token: Token) -> str:
+    return re.sub(r"^\\\w+\s*\{|[\\}\s]", "", token)
+
+
+def _bare(node: Node) -> Factor:
+    if isinstance(node, Tree):
+        parts = tuple(
+            c for c in node.children if not (isinstance(c, Token) and c.type.startswith("__"))
+        )
+        return Factor(str(node.data), parts=parts)
+    if node.type in ("LETTER", "WORD", "OPERATOR"):
+        return Factor("OPERATOR" if _word(node) in _OPERATORS else "name", _word(node))
+    return Factor(node.type, str(node))
+
+
+def _flattened(node: Node) -> list[Factor]:
+    if isinstance(node, Token):
+        return [Factor(node.type, str(node))]
+    nucleus, *scripts = node.children
+    factors = [_bare(nucleus)]
+    if factors[0].kind == "bar":
+        first, *rest = factors_of(factors[0].parts[0])
+        if first.kind != "name" or first.is_barred or [f.kind for f in rest] not in ([], ["round"]):
+            raise Unread("a bar stands over more than one function")
+        factors = [replace(first, is_barred=True), *rest]
+    elif factors[0].kind == "group" and lone_term(nucleus) is not None:
+        # Braces do not show, so a script goes with what stands last in them.
+        inner = factors_of(nucleus)
+        if scripts and len(inner) > 1 and not inner[-1].is_bracket:
+            raise Unread("a script follows several factors in braces; put them in brackets")
+        factors = inner if not (scripts and inner[-1].above is not None) else factors
+    return [*factors[:-1], _scripted(factors[-1], scripts)]
+
+
+def _scripted(factor: Factor, scripts: list[Node]) -> Factor:
+    for script in scripts:
+        marks = [script] if isinstance(script, Token) else script.children
+        kinds = [getattr(mark, "type", "") for mark in marks]
+        if {*kinds} <= {"PRIME", "STAR"}:
+            is_starred = factor.is_starred or "STAR" in kinds
+            factor = replace(
+                factor, primes=factor.primes + kinds.count("PRIME"), is_starred=is_starred
+            )
+        elif getattr(factor, place := str(script.data)) is not None:  # type: ignore[union-attr]
+            raise Unread(f"'{factor.text or 'a bracket'}' has two scripts {place} it")
+        else:
+            factor = replace(factor, **{place: marks[0]})
+    return factor
+
+
+def _with_numbers(factors: list[Factor]) -> Iterator[Factor]:
+    """TeX reads digits one at a time; here they are joined."""
+    digits, before = "", None
+    for factor, after in zip(factors, [*factors[1:], None], strict=True):
+        if factor.kind not in ("DIGIT", "POINT", "number"):
+            yield (before := factor)
+            continue
+        digits += factor.text
+        if factor.is_plain and after and after.kind in ("DIGIT", "POINT"):
+            continue
+        if (
+            before
+            and before.kind != "INTEGRAL"
+            and any(getattr(s, "type", "") == "DIGIT" for s in (before.below, before.above))
+        ):
+            raise Unread(f"'{digits}' follows a script that has no braces; it may be part of it")
+        if not re.fullmatch(r"\d*\.?\d+", digits) or len(digits) > _LONGEST_NUMBER:
+            raise Unread(f"'{digits[:20]}' is not a number of at most {_LONGEST_NUMBER} digits")
+        yield (before := replace(factor, kind="number", text=digits))
+        digits = ""

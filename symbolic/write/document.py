@@ -1,0 +1,154 @@
+"""A document with formulas, and its forms: text, Markdown, LaTeX and one HTML page."""
+
+import html
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+
+import sympy as sp
+
+from symbolic.write.latex_math import latex_lines
+from symbolic.write.page import paragraph
+from symbolic.write.tables import (
+    Row,
+    latex_row,
+    latex_text,
+    markdown_table,
+    markdown_text,
+    printable,
+    text_table,
+)
+from symbolic.write.text_math import text_equation
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Display:
+    """A chain of sides, each equal to the next unless `relations` says otherwise."""
+
+    sides: tuple[sp.Expr, ...]
+    relations: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Sequence[Row]
+
+
+Part = str | Heading | Display | Table
+Document = Sequence[Part]
+
+_PREAMBLE = r"""\documentclass[10pt]{article}
+\usepackage[T1]{fontenc}
+\usepackage{lmodern,amsmath,amssymb,longtable,array}
+\usepackage[margin=2.2cm]{geometry}
+\allowdisplaybreaks
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5em}
+\raggedright
+\begin{document}"""
+_MOST_ROWS_AT_ONCE = 200  # TeX holds a whole environment in memory.
+
+
+def as_plain_text(document: Document) -> str:
+    lines: list[str] = []
+    for before, part in zip([None, *document], document, strict=False):
+        if before is not None and not isinstance(part, Display):
+            lines.append("")
+        match part:
+            case Heading(text, level):
+                lines += [printable(text), "=-"[level > 1] * len(text)]
+            case Display(sides, relations):
+                lines.append(text_equation(sides, relations, "  "))
+            case Table(rows):
+                lines.append(text_table(rows, "  "))
+            case str():
+                lines.append(paragraph(printable(part)))
+    return "\n".join(lines) + "\n"
+
+
+def as_markdown(document: Document) -> str:
+    def block(part: Part) -> str:
+        match part:
+            case Heading(text, level):
+                return f"{'#' * level} {markdown_text(text)}"
+            case Display():
+                return f"$$\n\\begin{{aligned}}\n{_rows(part)}\n\\end{{aligned}}\n$$"
+            case Table(rows):
+                return markdown_table(rows)
+        return markdown_text(part)
+
+    return "\n\n".join(map(block, document)) + "\n"
+
+
+def as_latex_document(document: Document) -> str:
+    def blocks(part: Part) -> Iterator[str]:
+        match part:
+            case Heading(text, level):
+                yield f"\n\\{'sub' * (level - 1)}section*{{{latex_text(text)}}}"
+            case Display():
+                rows = _rows(part).split(" \\\\\n")
+                for start in range(0, len(rows), _MOST_ROWS_AT_ONCE):
+                    body = " \\\\\n".join(rows[start : start + _MOST_ROWS_AT_ONCE])
+                    yield f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
+            case Table(rows):
+                yield f"\n\\begin{{longtable}}{{{_columns(rows)}}}"
+                yield from (latex_row(rows[0]), r"\hline", *map(latex_row, rows[1:]))
+                yield r"\end{longtable}"
+            case str():
+                yield "\n" + latex_text(part)
+
+    body = (line for part in document for line in blocks(part))
+    return "\n".join([_PREAMBLE, *body, r"\end{document}"]) + "\n"
+
+
+def as_html(document: Document) -> str:
+    """The formulas are MathML, which browsers set without any script."""
+    from latex2mathml.converter import convert
+
+    def block(part: Part) -> str:
+        match part:
+            case Heading(text, level):
+                return f"<h{level}>{html.escape(text)}</h{level}>"
+            case Display():
+                rows = (row.replace("&", "") for row in _rows(part).split(" \\\\\n"))
+                maths = (convert(row, display="block") for row in rows)
+                return f'<div class="formula">{"".join(maths)}</div>'
+            case Table([header, *body]):
+                cells = [_html_row("th", header), *(_html_row("td", row) for row in body)]
+                return f"<table>{''.join(cells)}</table>"
+        return f"<p>{html.escape(str(part))}</p>"
+
+    title = next(part.text for part in document if isinstance(part, Heading))
+    style = files(__package__).joinpath("page.css").read_text()
+    head = f'<meta charset="utf-8">\n<title>{html.escape(title)}</title>\n<style>\n{style}</style>'
+    body = "\n".join(map(block, document))
+    return f'<!doctype html>\n<html lang="en">\n<head>\n{head}\n</head>\n<body>\n{body}\n</body>\n</html>\n'
+
+
+def _rows(display: Display) -> str:
+    return latex_lines(display.sides, display.relations)
+
+
+def _columns(rows: Sequence[Row]) -> str:
+    """Long columns share the room that the short ones leave."""
+    widths = [max(map(len, column)) + 3 for column in zip(*rows, strict=True)]
+    long = [width for width in widths if width > 24]
+    if sum(widths) <= 90:
+        return "l" * len(widths)
+    room = max(0.2, 0.93 - (sum(widths) - sum(long)) / 95 - 0.03 * len(long))
+    wrapped = r">{{\raggedright\arraybackslash}}p{{{:.2f}\linewidth}}"
+    return "".join(wrapped.format(room * w / sum(long)) if w in long else "l" for w in widths)
+
+
+def _html_row(tag: str, row: Row) -> str:
+    def cell(text: str) -> str:
+        word = f' class="{text}"' if text.isascii() and text.isalpha() else ""
+        return f"<{tag}{word}>{html.escape(text)}</{tag}>"
+
+    return f"<tr>{''.join(map(cell, row))}</tr>\n"

@@ -1,0 +1,1 @@
+"""Formulas as programs and spreadsheets that keep their accuracy in doubles."""

@@ -1,0 +1,159 @@
+"""A workbook with input cells and live formulas. Each call of a kernel gets columns of its own."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.errors import InputError, optional
+from symbolic.write.export.language import Infix
+from symbolic.write.export.routines import INDEX, Column, Program, Routine, RunningSum, Scalar
+from symbolic.write.tables import printable
+
+_FIRST_ROW = 3  # Of a column's values, below the kernel's name and its own.
+_MOST_COLUMNS = 16_384
+
+
+def workbook(program: Program, inputs: Mapping[sp.Symbol, tuple[float, str]]) -> bytes:
+    """`inputs` has a starting value and a description for every parameter."""
+    openpyxl = optional("openpyxl", "excel")
+    book = openpyxl.Workbook()
+    front = book.active
+    front.title = "Model"
+    bold, fill = openpyxl.styles.Font(bold=True), openpyxl.styles.PatternFill("solid", "FFF2CC")
+    work = _Work(program, book.create_sheet("Work"), openpyxl.utils.get_column_letter)
+
+    def add(*values: object, is_heading: bool = False) -> int:
+        row = front.max_row + (2 if is_heading else 1) if front["A1"].value else 1
+        for column, value in enumerate(values, 1):
+            cell = front.cell(row, column, printable(value) if isinstance(value, str) else value)
+            cell.data_type = "s" if isinstance(value, str) else "n"
+            cell.font = bold if is_heading else cell.font.copy()
+        return int(row)
+
+    for note in [*program.notes, "Change the yellow cells. Type inf for an infinite time."]:
+        add(note, is_heading=note is program.notes[0])
+    add("Input", "Value", "Meaning", is_heading=True)
+    for symbol, (value, description) in inputs.items():
+        cell = front.cell(add(symbol.name, value, description), 2)
+        cell.fill = fill
+        at = f"Model!$B${cell.row}"
+        work.inputs[symbol] = work.scalar("input", symbol.name, f'IF({at}="inf",1E+100,1*{at})')
+    add("Result", "Value", "Meaning", is_heading=True)
+    public = [routine for routine in program.routines if routine.is_public]
+    rows = {r.name: add(r.name, None, r.description) for r in public}
+    work.results = {name: f"Model!$B${row}" for name, row in rows.items()}
+    for routine in public:
+        front.cell(rows[routine.name], 2, "=" + work.body(routine, dict(work.inputs), {}))
+    for letter, width in zip("ABC", (14, 24, 70), strict=True):
+        front.column_dimensions[letter].width = width
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+class _Work(Infix):
+    """The sheet of intermediate values. Its first column counts from zero."""
+
+    unequal, power = "<>", "POWER({},{})"
+    functions = {  # noqa: RUF012
+        sp.exp: "EXP", sp.log: "LN", sp.loggamma: "GAMMALN", sp.floor: "INT",
+        sp.Min: "MIN", sp.Max: "MAX",
+    }  # fmt: skip
+
+    def __init__(self, program: Program, sheet: Any, letter_of: Any) -> None:
+        self.routines = {routine.name: routine for routine in program.routines}
+        self.sheet, self.letter_of = sheet, letter_of
+        self.inputs: dict[sp.Symbol, str] = {}
+        self.results: dict[str, str] = {}
+        self._called: dict[tuple[str, ...], str] = {}
+        self._columns, self._rows = 1, 0
+        self._cells: dict[Any, str] = {}
+        self._whole: dict[sp.Symbol, int] = {}
+        self._range: tuple[sp.Symbol, int, int] | None = None
+
+    def body(self, routine: Routine, cells: dict[Any, str], shapes: dict[sp.Symbol, int]) -> str:
+        """Lay out a routine's steps, and give the formula of its result."""
+        outer, self._cells, self._whole = (self._cells, self._whole), cells, shapes
+        for step in routine.steps:
+            if isinstance(step, Scalar):
+                cells[step.name] = self.scalar(routine.name, step.name.name, self.show(step.value))
+            else:
+                cells[step.name] = self._new_column(routine.name, str(step.name))
+                self._fill(step)
+        result = self.show(routine.result)
+        if routine.faults:
+            result = self.either(f"OR({','.join(map(self.show, routine.faults))})", "NA()", result)
+        self._cells, self._whole = outer
+        return result
+
+    def scalar(self, owner: str, name: str, formula: str) -> str:
+        letter = self._new_column(owner, name)
+        self.sheet[f"{letter}{_FIRST_ROW}"] = "=" + formula
+        return f"Work!${letter}${_FIRST_ROW}"
+
+    def _new_column(self, owner: str, name: str) -> str:
+        self._columns += 1
+        if self._columns > _MOST_COLUMNS:
+            raise InputError("these laws have too many parts for a workbook; export code instead")
+        for row, text in enumerate((owner, name), 1):
+            self.sheet.cell(row, self._columns, text).data_type = "s"
+        return str(self.letter_of(self._columns))
+
+    def _fill(self, step: Column | RunningSum) -> None:
+        letter, size = self._cells[step.name], self._count(step.size)
+        for i in range(self._rows, size):
+            self.sheet.cell(_FIRST_ROW + i, 1, i)
+        self._rows = max(self._rows, size)
+        for i in range(size):
+            self._whole[INDEX], row = i, _FIRST_ROW + i
+            if isinstance(step, Column):
+                formula = self.show(step.value)
+            else:
+                before = i + 1 if step.backwards else i - 1
+                carried = f"+{letter}{_FIRST_ROW + before}" if 0 <= before < size else ""
+                formula = f"{self._cells[step.source]}{row}{carried}"
+            self.sheet[f"{letter}{row}"] = "=" + formula
+
+    def _count(self, index: sp.Expr, **more: int) -> int:
+        values = {symbol.name: value for symbol, value in self._whole.items()} | more
+        terms = index.as_coefficients_dict().items()
+        return sum(int(c) * (1 if part == 1 else values[part.name]) for part, c in terms)
+
+    def _cells_of(self, letter: str, index: sp.Expr) -> str:
+        if self._range is None or not index.has(self._range[0]):
+            return f"Work!{letter}{_FIRST_ROW + self._count(index)}"
+        variable, *ends = self._range
+        first, last = (_FIRST_ROW + self._count(index, **{variable.name: end}) for end in ends)
+        return f"Work!{letter}{first}:{letter}{last}"
+
+    def either(self, condition: str, value: str, otherwise: str) -> str:
+        return f"IF({condition},{value},{otherwise})"
+
+    def symbol(self, symbol: sp.Symbol) -> str:
+        if self._range and symbol == self._range[0]:
+            return self._cells_of("A", symbol)
+        return str(self._whole[symbol]) if symbol in self._whole else self._cells[symbol]
+
+    def lookup(self, entry: sp.Indexed) -> str:
+        return self._cells_of(self._cells[entry.base], entry.indices[0])
+
+    def total(self, total: sp.Sum) -> str:
+        ((variable, low, high),) = total.limits
+        self._range = variable, self._count(low), self._count(high)
+        formula, self._range = f"SUMPRODUCT({self.show(total.function)})", None
+        return formula
+
+    def call(self, call: AppliedUndef) -> str:
+        routine = self.routines[call.name]
+        if routine.is_public:
+            return self.results[call.name]
+        if (key := (call.name, *map(self.show, call.args))) not in self._called:
+            pairs = list(zip(routine.parameters, call.args, strict=True))
+            shapes = {p: self._count(value) for p, value in pairs if p.is_integer}
+            cells = {
+                p: self.scalar(call.name, p.name, self.show(v)) for p, v in pairs if p not in shapes
+            }
+            self._called[key] = self.scalar(call.name, "result", self.body(routine, cells, shapes))
+        return self._called[key]

@@ -1,0 +1,178 @@
+"""What all targets share: printing a formula in infix form, and keeping users' names harmless."""
+
+import re
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import ClassVar
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from symbolic.errors import InputError
+from symbolic.write.export.routines import Program, Routine, Scalar
+from symbolic.write.latex_math import ascii_name
+from symbolic.write.page import WIDTH
+from symbolic.write.tables import printable
+
+
+class Infix(ABC):
+    functions: ClassVar[dict[type, str]]
+    unequal: ClassVar[str] = "!="
+    power: ClassVar[str]
+
+    def show(self, expr: sp.Basic) -> str:
+        if expr.is_number and not expr.has(AppliedUndef):
+            return self.number(expr)
+        if isinstance(expr, Relational):
+            operator = self.unequal if isinstance(expr, sp.Ne) else expr.rel_op
+            return f"{self.show(expr.lhs)} {operator} {self.show(expr.rhs)}"
+        if expr.is_Add:
+            return self._sum_of_terms(expr)
+        if expr.is_Mul or (expr.is_Pow and expr.exp.is_negative):
+            return self._product(expr)
+        if expr.is_Pow:
+            return self.power.format(self.show(expr.base), self.show(expr.exp))
+        if isinstance(expr, sp.Piecewise):
+            *cases, (last, _) = expr.args
+            text = self.show(last)
+            for value, condition in reversed(cases):
+                text = self.either(self.show(condition), self.show(value), text)
+            return text
+        if isinstance(expr, sp.Min | sp.Max):
+            first, *rest = map(self.show, expr.args)
+            for other in rest:
+                first = f"{self.functions[expr.func]}({first}, {other})"
+            return first
+        if expr.func in self.functions:
+            return f"{self.functions[expr.func]}({self.show(expr.args[0])})"
+        for kind, method in (
+            (sp.Indexed, self.lookup), (sp.Sum, self.total), (AppliedUndef, self.call), (sp.Symbol, self.symbol),
+        ):  # fmt: skip
+            if isinstance(expr, kind):
+                return method(expr)
+        raise InputError(f"{expr.func.__name__} cannot be exported; use another format")
+
+    def number(self, number: sp.Expr) -> str:
+        if number.is_Integer and abs(number) < 2**31:
+            return str(number)
+        if not 1e-307 < abs(value := float(number.evalf(30))) < 1e308:
+            raise InputError(f"{number.evalf(3)} does not fit in a double; change the units")
+        return repr(value)
+
+    def _sum_of_terms(self, total: sp.Add) -> str:
+        added = [term for term in total.args if not term.as_coeff_Mul()[0].is_negative]
+        # Times are subtracted from each other before anything else is added to them.
+        subtracted = sorted(
+            (-term for term in total.args if term not in added), key=lambda t: not t.is_Symbol
+        )
+        text = " + ".join(self.show(term) for term in sorted(added, key=lambda t: t.is_number))
+        for term in subtracted:
+            text += (" - " if text else "-") + (
+                f"({self.show(term)})" if term.is_Add else self.show(term)
+            )
+        return text
+
+    def _product(self, product: sp.Expr) -> str:
+        coefficient, rest = product.as_coeff_Mul()
+        factors = [f for f in (abs(coefficient), *sp.Mul.make_args(rest)) if f != 1]
+        below = [f for f in factors if f.is_Pow and f.exp.is_negative]
+        text = " * ".join(self._factor(f) for f in factors if f not in below) or self.number(
+            sp.S.One
+        )
+        return (
+            "-" * bool(coefficient < 0) + text + "".join(f" / {self._factor(1 / f)}" for f in below)
+        )
+
+    def _factor(self, factor: sp.Expr) -> str:
+        return f"({self.show(factor)})" if factor.is_Add or factor.is_Mul else self.show(factor)
+
+    @abstractmethod
+    def either(self, condition: str, value: str, otherwise: str) -> str: ...
+
+    @abstractmethod
+    def symbol(self, symbol: sp.Symbol) -> str: ...
+
+    @abstractmethod
+    def lookup(self, entry: sp.Indexed) -> str: ...
+
+    @abstractmethod
+    def total(self, total: sp.Sum) -> str: ...
+
+    @abstractmethod
+    def call(self, call: AppliedUndef) -> str: ...
+
+
+class Language(Infix):
+    """`reserved` holds the keywords, and the names that the written code relies on."""
+
+    comment: ClassVar[str]
+    reserved: ClassVar[set[str]]
+    prelude: ClassVar[str] = ""
+    between_routines: ClassVar[str] = "\n\n"
+    continuation: ClassVar[str] = ""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self._routines = self._safe_names((routine.name for routine in program.routines), set())
+        self._locals: dict[str, str] = {}
+
+    def __str__(self) -> str:
+        head = [line for note in self.program.notes for line in self.commented(note)]
+        blocks = ["\n".join(head) + self.prelude]
+        for routine in self.program.routines:
+            scalars = (step.name for step in routine.steps if isinstance(step, Scalar))
+            symbols = [*routine.parameters, *scalars] if routine.is_public else []
+            names = self._safe_names(map(str, symbols), set(self._routines.values()))
+            self._locals = names
+            lines = [
+                *self.commented(routine.description),
+                *map(self._folded, self.routine(routine)),
+            ]
+            blocks.append("\n".join(lines))
+        return self.between_routines.join(blocks) + "\n"
+
+    @abstractmethod
+    def routine(self, routine: Routine) -> Iterator[str]: ...
+
+    def commented(self, text: str) -> list[str]:
+        """Without anything that could end a comment, or carry it on to the next line."""
+        plain = re.sub(r"\\|\?\?|coding[:=]", " ", ascii_name(printable(text)))
+        return [f"{self.comment} {line}" for line in textwrap.wrap(plain, WIDTH - 3)]
+
+    def symbol(self, symbol: sp.Symbol) -> str:
+        return self._locals.get(symbol.name, symbol.name)
+
+    def name(self, routine: str) -> str:
+        return self._routines[routine]
+
+    def call(self, call: AppliedUndef) -> str:
+        return f"{self.name(call.name)}({self.listed(call.args)})"
+
+    def listed(self, values: Iterable[sp.Basic], separator: str = ", ") -> str:
+        return separator.join(map(self.show, values))
+
+    def is_reserved(self, name: str) -> bool:
+        return name in self.reserved
+
+    def _safe_names(self, names: Iterable[str], taken: set[str]) -> dict[str, str]:
+        safe: dict[str, str] = {}
+        for name in names:
+            plain = re.sub(r"\W", "_", ascii_name(name))
+            plain = plain if plain[0].isalpha() else f"x{plain}"
+            while self.is_reserved(plain) or plain in taken or plain in safe.values():
+                plain += "_"
+            safe[name] = plain
+        return safe
+
+    def _folded(self, line: str) -> str:
+        """Long lines break after an operator or a comma, inside brackets."""
+        indent = " " * (len(line) - len(line.lstrip()) + 8)
+        lines, depth = [""], 0
+        for word in re.split(r"(?<=[-+*/,:?] )|(?<=else )", line):
+            if depth and len(lines[-1] + word) > WIDTH - 4:
+                lines.append(indent)
+            lines[-1] += word
+            depth += sum(map(word.count, "([")) - sum(map(word.count, ")]"))
+        return f"{self.continuation}\n".join(part.rstrip() for part in lines)

@@ -1,0 +1,148 @@
+"""Normal forms in Erlang atoms, rewritten as calls of kernels with as few subtractions as may be.
+
+Each rewriting is an identity, so one that is missed costs accuracy and nothing else.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail
+from symbolic.calculus.rational import as_fraction
+from symbolic.calculus.region import Region
+from symbolic.distributions import Erlang
+from symbolic.errors import InputError
+from symbolic.write.export import kernels
+
+_Terms = dict[sp.Expr, sp.Expr]
+_Decay = Callable[[Erlang, sp.Expr], sp.Expr]
+
+
+def in_kernels(expr: sp.Expr, region: Region, erlangs: Mapping[RandomTime, Erlang]) -> sp.Expr:
+    for atom in expr.atoms(Tail, Overlap):
+        if atom.args[0] not in erlangs or atom.args[1] < -1:
+            raise InputError(
+                "code is exported only for closed forms, which need erlang, exponential, "
+                "hypoexponential, constant or uniform laws, or mixtures; use evaluate for others"
+            )
+    top, bottom = as_fraction(expr) if _divides_by_atoms(expr) else (expr, sp.S.One)
+    decay = _scaled_decay(top, bottom, erlangs) or (lambda law, age: law.rate * age)
+    return (
+        _Rewriting(top, region, erlangs, decay).result()
+        / _Rewriting(bottom, region, erlangs, decay).result()
+    )
+
+
+def _divides_by_atoms(expr: sp.Expr) -> bool:
+    return any(p.exp.is_negative and p.base.has(Tail, Overlap) for p in expr.atoms(sp.Pow))
+
+
+def _terms(expr: sp.Expr) -> _Terms:
+    terms: _Terms = defaultdict(lambda: sp.S.Zero)
+    for term in sp.Add.make_args(sp.expand_mul(expr)):
+        coefficient, atoms = term.as_independent(Tail, Overlap, as_Add=False)
+        terms[atoms] += coefficient
+    return terms
+
+
+def _scaled_decay(
+    top: sp.Expr, bottom: sp.Expr, erlangs: Mapping[RandomTime, Erlang]
+) -> _Decay | None:
+    """For a ratio to a survival function: a decay that leaves both sides near 1 at any age."""
+    below = list(_terms(bottom))
+    if not all(isinstance(a, Tail) and a.args[1:] == (0, below[0].args[2]) for a in below):
+        return None
+    laws, age = [erlangs[atom.args[0]] for atom in below], below[0].args[2]
+    if not all(isinstance(a, Tail | Overlap) and erlangs[a.args[0]] in laws for a in _terms(top)):
+        return None
+    slowest = sp.Min(*(law.rate for law in laws))
+    peaks = (kernels.peak()(law.shape, law.rate, age) - (law.rate - slowest) * age for law in laws)
+    level = sp.Max(*peaks, evaluate=False)
+    return lambda law, at: law.rate * sp.expand(at - age) + (law.rate - slowest) * age + level
+
+
+class _Rewriting:
+    def __init__(
+        self, expr: sp.Expr, region: Region, erlangs: Mapping[RandomTime, Erlang], decay: _Decay
+    ) -> None:
+        self.terms, self.region, self.erlangs, self.decay = _terms(expr), region, erlangs, decay
+        self.is_scaled = any(decay(law, sp.S.One) != law.rate for law in erlangs.values())
+
+    def result(self) -> sp.Expr:
+        calls = []
+        rules = (self._after_delay, self._in_delay, self._lived, self._failed)
+        for rule in rules[1:2] if self.is_scaled else rules:
+            for atoms in list(sp.ordered(self.terms)):
+                for call, meaning in rule(atoms) if self.terms[atoms] != 0 else ():
+                    parts = _terms(meaning)
+                    times = self.terms[atoms] / parts[atoms]
+                    for part, coefficient in parts.items():
+                        self.terms[part] = sp.expand_mul(self.terms[part] - times * coefficient)
+                    calls.append(times * call)
+                    break
+        rest = sp.Add(*calls, *(coefficient * atoms for atoms, coefficient in self.terms.items()))
+        return rest.xreplace({atom: self._plain(atom) for atom in rest.atoms(Tail, Overlap)})
+
+    def _is_subtracted(self, atoms: sp.Expr) -> bool:
+        return bool(self.terms.get(atoms, sp.S.Zero).could_extract_minus_sign())
+
+    def _is_added(self, atoms: sp.Expr) -> bool:
+        return self.terms.get(atoms, 0) != 0 and not self._is_subtracted(atoms)
+
+    def _parameters(self, *times: RandomTime) -> list[sp.Expr]:
+        return [value for time in times for value in self.erlangs[time].parameters]
+
+    def _after_delay(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        if isinstance(atom, Overlap) and self._is_subtracted(atom):
+            life, order, age, slope, delay, _, gap = atom.args
+            if (order, slope) == (1, 1) and gap != 0 and self.region.keeps_nonnegative(age):
+                whole = Overlap(life, 1, age, 1, delay, 0, 0)
+                late = Tail(life, 1, sp.expand(age + gap)) * (1 - delay.survival(gap))
+                call = kernels.lived_after_delay()(*self._parameters(life, delay), age, gap)
+                yield call, whole - atom - late
+
+    def _in_delay(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        if not isinstance(atom, Overlap) or (atom.args[3], atom.args[6]) != (1, 0):
+            return
+        life, order, age, _, delay, _, _ = atom.args
+        arguments, now = (*self._parameters(life, delay), age), Tail(life, order, age)
+        if order == 0 and self._is_subtracted(atom):
+            yield (
+                kernels.fails_in_delay()(*arguments, self.decay(self.erlangs[life], age)),
+                now - atom,
+            )
+        elif order == 1 and not self.is_scaled and self._is_subtracted(atom):
+            yield kernels.lived_in_delay()(*arguments), now - atom
+        elif order == 1 and not self.is_scaled and self._is_subtracted(now):
+            yield kernels.down_in_delay()(*arguments), delay.mean * life.survival(age) - now + atom
+
+    def _lived(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        if not (isinstance(atom, Tail) and atom.args[1] == 1):
+            return
+        life, _, end = atom.args
+        # Stages in series have parts of negative weight, so either sign may come first.
+        is_opposite = self._is_added if self._is_subtracted(atom) else self._is_subtracted
+        for other in filter(is_opposite, list(sp.ordered(self.terms))):
+            if isinstance(other, Tail) and other.args[:2] == atom.args[:2]:
+                age, gap = other.args[2], sp.expand(end - other.args[2])
+                if self.region.keeps_nonnegative(gap):
+                    yield kernels.lived()(*self._parameters(life), age, gap), other - atom
+
+    def _failed(self, atoms: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        for factor in sp.Mul.make_args(atoms) if self._is_subtracted(atoms) else ():
+            if isinstance(factor, Tail) and factor.args[1] == 0 and self._is_added(atoms / factor):
+                call = kernels.failed()(*self._parameters(factor.args[0]), factor.args[2])
+                yield atoms / factor * call, atoms / factor - atoms
+
+    def _plain(self, atom: sp.Expr) -> sp.Expr:
+        life, order, age = atom.args[:3]
+        law = self.erlangs[life]
+        if isinstance(atom, Tail):
+            if age == 0 and order >= 0 and not self.is_scaled:
+                return sp.rf(law.shape, order) / sp.factorial(order) / law.rate**order
+            return kernels.tail(int(order))(*law.parameters, age, self.decay(law, age))
+        slope, delay, _, gap = atom.args[3:]
+        age = sp.expand(age + slope * gap)
+        arguments = (*self._parameters(life, delay), age, gap, slope, self.decay(law, age))
+        return kernels.overlap(int(order))(*arguments)

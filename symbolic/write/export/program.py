@@ -1,0 +1,98 @@
+"""A sheet of formulas as a program: one routine a quantity, and the kernels that they call."""
+
+from functools import partial
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.atoms import Overlap, Tail, variables
+from symbolic.calculus.components import Components
+from symbolic.errors import InputError
+from symbolic.model.sheet import Formula, Sheet
+from symbolic.write.export.kernels import all_kernels
+from symbolic.write.export.positive import in_kernels
+from symbolic.write.export.routines import Program, Routine
+from symbolic.write.formula_sheet import assumptions
+from symbolic.write.page import scenario_rows
+from symbolic.write.text_math import as_text
+
+_FAR = sp.Float(1e100)  # Stands in for an infinite time, which would give inf - inf.
+
+
+def program_of(sheet: Sheet) -> Program:
+    if missing := [name for name in sheet.model.times if name not in sheet.scenario.laws]:
+        raise InputError(f"{missing[0]} is missing; code needs every law, with numbers or names")
+    builder = _Builder(sheet)
+    for label in sheet.formulas:
+        builder.routine(label)
+    public = list(builder.routines.values())
+    used, kernels = _calls(public), []
+    reduced = sp.Tuple(*(f.reduced for f in sheet.formulas.values() if f.reduced is not None))
+    orders = (int(atom.args[1]) + int(atom.args[-2] if isinstance(atom, Overlap) else 0) + 1
+              for atom in reduced.atoms(Tail, Overlap))  # fmt: skip
+    for kernel in reversed(all_kernels(max(orders, default=1))):
+        if kernel.name in used:
+            kernels.insert(0, kernel)
+            used |= _calls([kernel])
+    notes = [
+        f"Formulas of the {sheet.model.name} model, written by sparesym.",
+        *(f"{name}: {value}" for name, value in scenario_rows(sheet.scenario)[1:]),
+        assumptions(sheet),
+        "A time may be infinite. Times out of order, or a shape that is not whole, give no number.",
+    ]
+    return Program(notes, kernels + public)
+
+
+def _calls(routines: list[Routine]) -> set[str]:
+    return {call.name for routine in routines for call in routine.formulas.atoms(AppliedUndef)}
+
+
+class _Builder:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.routines = sheet, dict[sp.Expr, Routine]()
+        self.components = Components(sheet.scenario.distributions)
+
+    def routine(self, label: sp.Expr) -> Routine:
+        if label not in self.routines:
+            formula = self.sheet.formulas[label]
+            decisions = [symbol for symbol in self.sheet.point if label.has(symbol)]
+            body = self._body(formula)
+            others = sorted(variables(body) - {*decisions}, key=lambda s: (s.name.lower(), s.name))
+            routine = Routine(
+                self._name(label), f"{as_text(label)}: {formula.description}".rstrip(": "),
+                (*decisions, *others), is_public=True,
+            )  # fmt: skip
+            if formula.reduced is not None:
+                far = {
+                    t: routine.scalar(f"{t}_finite", sp.Min(t, _FAR))
+                    for t in decisions
+                    if body.has(t)
+                }
+                body, routine.faults = body.xreplace(far), _faults(decisions, others)
+            routine.result = body
+            self.routines[label] = routine
+        return self.routines[label]
+
+    def _body(self, formula: Formula) -> sp.Expr:
+        if formula.reduced is not None:
+            finish = partial(in_kernels, erlangs=self.components.erlangs)
+            return self.components.by_cases(formula.reduced, self.sheet.region, finish)
+        used = {
+            label: self.routine(label) for label in sp.ordered(formula.body.atoms(AppliedUndef))
+        }
+        calls = {label: routine(*routine.parameters) for label, routine in used.items()}
+        return formula.body.xreplace(calls).xreplace(self.sheet.closed.abbreviations)
+
+    def _name(self, label: sp.Expr) -> str:
+        """The quantity's name, followed by its arguments where they are not the sheet's own."""
+        usual = tuple(self.sheet.point[a] for a in self.sheet.quantities[label.name].arguments)
+        special = () if label.args == usual else label.args
+        return "_".join([label.name, *(as_text(value).replace("/", "over") for value in special)])
+
+
+def _faults(decisions: list[sp.Symbol], others: list[sp.Symbol]) -> list[sp.Basic]:
+    faults = [sp.Lt(b, a, evaluate=False) for a, b in zip([0, *decisions], decisions, strict=False)]
+    for shape in (symbol for symbol in others if symbol.is_integer):
+        whole = sp.Max(sp.floor(shape, evaluate=False), 1, evaluate=False)
+        faults.append(sp.Ne(shape, whole, evaluate=False))
+    return faults

@@ -1,0 +1,111 @@
+"""A sheet of formulas as a document."""
+
+from collections.abc import Iterator, Sequence
+
+import sympy as sp
+
+from symbolic.calculus.atoms import LawFunction, RandomTime, Tail, dummy_for, time_and_rate
+from symbolic.model.rewards import Expected
+from symbolic.model.scenario import FINAL_HAZARD
+from symbolic.model.sheet import Formula, Partial, Sheet
+from symbolic.write.document import Display, Heading, Part, Table
+from symbolic.write.page import scenario_rows, words
+from symbolic.write.text_math import as_text
+
+
+def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -> list[Part]:
+    document: list[Part] = [
+        Heading(f"Formulas of the {sheet.model.name} model", 1),
+        Table(scenario_rows(sheet.scenario)),
+        assumptions(sheet),
+    ]
+    if steps:
+        document += _cases(sheet)
+    slopes = [formula for formula in sheet.formulas.values() if isinstance(formula.label, Partial)]
+    extras = [*extras, *["The partial derivatives in these are"] * bool(slopes), *slopes]
+    for formula in (formula for formula in sheet.formulas.values() if formula not in slopes):
+        if formula.description:
+            document.append(f"{as_text(formula.label)}: {formula.description}")
+        document.append(_display(sheet, formula, steps))
+    document += [e if isinstance(e, str) else _display(sheet, e, False) for e in extras]
+    shown = sp.Tuple(
+        *(side for part in document if isinstance(part, Display) for side in part.sides)
+    )
+    used = shown.free_symbols
+    legend = [
+        Display(pair)
+        for pair in sorted(sheet.closed.abbreviations.items(), key=_kind)
+        if pair[0] in used
+    ]
+    if legend := [*legend, *notation(shown, sheet)]:
+        document += ["where", *legend]
+    if FINAL_HAZARD in used:
+        document.append(
+            f"{FINAL_HAZARD} is the limit of the failure rate, taken positive and finite."
+        )
+    return document
+
+
+def _kind(abbreviation: tuple[sp.Symbol, sp.Expr]) -> tuple[bool, str]:
+    """Constants of the laws come before scaled ages."""
+    return abbreviation[0].name[0] not in "lmpq", abbreviation[0].name
+
+
+def assumptions(sheet: Sheet) -> str:
+    times = " and ".join(f"{words(name)} {time}" for name, time in sheet.model.times.items())
+    order = " <= ".join(as_text(at) for at in dict.fromkeys([sp.S.Zero, *sheet.point.values()]))
+    several = "are independent" if len(sheet.model.times) > 1 else "is random"
+    return f"The {times} {several}, any rates are positive, and {order}."
+
+
+def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
+    """The meaning of each tail in a formula, beyond the usual density and distribution function."""
+    plain = shown.replace(lambda e: hasattr(e, "as_integral"), lambda e: e.as_integral())
+    tails = {a.args[:2] for a in plain.atoms(Tail) if a.args[1:] != (1, 0) or a.args[0].args}
+    t = sp.Symbol("t", nonnegative=True)
+    laws = sheet.scenario.distributions if sheet else {}
+    for law, order in sorted(tails, key=str):
+        time, rate = time_and_rate(law)
+        x = dummy_for(RandomTime("S"), shown)
+        if order > 0 or (order == 0 and rate != 0):
+            yield Display(
+                (Tail(law, order, t), sp.Integral(Tail(law, order - 1, x), (x, t, sp.oo)))
+            )
+    for time in sorted({time_and_rate(law)[0] for law, _ in tails}, key=str):
+        given = [laws[time].survival(t)] if time in laws else []
+        integral = sp.Integral(time.pdf(x), (x, t, sp.oo))
+        yield Display((time.survival(t), integral, *given))
+
+
+def _display(sheet: Sheet, formula: Formula, steps: bool) -> Display:
+    sides = [formula.label]
+    is_general = (
+        formula.label.args == tuple(sheet.model.decisions.values())[: len(formula.label.args)]
+    )
+    if steps and formula.mean is not None:
+        if is_general and sheet.quantities[formula.label.name].definition == formula.mean:
+            sides += [formula.mean, sheet.model.integrals(formula.mean)]
+        sides.append(formula.reduced)
+    sides.append(formula.body)
+    value = sheet.unfolded(formula.body) if not formula.label.free_symbols else formula.label
+    if not (value.free_symbols or value.has(LawFunction, sp.core.function.AppliedUndef)):
+        sides.append(value if value.is_Rational and value.q < 10**12 else formula.body)
+    return Display(tuple(dict.fromkeys(sides)))
+
+
+def _cases(sheet: Sheet) -> Iterator[Part]:
+    model = sheet.model
+    names = {q.definition: q.name for q in model.quantities if isinstance(q.definition, Expected)}
+    header = ["case", *(names.get(Expected(reward), as_text(reward)) for reward in model.rewards)]
+    yield "A cycle goes one of these ways. Each column is a reward, under the name of its mean."
+    yield Table(
+        [header]
+        + [
+            [", ".join(map(as_text, case.inequalities)) or "always", *map(as_text, case.values)]
+            for case in model.cases
+        ]
+    )
+    yield (
+        "Each mean is written as one integral a case, then integrated by parts into tails of the "
+        "laws, and then taken at the given laws."
+    )

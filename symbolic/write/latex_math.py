@@ -1,0 +1,238 @@
+"""Formulas as LaTeX, broken into lines that fit a page. Any name stays a name."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import sympy as sp
+from sympy.printing.latex import LatexPrinter
+
+from symbolic.write.text_math import reading_order
+
+LINE_WIDTH = 66  # In average glyphs; the documents' lines hold about 80.
+
+_RELATIONS = {
+    "=": "=",
+    "<": "<",
+    ">": ">",
+    "<=": r"\le",
+    ">=": r"\ge",
+    "!=": r"\ne",
+    "~": r"\approx",
+}
+_CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Implies: "implies", sp.Equivalent: "exactly if"}
+GREEK = set(
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi "
+    "rho sigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi "
+    "Omega".split()
+)
+
+
+def ascii_name(name: str) -> str:
+    """A name with each Greek letter spelt out, and other characters by their code."""
+
+    def spelt(char: str) -> str:
+        words = unicodedata.name(unicodedata.normalize("NFKC", char)[0], "").split()
+        if words[:1] != ["GREEK"] or not words[-1].isalpha():
+            return f"u{ord(char):x}"
+        letter = words[-1].lower().replace("lamda", "lambda")
+        return letter.title() if "CAPITAL" in words else letter
+
+    return "".join(char if char.isascii() else spelt(char) for char in name)
+
+
+def latex_name(name: str) -> str:
+    """t0 is t with the subscript 0; a star marks an optimum."""
+    plain, star, _ = re.sub(r"[^\w*]", "", ascii_name(name)).partition("*")
+    head, below = re.fullmatch(r"(.[A-Za-z]*)_?(.*)", plain or "?").groups()  # type: ignore[union-attr]
+    text = _letters(head, "mathit")
+    below = r"\infty" if below == "oo" else _letters(below, "mathrm")
+    return text + (f"_{{{below}}}" if below else "") + ("^{*}" if star else "")
+
+
+def _letters(word: str, font: str) -> str:
+    if word in GREEK:
+        return "\\" + word
+    escaped = word.replace("_", r"\_")
+    return escaped if len(word) <= 1 or word.isdigit() else rf"\{font}{{{escaped}}}"
+
+
+class _Printer(LatexPrinter):
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return latex_name(symbol.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
+        if not isinstance(call, sp.core.function.AppliedUndef):
+            return str(super()._print_Function(call, exp))
+        arguments = f"({', '.join(map(self._print, call.args))})" if call.args else ""
+        return f"{{{latex_name(call.name)}}}{arguments}" + (f"^{{{exp}}}" if exp else "")
+
+    def _print_Integral(self, integral: sp.Integral) -> str:
+        signs, differentials = _integral_ends(integral)
+        body = self._print(integral.function)
+        return (
+            signs + (rf"\left[{body}\right]" if integral.function.is_Add else body) + differentials
+        )
+
+    def _print_Sum(self, total: sp.Sum) -> str:
+        body = self._print(total.function)
+        return _sum_signs(total) + (rf"\left[{body}\right]" if total.function.is_Add else body)
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        return reading_order(expr)
+
+
+def as_latex(expr: sp.Basic) -> str:
+    return str(_Printer().doprint(expr))
+
+
+def latex_chain(sides: Sequence[sp.Expr], relations: Sequence[str] = ()) -> str:
+    """A chain of sides on one line."""
+    links = zip_longest(sides[1:], relations, fillvalue="=")
+    return as_latex(sides[0]) + "".join(f" {_RELATIONS[r]} {as_latex(side)}" for side, r in links)
+
+
+def latex_lines(sides: Sequence[sp.Expr], relations: Sequence[str] = ()) -> str:
+    """A chain of sides as the rows of an aligned environment."""
+    first, *rest = sides
+    head = as_latex(first)
+    rows: list[str] = []
+    if _width(head) > LINE_WIDTH / 3 or not rest:
+        rows, head = _rows("&", _chunks(first, LINE_WIDTH), LINE_WIDTH), ""
+    room = LINE_WIDTH - _width(head)
+    for side, relation in zip_longest(rest, relations, fillvalue="="):
+        rows += _rows(f"{head} &{_RELATIONS[relation]} ", _chunks(side, room), room)
+        head = ""
+    return " \\\\\n".join(rows)
+
+
+def _rows(start: str, chunks: list[str], room: float) -> list[str]:
+    rows, used = [start], 0.0
+    for chunk in chunks:
+        width = _width(chunk)
+        if used and used + width > room:
+            rows.append(
+                r"&\qquad {}"
+                + ("" if re.match(r"[-+]|\\(times|[bB]ig/|text)", chunk) else r"\times ")
+            )
+            used = 4
+        rows[-1] += chunk + " "
+        used += width
+    return [row.rstrip() for row in rows]
+
+
+def _chunks(expr: sp.Expr, room: float) -> list[str]:
+    """Pieces between which a line may break, as large as will fit."""
+    if type(expr) in _CONNECTIVES:
+        chunks: list[str] = []
+        for part in expr.args:
+            inner = (
+                _chunks(part, room)
+                if part.is_Relational
+                else _around(r"\bigl(", _chunks(part, room), r"\bigr)")
+            )
+            chunks += _around(rf"\text{{ {_CONNECTIVES[type(expr)]} }}" * bool(chunks), inner, "")
+        return chunks
+    if not _is_huge(expr) and _width(whole := as_latex(expr)) <= room - 6:
+        return [whole]
+    if expr.is_Add:
+        chunks = []
+        for term in reading_order(expr):
+            is_negative = term.as_coeff_Mul()[0].is_negative
+            inner = _bracketed(-term, room) if is_negative else _chunks(term, room)
+            chunks += _around("- " if is_negative else "+ " * bool(chunks), inner, "")
+        return chunks
+    if expr.is_Relational:
+        relation = _RELATIONS[expr.rel_op.replace("==", "=")] + " "
+        return [
+            *_chunks(expr.lhs, room),
+            *_around(rf"\text{{}}{relation}", _chunks(expr.rhs, room), ""),
+        ]
+    if expr.is_Mul or (expr.is_Pow and expr.exp.is_negative):
+        return _product_chunks(expr, room)
+    if expr.is_Pow:
+        return _around(r"\Bigl[", _chunks(expr.base, room), rf"\Bigr]^{{{as_latex(expr.exp)}}}")
+    if isinstance(expr, sp.Integral):
+        signs, differentials = _integral_ends(expr)
+        return _around(signs, _bracketed(expr.function, room - _width(signs)), differentials)
+    if isinstance(expr, sp.Sum):
+        return _around(
+            signs := _sum_signs(expr), _bracketed(expr.function, room - _width(signs)), ""
+        )
+    if isinstance(expr, sp.Piecewise):
+        chunks = []
+        for value, when in expr.args:
+            ending = (
+                r"\text{ otherwise}" if when is sp.true else rf"\text{{ if }} {as_latex(when)};"
+            )
+            chunks += [*_around(r"\text{ }" * bool(chunks), _chunks(value, room), ""), ending]
+        return _around(r"\Bigl\{", chunks, r"\Bigr\}")
+    return [as_latex(expr)]
+
+
+def _product_chunks(product: sp.Expr, room: float) -> list[str]:
+    factors = sp.Mul.make_args(product)
+    long = [f for f in factors if not f.is_Atom and (_is_huge(f) or _width(as_latex(f)) > room / 4)]
+    short = sp.Mul(*(f for f in factors if f not in long))
+    if not long:
+        return [as_latex(f) for f in factors]
+    above = [f for f in long if not (f.is_Pow and f.exp.is_negative)]
+    chunks = [chunk for factor in above for chunk in _bracketed(factor, room - 12)]
+    if not above:
+        chunks = _bracketed(short, room)
+    elif short != 1:
+        prefix = "-" if short == -1 else " ".join(_bracketed(short, 10**6))
+        chunks = _around(prefix + " ", chunks, "") if _width(prefix) < 12 else [prefix, *chunks]
+    for factor in (f for f in long if f not in above):
+        chunks += _around(r"\Big/ \Bigl[", _chunks(1 / factor, room - 6), r"\Bigr]")
+    return chunks
+
+
+def _bracketed(expr: sp.Expr, room: float) -> list[str]:
+    chunks = _chunks(expr, room)
+    return _around(r"\Bigl[", chunks, r"\Bigr]") if expr.is_Add else chunks
+
+
+def _around(before: str, chunks: list[str], after: str) -> list[str]:
+    joined = [before + chunks[0], *chunks[1:]]
+    joined[-1] += after
+    return joined
+
+
+def _integral_ends(integral: sp.Integral) -> tuple[str, str]:
+    signs = (
+        r"\int" + ("_{{{}}}^{{{}}} ".format(*map(as_latex, ends)) if len(ends) == 2 else " ")
+        for _, *ends in reversed(integral.limits)
+    )
+    return "".join(signs), "".join(rf"\,d{as_latex(limit[0])}" for limit in integral.limits)
+
+
+def _sum_signs(total: sp.Sum) -> str:
+    ranges = reversed(total.limits)
+    return "".join(r"\sum_{{{}={}}}^{{{}}} ".format(*map(as_latex, limit)) for limit in ranges)
+
+
+def _is_huge(expr: sp.Expr) -> bool:
+    """Too long for a line for sure, so not worth printing whole."""
+    return any(count > 150 for count, _ in enumerate(sp.preorder_traversal(expr)))
+
+
+def _width(latex: str) -> float:
+    """A rough width in glyphs: a fraction is as wide as its wider part, and scripts are small."""
+    tokens = iter(re.findall(r"\\[A-Za-z]+|\\.|\S", latex))
+
+    def item(token: str) -> float:
+        if token == "{":
+            return sum(item(inner) for inner in iter(lambda: next(tokens, "}"), "}"))
+        if token in (r"\frac", r"\binom"):
+            return max(item(next(tokens)), item(next(tokens))) + (0.5 if token == r"\frac" else 3)
+        if token in "^_":
+            return 0.65 * item(next(tokens))
+        if re.fullmatch(r"\\(left|right|Big[lr]?|math..|text|overline|limits|,)", token):
+            return 0.2
+        return 2.2 if token in "+-=" or token in (r"\int", r"\sum", r"\leq") else 1.05
+
+    return sum(item(token) for token in tokens)

@@ -1,0 +1,174 @@
+"""Verdicts as a table for the terminal, as JSON, and as a report for a review."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbolic.calculus.atoms import T, X
+from symbolic.distributions import written
+from symbolic.proof.verdicts import Counterexample, Verdict
+from symbolic.write.document import Display, Heading, Part, Table
+from symbolic.write.formula_sheet import notation
+from symbolic.write.latex_math import latex_chain
+from symbolic.write.tables import number_text
+from symbolic.write.text_math import as_text
+
+_TIME_KEYS = {T: "lifetime", X: "lead_time"}
+_LONGEST_REMARK = 72
+
+
+def verdict_json(claim: Verdict) -> dict[str, Any]:
+    example = claim.counterexample
+    optional = {
+        "title": claim.title,
+        "line": claim.line,
+        "latex": claim.sides and latex_chain(claim.sides, claim.relations),
+        "reason": claim.reason,
+        "assumptions": list(claim.assumptions),
+        "counterexample": example and _counterexample_json(example),
+        "repair": claim.repair and _repair_json(claim.repair),
+        "notes": [*claim.notes, *claim.slips],
+    }
+    given = {key: value for key, value in optional.items() if value}
+    return {"id": claim.id, "verdict": claim.verdict, "scope": claim.scope, **given}
+
+
+def _repair_json(repair: Verdict) -> dict[str, Any]:
+    found = {
+        key: value for key, value in verdict_json(repair).items() if key not in ("id", "reason")
+    }
+    return {"change": _change(repair), **found}
+
+
+def _counterexample_json(example: Counterexample) -> dict[str, Any]:
+    return {
+        **{_TIME_KEYS.get(time, time.name): str(law) for time, law in example.laws.items()},
+        "point": {symbol.name: written(value) for symbol, value in example.point.items()},
+        **{_name(what): number_text(value) for what, value in example.values.items()},
+    }
+
+
+def _name(what: str | sp.Expr) -> str:
+    return what if isinstance(what, str) else as_text(what)
+
+
+def _change(repair: Verdict) -> str:
+    if not (edit := repair.change):
+        return repair.reason or "as on record"
+    old, new = as_text(edit.old), as_text(edit.new)
+    if edit.what == "a sign" and len(old) > 30:
+        return f"change the sign of {old[:60].lstrip('-')}{'...' * (len(old) > 60)}"
+    return f"change {edit.what} from {old} to {new}"
+
+
+def tally(claims: Sequence[Verdict]) -> str:
+    counts = Counter(claim.verdict for claim in claims)
+    mended = sum(
+        c.has_failed and c.repair is not None and c.repair.verdict == "proved" for c in claims
+    )
+    failed = sum(claim.has_failed for claim in claims)
+    text = f"{len(claims)} claims: " + ", ".join(f"{n} {word}" for word, n in counts.most_common())
+    return text + (f". Of the {failed} that fail, {mended} hold once repaired." if failed else ".")
+
+
+def _is_cut_short(claim: Verdict) -> bool:
+    return len(claim.reason or "") > _LONGEST_REMARK
+
+
+def overview(claims: Sequence[Verdict]) -> Table:
+    def remark(claim: Verdict) -> str:
+        text = _change(claim.repair) if claim.repair else claim.reason or claim.title
+        return text if len(text) <= _LONGEST_REMARK else text[: _LONGEST_REMARK - 3] + "..."
+
+    has_lines = any(claim.line for claim in claims)
+    rows = [["claim", *["line"] * has_lines, "verdict", "repair, reason or subject"]]
+    rows += [[c.id[:24], *[str(c.line)] * has_lines, c.verdict, remark(c)] for c in claims]
+    return Table(rows)
+
+
+def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
+    """For the terminal: the table, then the evidence on each claim that needs attention."""
+    document: list[Part] = [overview(claims), tally(claims)]
+    for claim in claims:
+        if explain:
+            document += [Heading(_heading(claim)), *evidence(claim, explain)]
+        elif claim.has_failed or claim.repair or claim.slips or _is_cut_short(claim):
+            example = [_counterexample_text(claim.counterexample)] if claim.counterexample else []
+            reason = [_sentence(claim.reason)] if claim.reason and not example else []
+            mend = [_repair_text(claim.repair)] if claim.repair else []
+            document.append(
+                " ".join(
+                    [f"{_heading(claim)}.", *reason, *example, *mend, *claim.notes, *claim.slips]
+                )
+            )
+    return [*document, *(notes if explain or any(c.line for c in claims) else ())]
+
+
+def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
+    document: list[Part] = [
+        Heading(title, 1),
+        f"Verdicts are on the statements in the text checked. {tally(claims)}",
+        overview(claims),
+        *notes,
+    ]
+    for claim in claims:
+        document += [Heading(_heading(claim)), *evidence(claim, explain)]
+    shown = sp.Tuple(
+        *(side for part in document if isinstance(part, Display) for side in part.sides)
+    )
+    legend = list(notation(shown))
+    return document + ([Heading("Notation"), *legend] if legend else [])
+
+
+def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
+    if claim.sides:
+        yield Display(claim.sides, claim.relations)
+    elif claim.source:
+        yield f"As typed: {' '.join(claim.source.split())[:400]}"
+    if claim.reason:
+        yield _sentence(claim.reason)
+    if claim.counterexample:
+        yield _counterexample_text(claim.counterexample)
+    yield from _proof(claim, explain)
+    if claim.repair:
+        yield from (_repair_text(claim.repair), Display(claim.repair.sides))
+        yield from _proof(claim.repair, explain)
+
+
+def _proof(claim: Verdict, explain: bool) -> Iterator[Part]:
+    if claim.verdict == "proved":
+        scope = "all laws" if claim.scope == "all" else claim.scope
+        given = f", assuming: {'; '.join(claim.assumptions)}" if claim.assumptions else ""
+        yield f"Proved for {scope}{given}."
+    # A theorem's argument is short, and is what a referee would check.
+    for step in claim.steps if explain or len(claim.sides) == 1 else ():
+        yield from filter(None, (step.text, step.sides and Display(step.sides)))
+    yield from (*claim.notes, *claim.slips)
+
+
+def _heading(claim: Verdict) -> str:
+    is_number = claim.id[:1].isdigit() and claim.id != str(claim.line)
+    name = f"({claim.id})" if is_number else claim.id
+    if claim.line:
+        name = f"Line {claim.line}" if claim.id == str(claim.line) else f"{name}, line {claim.line}"
+    else:
+        name = _sentence(name.replace("-", " "))[:-1]
+    return f"{name}{', ' * bool(claim.title)}{claim.title}: {claim.verdict}"
+
+
+def _sentence(text: str) -> str:
+    starts_with_a_word = text.split(" ")[0].isalpha() and len(text.split(" ")[0]) > 1
+    return (text[:1].upper() + text[1:] if starts_with_a_word else text) + "."
+
+
+def _counterexample_text(example: Counterexample) -> str:
+    where = [f"{time} ~ {law}" for time, law in example.laws.items()]
+    where += [f"{symbol} = {written(value)}" for symbol, value in example.point.items()]
+    values = ", ".join(f"{_name(what)} = {number_text(v)}" for what, v in example.values.items())
+    return f"At {', '.join(where)}: {values}." if where else f"Here {values}."
+
+
+def _repair_text(repair: Verdict) -> str:
+    return f"Repair ({repair.verdict}): {_change(repair)}."
