@@ -27,6 +27,10 @@ _HOMES = {
     "jobs.verifying": ["check", "prove", "verify"],
     "proof.records": ["Cited", "Equation", "Figures", "Paper", "Theorem"],
     # Tables and pictures
+    "jobs.tabulating": ["batch", "sweep"],
+    "jobs.benchmarking": ["benchmark"],
+    "jobs.grading": ["grade"],
+    "jobs.plotting": ["plot"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 

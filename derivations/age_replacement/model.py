@@ -7,7 +7,7 @@ from symbolic import Criterion, Expected, Findings, Model, Policy, Quantity, T, 
 tau, c_p, c_f = symbols("tau c_p c_f", nonnegative=True)
 
 end = Min(T, tau)
-fails = Piecewise((1, T < tau), (0, True))
+fails = Piecewise((1, tau > T), (0, True))
 
 P = Quantity("P", (tau,), Expected(fails * paid_at(end)), "present worth of 1 paid at a failure")
 Q = Quantity("Q", (tau,), Expected((1 - fails) * paid_at(end)), "present worth of 1 paid at tau")

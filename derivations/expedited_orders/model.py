@@ -9,8 +9,8 @@ from symbolic import Criterion, Expected, Model, Quantity, RandomTime, T, X
 Y = RandomTime("Y", pdf="w", cdf="W", mean="m_y")
 c_e = Symbol("c_e", nonnegative=True)
 
-is_rush = Piecewise((1, T < t0), (0, True))
-arrival = Piecewise((T + Y, T < t0), (t0 + X, True))
+is_rush = Piecewise((1, t0 > T), (0, True))
+arrival = Piecewise((T + Y, t0 > T), (t0 + X, True))
 replacement = Max(arrival, Min(T, t1))
 stop = Min(T, replacement)
 

@@ -1,9 +1,11 @@
 """The families of laws. Each prints as the text that a scenario would hold."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from decimal import Context, Decimal
 from enum import StrEnum
+from typing import Any
 
 import sympy as sp
 
@@ -73,13 +75,25 @@ class Distribution(ABC):
     def family(self) -> str:
         return type(self).__name__.lower()
 
+    def with_values(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Distribution":
+        def put(item: Any) -> Any:
+            if isinstance(item, tuple):
+                return tuple(map(put, item))
+            return (
+                item.with_values(values)
+                if isinstance(item, Distribution)
+                else item.xreplace(values)
+            )
+
+        return type(self)(*(put(getattr(self, field.name)) for field in fields(self)))
+
     def __str__(self) -> str:
         pairs = (f"{field.name}={written(getattr(self, field.name))}" for field in fields(self))
         return f"{self.family}({', '.join(pairs)})"
 
     def _require_positive(self, **values: sp.Expr) -> None:
         for name, value in values.items():
-            if value.is_positive is False:
+            if value.is_positive is False or value is sp.nan:
                 raise InputError(f"{self.family}: {name} must be positive, not {written(value)}")
 
 

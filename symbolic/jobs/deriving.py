@@ -112,13 +112,12 @@ class Derivation:
     def _workbook(self) -> bytes:
         """Costs and Erlang rates that were given as numbers become input cells too."""
         given, model = self._sheet.scenario, self._sheet.model
-        named = [*given.laws.values(), *given.values.values()]
-        symbols = {symbol for value in named for symbol in value.free_symbols}
+        symbols = given.symbols
         if shapes := sorted(symbol.name for symbol in symbols if symbol.is_integer):
             raise InputError(
                 f"a workbook has one row a stage; give the shape {shapes[0]} as a number"
             )
-        inputs = {symbol: (1.0, "set this") for symbol in symbols}
+        inputs = dict.fromkeys(symbols, (1.0, "set this"))
         taken = {symbol.name for symbol in symbols}
         laws, costs = dict(given.laws), dict(given.costs)
         for name, law in given.laws.items():

@@ -64,6 +64,15 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
     )
 
 
+def best_choice(source: Source, digits: int) -> Choice:
+    """The optimum alone, which is all that a table needs."""
+    problem, evaluator = prepare(source, digits)
+    try:
+        return choice_of(problem, find_optimum(problem, evaluator).best, digits)
+    except Unresolved as reason:
+        raise undecided(reason) from None
+
+
 def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
     """A numeric scenario with its evaluator, if they can give that many digits."""
     require_digits(digits)

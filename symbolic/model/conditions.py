@@ -7,7 +7,6 @@ import sympy as sp
 
 from symbolic.calculus.atoms import LawFunction, variables
 from symbolic.calculus.quantities import Quantity
-from symbolic.calculus.rational import is_zero
 from symbolic.distributions import Erlang
 from symbolic.errors import InputError
 from symbolic.model.edges import Edge, edges_of
@@ -52,12 +51,12 @@ def sensitivities(sheet: Sheet) -> Iterator[str | Formula]:
                 "no cost or rate is a symbol; leave one out, or use solve --sensitivities"
             )
         # With a constant failure rate the slope has no root to move.
-        life = scenario.laws.get(next(iter(sheet.model.times)))
+        life = scenario.distributions.get(sheet.model.life)
         bend = 0 if life and life.trend == "constant" else sheet.partial(slope(), t)
         where = f"a root {t}* of {slope.name}" if bend != 0 else f"the best {t}"
         yield f"To {edge.policy.description}, with each right side taken at {where}:"
         for symbol in sorted(symbols | rates, key=str):
-            best = _best(sheet, t.name, number), _best(sheet, _letter(sheet), number)
+            best = _best(sheet, t.name, number), _best(sheet, sheet.model.criterion_name, number)
             if bend != 0:
                 yield Formula(Partial(best[0], symbol), -sheet.partial(slope(), symbol) / bend)
             yield Formula(Partial(best[1], symbol), sp.together(sheet.partial(value, symbol)))
@@ -67,26 +66,14 @@ def _best(sheet: Sheet, name: str, policy: int) -> sp.Symbol:
     return sp.Symbol(name + str(policy) * (len(sheet.point) > 1) + "*")
 
 
-def _letter(sheet: Sheet) -> str:
-    key = sheet.model.criterion.key
-    return next((q.name for q in sheet.model.quantities if q.key == key), key)
-
-
-def _numerator(edge: Edge) -> sp.Expr:
-    t = edge.variable
-    return edge.gain.diff(t) * edge.outlay - edge.gain * edge.outlay.diff(t)
-
-
 def _slope(sheet: Sheet, edge: Edge, number: int) -> Quantity:
     """The numerator of the ratio's derivative over the survival function, by the model's own name
     for it if it has one."""
     model, t = sheet.model, edge.variable
-    survival = next(iter(model.times.values())).survival(t)
-    for quantity in model.quantities:
-        if quantity.arguments == (t,) and quantity.key:
-            if is_zero(model.reduce(quantity()) * survival - _numerator(edge)):
-                return quantity
-    if _numerator(edge).has(sp.DiracDelta):
+    survival = model.life.survival(t)
+    if edge.slope_quantity:
+        return edge.slope_quantity
+    if edge.slope.has(sp.DiracDelta):
         raise InputError(
             f"model {model.name} jumps with {t}, so it has no such condition; use solve"
         )
@@ -146,12 +133,12 @@ def _shortest(expr: sp.Expr) -> sp.Expr:
 def _explicit(sheet: Sheet, edge: Edge, slope: str, number: int) -> Iterator[str | Formula]:
     """The root, where the slope is an exponential times a polynomial of degree at most two."""
     t, scenario = edge.variable, sheet.scenario
-    life = scenario.laws.get(next(iter(sheet.model.times)))
+    life = scenario.distributions.get(sheet.model.life)
     if not (
         isinstance(life, Erlang) and life.shape.is_number and life.shape <= _MOST_STAGES_FOR_A_ROOT
     ):
         return
-    closed = sheet.closed(sp.expand(_numerator(edge)).xreplace(scenario.values), sheet.region)
+    closed = sheet.closed(sp.expand(edge.slope).xreplace(scenario.values), sheet.region)
     ages = {a: value for a, value in sheet.closed.abbreviations.items() if t in variables(value)}
     plain = sp.expand(sp.expand(closed.xreplace(ages)) * sp.exp(life.rate * t))
     if not plain.is_polynomial(t) or sp.degree(plain, t) > 2 or plain.has(LawFunction):

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from symbolic.calculus.atoms import NotReducible, Overlap, Tail, variables
+from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.rational import is_zero
 from symbolic.errors import InputError
 from symbolic.model.model import Model, Policy
@@ -42,6 +43,22 @@ class Edge:
     @cached_property
     def outlay(self) -> sp.Expr:
         return self.restrict(self.model.criterion.outlay)
+
+    @cached_property
+    def slope(self) -> sp.Expr:
+        """The numerator of the derivative of gain / outlay."""
+        t = self.variable
+        return self.gain.diff(t) * self.outlay - self.gain * self.outlay.diff(t)
+
+    @cached_property
+    def slope_quantity(self) -> Quantity | None:
+        """The model's own name for that numerator over the survival function, if it has one."""
+        survival = self.model.life.survival(self.variable)
+        for quantity in self.model.quantities:
+            is_candidate = quantity.key and quantity.arguments == (self.variable,)
+            if is_candidate and is_zero(self.model.reduce(quantity()) * survival - self.slope):
+                return quantity
+        return None
 
     @cached_property
     def excess(self) -> sp.Expr:
@@ -108,6 +125,20 @@ def is_best_on_an_edge(model: Model) -> bool:
     if is_zero(lead):
         return True
     return second not in variables(sp.cancel(other / lead)) and _keeps_its_sign(lead, second)
+
+
+def break_even(model: Model) -> sp.Expr | None:
+    """The criterion's value at which the second decision makes no difference, if it is constant."""
+    if len(model.decisions) == 1 or not is_best_on_an_edge(model):
+        return None
+    criterion, (_, second) = model.criterion, model.decisions.values()
+    more_gain, more_outlay = (
+        model.reduce(f).diff(second) for f in (criterion.gain, criterion.outlay)
+    )
+    if is_zero(more_gain) or is_zero(more_outlay):
+        return None
+    level = sp.cancel(more_outlay / more_gain if criterion.inverted else more_gain / more_outlay)
+    return level if level.free_symbols <= {*model.costs.values()} else None
 
 
 def _keeps_its_sign(reduced: sp.Expr, t: sp.Symbol) -> bool:

@@ -82,6 +82,17 @@ class Model:
             if call.name not in names:
                 raise InputError(f"model {self.name}: list {call.name} under quantities")
 
+    @property
+    def life(self) -> RandomTime:
+        """The first of the times, which is taken to be the unit's life."""
+        return next(iter(self.times.values()))
+
+    @property
+    def criterion_name(self) -> str:
+        """The criterion's letter, if a quantity has its key."""
+        key = self.criterion.key
+        return next((quantity.name for quantity in self.quantities if quantity.key == key), key)
+
     @cached_property
     def domain(self) -> Region:
         """The decisions' range."""

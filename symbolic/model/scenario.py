@@ -1,6 +1,6 @@
 """A scenario: a model with its laws and costs filled in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,12 +50,18 @@ class Scenario:
         return values | ({DISCOUNT_RATE: self.discount_rate} if self.discount_rate != 0 else {})
 
     @property
-    def is_numeric(self) -> bool:
-        return self._lack() is None
+    def symbols(self) -> set[sp.Symbol]:
+        """The names that stand in place of numbers."""
+        given = [*self.laws.values(), *self.values.values()]
+        return {symbol for value in given for symbol in value.free_symbols}
 
-    def require_numbers(self) -> None:
-        """Refuse a scenario that leaves anything open."""
-        if lack := self._lack():
+    @property
+    def is_numeric(self) -> bool:
+        return self._lack(()) is None
+
+    def require_numbers(self, but: Collection[str] = ()) -> None:
+        """Refuse a scenario that leaves anything open, but for these names."""
+        if lack := self._lack(but):
             raise InputError(lack)
 
     def reduced_at(self, formula: sp.Expr, decisions: Sequence[sp.Expr]) -> sp.Expr:
@@ -68,7 +74,7 @@ class Scenario:
         except NotReducible:
             if decisions[0] is not sp.oo:
                 raise
-        life = next(iter(model.times.values()))
+        life = model.life
         laws = self.distributions
         final_hazard = laws[life].final_hazard if life in laws else FINAL_HAZARD
         reduced = model.reducer.at(reduced, dict.fromkeys(rest, sp.oo))
@@ -97,18 +103,19 @@ class Scenario:
         costs = {name: written(value) for name, value in self.costs.items()}
         return {"model": self.model.name, **laws, **discount, "costs": costs}
 
-    def _lack(self) -> str | None:
+    def _lack(self, but: Collection[str]) -> str | None:
         for name in self.model.times:
             if name not in self.laws:
                 return f'{name} is missing; give a law, such as {name} = "exponential(mean=100)"'
-        if missing := [name for name in self.model.costs if name not in self.costs]:
+        if missing := [name for name in self.model.costs if name not in (*self.costs, *but)]:
             return (
                 f"missing cost: {', '.join(missing)}; "
                 f"add it under [costs], or give --cost {missing[0]}=VALUE"
             )
         given: dict[str, Any] = {**self.laws, **self.costs, "discount_rate": self.discount_rate}
         for name, value in given.items():
-            if value.free_symbols:
-                symbol = min(value.free_symbols, key=str)
-                return f"{name} holds the name {symbol}; give a number (only derive keeps symbols)"
+            if name not in but and (names := {s.name for s in value.free_symbols} - {*but}):
+                return (
+                    f"{name} holds the name {min(names)}; give a number (only derive keeps symbols)"
+                )
         return None

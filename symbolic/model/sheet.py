@@ -127,10 +127,8 @@ class Sheet:
 
     def _names_in_use(self) -> set[str]:
         scenario = self.scenario
-        given = [*scenario.laws.values(), *scenario.values.values()]
-        symbols = {symbol for value in given for symbol in value.free_symbols}
         own = {*self.point, *(c for c in self.model.costs.values() if c not in scenario.values)}
-        names = [symbol.name for symbol in symbols | own]
+        names = [symbol.name for symbol in scenario.symbols | own]
         for name in sorted(names):
             if names.count(name) > 1 or name in self.quantities:
                 raise InputError(f"the name {name} stands for two things; rename one")

@@ -14,11 +14,12 @@ from symbolic.errors import InputError, unknown
 from symbolic.model.model import Model
 
 DEFAULT_MODEL = "park-sun"
+_USER_MODULE = "sparesym_user_"
 
 
 @cache
 def installed(kind: str) -> dict[str, EntryPoint]:
-    """The entry points of the group sparesym.models or sparesym.papers."""
+    """The entry points of the group sparesym.models, .papers or .suites."""
     return {entry.name: entry for entry in entry_points(group=f"sparesym.{kind}s")}
 
 
@@ -27,11 +28,19 @@ def find_model(model: str | Path | Model) -> Model:
     return model if isinstance(model, Model) else find("model", model, Model)
 
 
+def reference_to(model: Model) -> Model | str:
+    """The name or file by which another process can find a model, or else the model itself."""
+    if model.name in installed("model") and find_model(model.name) is model:
+        return model.name
+    users = (module for name, module in list(sys.modules.items()) if name.startswith(_USER_MODULE))
+    return next((str(m.__file__) for m in users if getattr(m, "MODEL", None) is model), model)
+
+
 def find(kind: str, name: str | Path, expected: type) -> Any:
     if is_python_file(name):
         found = getattr(_run(Path(name).resolve()), kind.upper(), None)
     elif (plain := str(name).strip().lower().replace("_", "-")) in installed(kind):
-        found = installed(kind)[plain].load()
+        found = _load(installed(kind)[plain])
     else:
         raise unknown(kind, str(name), installed(kind))
     if not isinstance(found, expected):
@@ -43,11 +52,16 @@ def is_python_file(name: object) -> bool:
     return isinstance(name, str | Path) and str(name).endswith(".py")
 
 
+@cache
+def _load(entry: EntryPoint) -> Any:
+    return entry.load()
+
+
 def _run(path: Path) -> ModuleType:
     """Import a file, once for each version of its text."""
     if not path.is_file():
         raise InputError(f"cannot read {path}: no such file; check the path")
-    name = "sparesym_user_" + sha256(bytes(path) + path.read_bytes()).hexdigest()[:12]
+    name = _USER_MODULE + sha256(bytes(path) + path.read_bytes()).hexdigest()[:12]
     if name not in sys.modules:
         spec = spec_from_file_location(name, path)
         assert spec and spec.loader

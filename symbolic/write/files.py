@@ -1,8 +1,9 @@
-"""Writing a file whole, or not at all."""
+"""Writing files so that a failure loses nothing."""
 
 import os
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,6 +13,7 @@ Choice = TypeVar("Choice")
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Whole, or not at all."""
     data = content.encode() if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():
@@ -25,10 +27,27 @@ def write_file(path: Path, content: str | bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise unwritable(path, error) from None
+        raise _unwritable(path, error) from None
 
 
-def unwritable(path: Path, error: OSError) -> InputError:
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Each line is written whole as soon as it is ready, so an interrupted run keeps its rows."""
+    try:
+        with path.open("w", encoding="utf-8", newline="", buffering=1) as file:
+            for line in lines:
+                file.write(line)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def require_other(output: Path, *inputs: str | None) -> None:
+    with suppress(OSError):
+        for name in filter(None, inputs):
+            if Path(name).exists() and output.samefile(name):
+                raise InputError(f"writing {output} would overwrite the input; choose another name")
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"cannot write {path}: {error.strerror}; choose another path")
 
 

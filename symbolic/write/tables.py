@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import chain
 
 Row = Sequence[str]
 
@@ -15,6 +16,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
+    "*": "{*}",
     "[": "{[}",
     "]": "{]}",
     **{char: "\\" + char for char in "&%$#_{}"},
@@ -53,29 +55,36 @@ def text_table(rows: Sequence[Row], indent: str = "") -> str:
     return "\n".join((indent + line).rstrip() for line in lines)
 
 
-def markdown_row(cells: Row) -> str:
-    return "| " + " | ".join(map(markdown_text, cells)) + " |"
+def markdown_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
+    def line(cells: Row) -> str:
+        return "| " + " | ".join(map(markdown_text, cells)) + " |\n"
+
+    yield line(header) + "|---" * len(header) + "|\n"
+    yield from map(line, rows)
 
 
 def markdown_table(rows: Sequence[Row]) -> str:
-    header, *body = rows
-    return "\n".join([markdown_row(header), "|---" * len(header) + "|", *map(markdown_row, body)])
+    return "".join(markdown_lines(rows[0], rows[1:])).rstrip()
 
 
 def latex_row(cells: Row) -> str:
     return " & ".join(r"$\infty$" if cell == "inf" else latex_text(cell) for cell in cells) + r" \\"
 
 
-def latex_table(rows: Sequence[Row]) -> str:
-    header, *body = rows
-    lines = [r"\hline", latex_row(header), r"\hline", *map(latex_row, body), r"\hline"]
-    return "\n".join([rf"\begin{{tabular}}{{{'l' * len(header)}}}", *lines, r"\end{tabular}"])
+def latex_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
+    yield f"\\begin{{tabular}}{{{'l' * len(header)}}}\n\\hline\n{latex_row(header)}\n\\hline\n"
+    yield from (latex_row(row) + "\n" for row in rows)
+    yield "\\hline\n\\end{tabular}\n"
 
 
-def csv_line(cells: Row) -> str:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(_inert, cells))
-    return line.getvalue()
+def csv_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
+    for cells in chain([header], rows):
+        csv.writer(line := io.StringIO(), lineterminator="\n").writerow(map(_inert, cells))
+        yield line.getvalue()
+
+
+TABLE_FORMATS = {"csv": csv_lines, "markdown": markdown_lines, "latex": latex_lines}
+SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 
 def _inert(cell: str) -> str:

@@ -41,8 +41,8 @@ class Python(Language):
     }  # fmt: skip
     reserved = {
         *keyword.kwlist,
-        *"np math functools lgamma elementwise min max pow int float map range".split(),
-    }  # noqa: RUF012
+        *["np", "math", "functools", "lgamma", "elementwise", "min", "max", "pow", "int", "float", "map", "range"],
+    }
 
     def routine(self, routine: Routine) -> Iterator[str]:
         if routine.is_public:

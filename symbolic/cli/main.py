@@ -1,0 +1,40 @@
+"""The sparesym command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from symbolic.cli.parser import build_parser
+from symbolic.errors import InputError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    options = parser.parse_args(arguments)
+    if options.version:
+        from importlib.metadata import version
+
+        print(f"sparesym {version('sparesym')}")
+        return 0
+    if options.command is None:
+        parser.print_help()
+        return 2
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        from symbolic.cli import commands
+
+        status: int = getattr(commands, options.command)(options) or 0
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        print(f"sparesym: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("sparesym: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # Python would fail again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

@@ -1,0 +1,242 @@
+"""The commands and their flags. Nothing heavy is imported here, so help answers at once."""
+
+import argparse
+from typing import Any, NoReturn
+
+_EXAMPLES = {
+    "derive": "derive --lifetime 'erlang(shape=n, rate=lambda)' --lead-time 'erlang(shape=k, rate=mu)'",
+    "evaluate": "evaluate park-sun --order-time 400 --replacement-time 700",
+    "solve": "solve park-sun --cost holding=4 --digits 30",
+    "verify": "verify park-sun --report audit.html",
+    "check": r"check '\int_0^\infty \bar F(t)\,dt = m'",
+    "simulate": "simulate park-sun --cycles 100000 --seed 1",
+    "plot": "plot park-sun --output figure.pdf",
+    "sweep": "sweep park-sun --vary holding=5:30:6 --format markdown",
+    "batch": "batch table.csv --jobs 2 --output solved.csv",
+    "benchmark": "benchmark --digits 30 --output suite.json --output suite.csv",
+    "grade": "grade suite.json answers.csv",
+}
+_STATUS = """exit status:
+  0 done; 1 a claim fails and has no correction on record; 2 bad input;
+  3 no claim fails, but one is undecided or unread"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"sparesym: {message}; see {self.prog} --help\n")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    plain: dict[str, Any] = {
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    examples = "\n".join(f"  sparesym {example}" for example in _EXAMPLES.values())
+    parser = _Parser(
+        prog="sparesym",
+        description="Proofs, closed forms and certified optima for spare-ordering policies.",
+        epilog=f"examples:\n{examples}\n\n{_STATUS}",
+        **plain,
+    )
+    parser.add_argument("--version", action="store_true", help="show the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, purpose: str, *groups: Any) -> None:
+        epilog = f"example:\n  sparesym {_EXAMPLES[name]}"
+        subparser = commands.add_parser(
+            name, help=purpose, description=purpose, epilog=epilog, **plain
+        )
+        for group in groups:
+            group(subparser)
+
+    command(
+        "derive",
+        "write closed-form formulas, or export them as code",
+        _scenario,
+        _decisions,
+        _derive,
+    )
+    command(
+        "evaluate", "give every quantity at chosen times", _scenario, _decisions, _digits, _json
+    )
+    command("solve", "find the best policy and its times", _scenario, _digits, _json, _solve)
+    command(
+        "verify",
+        "prove or refute the claims of a paper or a manuscript",
+        _verify,
+        _refereeing,
+        _json,
+    )
+    command("check", "prove or refute one equation in LaTeX", _check, _refereeing, _json)
+    command(
+        "simulate", "compare exact values with Monte Carlo", _scenario, _decisions, _simulate, _json
+    )
+    command(
+        "plot",
+        "draw the criterion, its slopes, or the winning policy",
+        _scenario,
+        _plot,
+        _vary,
+        _jobs,
+    )
+    command(
+        "sweep",
+        "tabulate optima over one or two parameters",
+        _scenario,
+        _vary,
+        _digits,
+        _table,
+        _jobs,
+    )
+    command(
+        "batch", "solve each row of a CSV or xlsx table", _batch, _overrides, _digits, _table, _jobs
+    )
+    command("benchmark", "write a suite of certified optima for other solvers", _benchmark)
+    command("grade", "grade another solver's answers to a suite", _grade, _json)
+    return parser
+
+
+Parser = argparse.ArgumentParser
+
+
+def _repeated(parser: Any, flag: str, metavar: str, purpose: str, *aliases: str) -> None:
+    parser.add_argument(flag, *aliases, action="append", default=[], metavar=metavar, help=purpose)
+
+
+def _scenario(parser: Parser) -> None:
+    parser.add_argument(
+        "scenario", nargs="?", metavar="SCENARIO",
+        help="a TOML file, or a model (such as park-sun) for its example",
+    )  # fmt: skip
+    _overrides(parser)
+
+
+def _overrides(parser: Parser) -> None:
+    group = parser.add_argument_group(
+        "scenario", "These override the scenario, or stand in for it."
+    )
+    group.add_argument("--model", help="an installed model, or a Python file that defines MODEL")
+    group.add_argument("--lifetime", metavar="LAW", help="such as 'erlang(shape=3, rate=0.003)'")
+    group.add_argument("--lead-time", metavar="LAW", help="such as 'constant(100)'")
+    _repeated(group, "--law", "NAME=LAW", "any other time of the model")
+    _repeated(group, "--cost", "NAME=VALUE", "such as holding=20; repeat for each cost")
+    group.add_argument("--discount-rate", metavar="RATE", help="for a model that discounts")
+
+
+def _decisions(parser: Parser) -> None:
+    group = parser.add_argument_group("times", "Each is a number, or inf.")
+    group.add_argument("--order-time", metavar="T0")
+    group.add_argument("--replacement-time", metavar="T1", help="t0 makes it the order time")
+    _repeated(group, "--at", "NAME=TIME", "any other decision of the model")
+
+
+def _digits(parser: Parser, default: int = 15) -> None:
+    parser.add_argument(
+        "--digits", type=int, default=default, metavar="N", help="significant digits (%(default)s)"
+    )
+
+
+def _json(parser: Parser) -> None:
+    parser.add_argument("--json", action="store_true", help="write JSON")
+
+
+def _jobs(parser: Parser) -> None:
+    parser.add_argument(
+        "--jobs", type=int, nargs="?", const=0, default=1, metavar="N",
+        help="processes to use; all cores if N is 0 or left out",
+    )  # fmt: skip
+
+
+def _vary(parser: Parser) -> None:
+    purpose = "a cost, or a name in a law, with values as 1,2,5 or START:STOP:COUNT"
+    _repeated(parser, "--vary", "NAME=VALUES", purpose)
+
+
+def _table(parser: Parser) -> None:
+    parser.add_argument(
+        "--format",
+        choices=["csv", "markdown", "latex"],
+        help="by default, that of --output, or csv",
+    )
+    parser.add_argument("--output", "-o", metavar="FILE", help="write here, row by row")
+
+
+def _derive(parser: Parser) -> None:
+    formats = ["text", "latex", "markdown", "python", "c", "octave", "r", "excel"]
+    parser.add_argument("--quantity", metavar="NAMES", help="such as U,C,p1 or 'p1(inf)'")
+    parser.add_argument("--format", choices=formats, help="by default, that of --output, or text")
+    parser.add_argument("--output", "-o", metavar="FILE")
+    parser.add_argument(
+        "--steps", action="store_true", help="show the way from the cycle to each closed form"
+    )
+    parser.add_argument("--expand", action="store_true", help="write out sums of many terms")
+    parser.add_argument(
+        "--optimum", action="store_true", help="add the conditions for each optimum"
+    )
+    parser.add_argument(
+        "--sensitivities", action="store_true", help="add the optimum's derivative in each symbol"
+    )
+
+
+def _solve(parser: Parser) -> None:
+    parser.add_argument(
+        "--sensitivities", action="store_true", help="add derivatives in each cost and rate"
+    )
+
+
+def _verify(parser: Parser) -> None:
+    parser.add_argument(
+        "source", metavar="PAPER|FILE", help="a bundled paper, or a .tex or Markdown file"
+    )
+    parser.add_argument("--report", metavar="FILE", help="also write a report: .md, .tex or .html")
+
+
+def _check(parser: Parser) -> None:
+    parser.add_argument("equation", metavar="LATEX")
+
+
+def _refereeing(parser: Parser) -> None:
+    parser.add_argument("--model", help="let names such as U and C mean this model's quantities")
+    _repeated(parser, "--notation", "NAME=MEANING", "rename, as in R=Fbar, c_0=c_o or m=free")
+    _repeated(parser, "--assume", "INEQUALITY", "such as 't_0 <= t_1'")
+    parser.add_argument("--explain", action="store_true", help="show the steps of each proof")
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        default=10,
+        metavar="S",
+        help="time limit for a claim (%(default)s)",
+    )
+
+
+def _simulate(parser: Parser) -> None:
+    parser.add_argument("--cycles", type=int, default=1_000_000, metavar="N", help="(%(default)s)")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="(%(default)s)")
+
+
+def _plot(parser: Parser) -> None:
+    parser.add_argument(
+        "--kind", choices=["effectiveness", "slopes", "surface", "map"], default="effectiveness"
+    )
+    parser.add_argument("--output", "-o", metavar="FILE", help=".png, .svg or .pdf (KIND.png)")
+
+
+def _batch(parser: Parser) -> None:
+    parser.add_argument("table", metavar="TABLE", help="with a column for each law and each cost")
+
+
+def _benchmark(parser: Parser) -> None:
+    _digits(parser, default=30)
+    parser.add_argument(
+        "--format", choices=["json", "csv"], default="json", help="for standard output"
+    )
+    _repeated(parser, "--output", "FILE", ".json or .csv; may be repeated", "-o")
+
+
+def _grade(parser: Parser) -> None:
+    parser.add_argument("suite", metavar="SUITE", help="as benchmark wrote it")
+    parser.add_argument(
+        "answers",
+        metavar="ANSWERS",
+        help="CSV, xlsx or JSON, with name, order_time and replacement_time",
+    )

@@ -1,0 +1,53 @@
+"""Worker processes and a progress line, for the commands that solve many scenarios."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from symbolic.errors import InputError
+
+
+@contextmanager
+def workers(jobs: int) -> Iterator[Executor | None]:
+    cores = os.cpu_count() or 1
+    if jobs < 0:
+        raise InputError("--jobs must be a positive number, or 0 for all cores")
+    if jobs == 1:
+        yield None
+        return
+    ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
+    with ProcessPoolExecutor(
+        min(jobs or cores, 4 * cores), None, signal.signal, ignore_interrupts
+    ) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for process in multiprocessing.active_children():
+                process.terminate()
+            raise
+
+
+@dataclass
+class Progress:
+    total: int
+    is_shown: bool
+    failures: int = 0
+
+    def over(self, rows: Iterable[list[str]]) -> Iterator[list[str]]:
+        """The rows, counting those whose last cell holds an error."""
+        try:
+            for done, row in enumerate(rows, 1):
+                self.failures += bool(row[-1])
+                yield row
+                self._show(f"{done:,} of {self.total:,} rows solved")
+        finally:
+            self._show("")
+
+    def _show(self, text: str) -> None:
+        if self.is_shown:
+            print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)

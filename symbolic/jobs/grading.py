@@ -1,0 +1,194 @@
+"""`grade`: how near another solver's answers come to a suite's optima."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Context, Decimal, InvalidOperation
+from pathlib import Path
+from statistics import median_low
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from symbolic.errors import InputError, quoted
+from symbolic.jobs.benchmarking import Suite
+from symbolic.jobs.solving import prepare, rounded_or_none
+from symbolic.model.edges import edges_of, excess_over_never
+from symbolic.model.model import Model
+from symbolic.numeric.optimum import find_optimum
+from symbolic.numeric.reals import Real
+from symbolic.read.numbers import key, number, time
+from symbolic.read.scenarios import decisions_for, scenario
+from symbolic.read.suites import read_answers, read_suite, suite_model
+from symbolic.write.page import Block, Readable, words
+from symbolic.write.tables import number_text
+
+_ROUGHLY = Context(prec=12, Emin=-(10**17), Emax=10**17)
+
+
+@dataclass(frozen=True)
+class Grade:
+    """`status` is ok, wrong policy, missing or invalid. `digits` counts the correct digits of the
+    first decision and of the criterion. `lost` is the share of the best value that the answer's
+    decisions give away."""
+
+    name: str
+    group: str
+    status: str
+    digits: Mapping[str, int]
+    lost: Decimal | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Grades(Readable):
+    """`unknown` has the answers' names that the suite lacks."""
+
+    grades: Sequence[Grade]
+    unknown: Sequence[str]
+
+    def __iter__(self) -> Iterator[Grade]:
+        return iter(self.grades)
+
+    def as_json(self) -> dict[str, Any]:
+        rows = [{**vars(grade), "lost": number_text(grade.lost)} for grade in self]
+        return {
+            "scenarios": rows,
+            "summary": Counter(g.status for g in self),
+            "unknown": [*self.unknown],
+        }
+
+    def _blocks(self) -> Iterator[Block]:
+        names = list(dict.fromkeys(name for grade in self for name in grade.digits))
+        yield [
+            ["scenario", "status", *(f"digits of {words(name)}" for name in names), "share lost"]
+        ] + [
+            [
+                g.name,
+                g.status,
+                *(str(g.digits.get(n, "")) for n in names),
+                number_text(g.lost) or "",
+            ]
+            for g in self
+        ]
+        yield from (f"{grade.name}: {grade.reason}." for grade in self if grade.reason)
+        yield self.by_group()
+        counts = Counter(grade.status for grade in self).most_common()
+        yield f"{len(self.grades)} scenarios: {', '.join(f'{n} {status}' for status, n in counts)}."
+        if self.unknown:
+            yield f"Not in the suite: {', '.join(map(quoted, self.unknown[:10]))}."
+
+    def by_group(self) -> list[list[str]]:
+        """A table with a header row. Its digits are those of the first decision."""
+        rows = [
+            [
+                "group",
+                "scenarios",
+                "wrong policy",
+                "no answer",
+                "median digits",
+                "fewest",
+                "most lost",
+            ]
+        ]
+        for group in dict.fromkeys(grade.group for grade in self):
+            members = [grade for grade in self if grade.group == group]
+            digits = [next(iter(grade.digits.values())) for grade in members if grade.digits]
+            wrong = sum(grade.status == "wrong policy" for grade in members)
+            lost = max((grade.lost for grade in members if grade.lost is not None), default=None)
+            spread = [median_low(digits), min(digits)] if digits else ["", ""]
+            counts = (len(members), wrong, len(members) - len(digits), *spread)
+            rows.append([group, *map(str, counts), number_text(lost) or ""])
+        return rows
+
+
+def grade(suite: Suite | str | Path, answers: Iterable[Mapping[str, Any]] | str | Path) -> Grades:
+    """Each answer has a scenario's `name`, its decisions, and optionally its policy and value."""
+    data = suite.data if isinstance(suite, Suite) else read_suite(Path(suite))
+    model = suite_model(data)
+    given: dict[str, Mapping[str, Any]] = {}
+    for row in read_answers(Path(answers), model) if isinstance(answers, str | Path) else answers:
+        if (name := key(row.get("name", ""))) in given:
+            raise InputError(
+                f"{quoted(row.get('name', ''))} is answered twice; keep one row a name"
+            )
+        given[name] = row
+    try:
+        grades = [
+            _grade(model, e, given.pop(key(e["name"]), None), data["digits"])
+            for e in data["scenarios"]
+        ]
+    except (KeyError, TypeError, AttributeError, InvalidOperation):
+        raise InputError("the suite is damaged; write it again with benchmark") from None
+    return Grades(grades, [str(row.get("name", "")) for row in given.values()])
+
+
+def _grade(
+    model: Model, entry: Mapping[str, Any], answer: Mapping[str, Any] | None, most: int
+) -> Grade:
+    label, best = (entry["name"], entry["group"]), entry["solve"]
+    cells = {
+        name: value
+        for name, value in (answer or {}).items()
+        if key(value) not in ("", "nan", "none")
+    }
+    first, criterion = next(iter(model.decisions)), model.criterion.key
+    if first not in cells:
+        return Grade(*label, "missing", {})
+    try:
+        point = _decisions(model, cells)
+        answered = {first: point[0]} | {c: number(cells[c], c) for c in [criterion] if c in cells}
+    except InputError as error:
+        return Grade(*label, "invalid", {}, reason=str(error))
+    digits = {name: _correct_digits(value, best[name], most) for name, value in answered.items()}
+    lost = _share_lost(model, entry, point)
+    is_right = _policy_of(model, point) == best["policy"] or lost == 0
+    return Grade(*label, "ok" if is_right else "wrong policy", digits, lost)
+
+
+def _decisions(model: Model, cells: Mapping[str, Any]) -> list[sp.Expr]:
+    """A missing second decision follows from the policy."""
+    first, *rest = model.decisions
+    given = {name: cells[name] for name in model.decisions if name in cells}
+    rules = {edge.policy.name: edge.policy.second_decision for edge in edges_of(model)}
+    rule = sp.oo if time(given[first], first) is sp.oo else rules.get(key(cells.get("policy", "")))
+    if rest and rest[0] not in given and rule is not None:
+        given[rest[0]] = rule
+    return decisions_for(model, given)
+
+
+def _policy_of(model: Model, point: Sequence[sp.Expr]) -> str | None:
+    if point[0] is sp.oo:
+        return model.never.name
+    for edge in edges_of(model):
+        moving = point[list(model.decisions.values()).index(edge.variable)]
+        if [place.xreplace({edge.variable: moving}) for place in edge.decisions.values()] == point:
+            return edge.policy.name
+    return None
+
+
+def _correct_digits(answer: sp.Expr, text: str, most: int) -> int:
+    """The whole part of -log10 of the relative error. Zero and infinity are right or wrong."""
+    true = sp.oo if Decimal(text).is_infinite() else sp.Rational(*Decimal(text).as_integer_ratio())
+    if answer == true or true in (0, sp.oo) or answer is sp.oo:
+        return most if answer == true else 0
+    error = abs(answer / true - 1)
+    return max(0, min(most, _ROUGHLY.divide(Decimal(error.q), Decimal(error.p)).adjusted()))
+
+
+def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]) -> Decimal | None:
+    laws = {name: entry[name] for name in model.times}
+    problem, evaluator = prepare(scenario(model=model, costs=entry["costs"], **laws), 1)
+    cycle = problem.cycle
+    gain, outlay = (
+        problem.reduced_at(f, point) for f in (cycle.criterion.gain, cycle.criterion.outlay)
+    )
+    own = evaluator.value(excess_over_never(cycle, gain, outlay), {})
+    best = find_optimum(problem, evaluator).best.excess
+
+    def share(bits: int) -> arb:
+        return (best.ball(bits) - own.ball(bits)) / (1 + best.ball(bits))
+
+    # What cannot be told from zero at this precision is zero to over a thousand digits.
+    return rounded_or_none(Real(share, spare_bits=4096), 3) or Decimal(0)

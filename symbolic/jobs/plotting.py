@@ -1,0 +1,151 @@
+"""`plot`: the numbers behind each picture."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import suppress
+from fractions import Fraction
+from math import nan
+from typing import Any
+
+import sympy as sp
+from flint import fmpq
+
+from symbolic.errors import InputError, optional, unknown
+from symbolic.jobs.solving import prepare, solve
+from symbolic.jobs.tabulating import sweep
+from symbolic.model.edges import Edge, break_even, edges_of
+from symbolic.model.scenario import Scenario
+from symbolic.numeric.ball_law import ball_law
+from symbolic.numeric.evaluator import Evaluator
+from symbolic.numeric.precision import rising
+from symbolic.numeric.reals import Unresolved
+from symbolic.read.scenarios import Source
+from symbolic.read.scenarios import scenario as read_scenario
+from symbolic.write.latex_math import as_latex, latex_name
+from symbolic.write.page import words
+from symbolic.write.pictures import Curve, draw_curves, draw_map, draw_surface
+
+KINDS = ("effectiveness", "slopes", "surface", "map")
+_MAP_STEPS = 25
+
+
+def plot(
+    scenario: Source,
+    kind: str = "effectiveness",
+    *,
+    vary: Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
+) -> Any:
+    """A Matplotlib figure: the criterion along each policy ("effectiveness"), the signs of its
+    "slopes", its "surface" over both decisions, or a "map" of the best policy over two parameters."""
+    if kind not in KINDS:
+        raise unknown("kind of plot", kind, KINDS)
+    optional("matplotlib", "plot")
+    if kind == "map":
+        return _map(read_scenario(scenario), vary, executor)
+    if vary:
+        raise InputError("only a map varies parameters; add --kind map")
+    picture = _Picture(*prepare(scenario, 1))
+    return picture.surface() if kind == "surface" else picture.curves(kind == "slopes")
+
+
+class _Picture:
+    def __init__(self, scenario: Scenario, evaluator: Evaluator) -> None:
+        self.model, self.evaluator, self.solution = scenario.cycle, evaluator, solve(scenario, 8)
+        life = scenario.distributions[self.model.life]
+        old = max(float(ball_law(part).landmark(2.2)) for _, part in life.components)
+        bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
+        # An optimum far in the tail would squeeze everything else out of the picture.
+        self.reach = max([old, *(1.2 * at for at in bests if at < 2 * old)]) or 1.0
+        self.axes = [
+            f"{words(name)} ${as_latex(symbol)}$" for name, symbol in self.model.decisions.items()
+        ]
+
+    def curves(self, of_slopes: bool) -> Any:
+        model, ages = self.model, self._ages(160 if self.evaluator.proved else 50)
+        curves = [
+            self._curve(edge, number, ages, of_slopes)
+            for number, edge in enumerate(edges_of(model), 1)
+        ]
+        if of_slopes:
+            return draw_curves(
+                curves, (0.0, None), self.axes[0], "slope's numerator, given survival"
+            )
+        level = break_even(model)
+        line = None if level is None else (self._float(level, {}), f"${as_latex(level)}$")
+        return draw_curves(
+            curves, line, self.axes[0], words(model.criterion.key), model.criterion.inverted
+        )
+
+    def surface(self) -> Any:
+        model = self.model
+        if len(model.decisions) != 2:
+            raise InputError(
+                f"model {model.name} has one decision, so it has no surface; plot a curve"
+            )
+        (first, second), ages = (
+            model.decisions.values(),
+            self._ages(45 if self.evaluator.proved else 14),
+        )
+        value = model.reduce(model.criterion.value)
+        points = [
+            (a, b, self._float(value, {first: a, second: b})) for a in ages for b in ages if a <= b
+        ]
+        best = [min(float(at), self.reach) for at in self.solution.decisions.values()]
+        return draw_surface(
+            points, best, self.axes, words(model.criterion.key), model.criterion.inverted
+        )
+
+    def _curve(self, edge: Edge, number: int, ages: Sequence[float], of_slopes: bool) -> Curve:
+        model, t = self.model, edge.variable
+        name = model.criterion_name + str(number) * (len(model.decisions) > 1)
+        formula = edge.restrict(model.criterion.value)
+        if of_slopes:
+            name = edge.slope_quantity.name if edge.slope_quantity else f"slope{number}"
+            formula = edge.slope.replace(sp.DiracDelta, lambda *_: 0) / model.life.survival(t)
+        choice = self.solution.policies[edge.policy.name]
+        at = float(dict(zip(model.decisions.values(), choice.decisions.values(), strict=True))[t])
+        label = f"${latex_name(name)}$: {words(edge.policy.name)}, best at ${as_latex(t)}$ = " + (
+            r"$\infty$" if at == float("inf") else f"{at:.4g}"
+        )
+        mark = (at, self._float(formula, {t: at})) if at <= self.reach else None
+        return Curve(label, ages, [self._float(formula, {t: age}) for age in ages], mark)
+
+    def _ages(self, steps: int) -> list[float]:
+        return [self.reach * step / steps for step in range(steps + 1)]
+
+    def _float(self, reduced: sp.Expr, point: Mapping[sp.Symbol, float]) -> float:
+        exact = {
+            symbol: fmpq(*Fraction(f"{at:.6g}").as_integer_ratio()) for symbol, at in point.items()
+        }
+        with suppress(Unresolved):
+            value = self.evaluator.value(reduced, exact)
+            for bits in rising(24, 100):
+                if (ball := value.ball(bits)).rel_accuracy_bits() > 12:
+                    return float(ball.mid())
+        return nan
+
+
+def _map(scenario: Scenario, vary: Mapping[str, Any] | None, executor: Executor | None) -> Any:
+    """By default over the model's last two costs, from zero to twice their values."""
+    if not vary:
+        scenario.require_numbers()
+        costs = list(scenario.model.costs)[-2:]
+        vary = {name: f"0:{2 * scenario.costs[name] or 1}:{_MAP_STEPS}" for name in costs}
+    if len(vary) != 2:
+        raise InputError("a map varies two parameters; give --vary twice")
+    results = sweep(scenario, vary, digits=3, executor=executor)
+    names, symbols = results.header[:2], scenario.model.costs
+    cells = {
+        (float(Fraction(row[names[0]])), float(Fraction(row[names[1]]))): words(row["policy"])
+        or None
+        for row in results
+    }
+    axes = [
+        f"{words(n)} ${as_latex(symbols[n])}$" if n in symbols else f"${latex_name(n)}$"
+        for n in names
+    ]
+    model = scenario.cycle
+    return draw_map(
+        cells, [words(p.name) for p in (*(e.policy for e in edges_of(model)), model.never)], axes
+    )

@@ -1,0 +1,230 @@
+"""`batch` and `sweep`: tables of optima, solved in order and written row by row."""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice, product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symbolic.distributions import written
+from symbolic.errors import InputError, quoted, unknown
+from symbolic.jobs.solving import best_choice
+from symbolic.model.model import Model
+from symbolic.model.scenario import Scenario
+from symbolic.read.laws import parse_law
+from symbolic.read.numbers import key, require_digits
+from symbolic.read.ranges import MAX_SWEEP_ROWS, values_of
+from symbolic.read.registry import reference_to
+from symbolic.read.scenarios import Source, cost_names
+from symbolic.read.scenarios import scenario as read_scenario
+from symbolic.read.suites import result_names
+from symbolic.read.tables import Table, read_table
+from symbolic.write.files import by_suffix, write_lines
+from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
+
+_ROWS_IN_A_TASK = 20
+_TASKS_AHEAD = 64
+
+_Task = dict[str, Any] | InputError
+_Input = tuple[list[str], _Task]
+
+
+@dataclass(frozen=True)
+class Results:
+    """A table that is solved while it is read, so memory stays flat. Each pass solves it anew.
+
+    Iterating gives each row as a dict of text; a row that failed has its message under `error`.
+    """
+
+    header: list[str]
+    size: int
+    rows: Callable[[], Iterator[list[str]]]
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __iter__(self) -> Iterator[dict[str, str]]:
+        return (dict(zip(self.header, row, strict=True)) for row in self.rows())
+
+    def export(self, format: str = "csv") -> str:
+        """As csv, markdown or latex."""
+        if format not in TABLE_FORMATS:
+            raise unknown("format", format, TABLE_FORMATS)
+        return "".join(TABLE_FORMATS[format](self.header, self.rows()))
+
+    def save(self, path: str | Path) -> None:
+        """Write .csv, .md or .tex. Rows that are finished stay, even if the run is interrupted."""
+        lines = TABLE_FORMATS[by_suffix(Path(path), SUFFIXES)](self.header, self.rows())
+        write_lines(Path(path), lines)
+
+    def _repr_markdown_(self) -> str:
+        return self.export("markdown")
+
+
+def batch(
+    table: str | Path,
+    defaults: Source = None,
+    *,
+    digits: int = 15,
+    executor: Executor | None = None,
+) -> Results:
+    """The optimum for each row of a CSV or xlsx table. `defaults` gives the model, and stands in
+    for columns that the table lacks."""
+    base = read_scenario(defaults)
+    model = base.model
+    wanted = {**cost_names(model), **{name: name for name in (*model.times, "discount_rate")}}
+    required = [
+        name for name in (*model.times, *model.costs) if name not in {**base.laws, **base.costs}
+    ]
+    source = read_table(Path(table), wanted, required)
+    settings, width = base.as_text(), len(source.header)
+
+    def inputs() -> Iterator[_Input]:
+        for row in source.rows():
+            try:
+                yield row[:width], _row_settings(source, row, model, settings)
+            except InputError as error:
+                yield row[:width], error
+
+    return _results(model, source.header, sum(1 for _ in source.rows()), inputs, digits, executor)
+
+
+def sweep(
+    scenario: Source, vary: Mapping[str, Any], *, digits: int = 15, executor: Executor | None = None
+) -> Results:
+    """The optimum for each value of one parameter, or each pair of values of two.
+
+    A parameter is a cost, `discount_rate`, or a name that stands for a number in a law. Its values
+    are numbers, or text such as "1,2,5" or "START:STOP:COUNT".
+    """
+    base = read_scenario(scenario)
+    if not 1 <= len(vary) <= 2:
+        raise InputError("vary one parameter or two, as in --vary holding=5:30:6")
+    names = [_parameter(base, name) for name in vary]
+    if len({*names}) < len(names):
+        raise InputError(f"{names[0]} is varied twice; keep one")
+    grids = [values_of(given, name) for name, given in vary.items()]
+    if (size := prod(map(len, grids))) > MAX_SWEEP_ROWS:
+        raise InputError(
+            f"{size:,} rows are past the limit of {MAX_SWEEP_ROWS:,}; use fewer values"
+        )
+    base.require_numbers(but={*names})
+
+    def inputs() -> Iterator[_Input]:
+        for values in product(*grids):
+            try:
+                yield (
+                    [*map(written, values)],
+                    _varied(base, dict(zip(names, values, strict=True))).as_text(),
+                )
+            except InputError as error:
+                yield [*map(written, values)], error
+
+    return _results(base.model, names, size, inputs, digits, executor)
+
+
+def _parameter(scenario: Scenario, name: str) -> str:
+    symbols = sorted(symbol.name for symbol in scenario.symbols)
+    own = cost_names(scenario.model) | {"discount_rate": "discount_rate"}
+    if name in symbols or key(name) in own:
+        return name if name in symbols else own[key(name)]
+    if "." in name:
+        raise InputError(
+            f"to vary {quoted(name)}, write a name in the law, as in erlang(shape=n, mean=100), and vary n"
+        )
+    raise unknown("parameter", name, [*scenario.model.costs, *symbols, "discount_rate"])
+
+
+def _varied(scenario: Scenario, values: Mapping[str, sp.Expr]) -> Scenario:
+    numbers = {symbol: values[symbol.name] for symbol in scenario.symbols if symbol.name in values}
+    costs = {name: cost.xreplace(numbers) for name, cost in scenario.costs.items()}
+    return replace(
+        scenario,
+        laws={name: law.with_values(numbers) for name, law in scenario.laws.items()},
+        costs=costs | {name: values[name] for name in scenario.model.costs if name in values},
+        discount_rate=values.get("discount_rate", scenario.discount_rate.xreplace(numbers)),
+    )
+
+
+def _row_settings(
+    table: Table, row: list[str], model: Model, defaults: Mapping[str, Any]
+) -> dict[str, Any]:
+    if len(row) > len(table.header):
+        raise InputError("the row has more cells than the header; put each law in double quotes")
+    settings = {**defaults, "costs": dict(defaults["costs"])}
+    for name, index in table.columns.items():
+        if cell := row[index].strip():
+            value = _law_text(cell, table) if name in model.times else table.number(cell, name)
+            (settings["costs"] if name in model.costs else settings)[name] = value
+        elif name != "discount_rate" and name not in {**defaults, **defaults["costs"]}:
+            raise InputError(f"{name} is empty; fill it in")
+    return settings
+
+
+def _law_text(cell: str, table: Table) -> str:
+    """In a table with decimal commas, a law may have them too."""
+    pointed = re.sub(r"(?<=\d),(?=\d)", ".", cell)
+    if pointed == cell or not table.may_have_decimal_commas:
+        return cell
+    readable = []
+    for text in (cell, pointed):
+        with suppress(InputError):
+            parse_law(text)
+            readable.append(text)
+    if len(readable) == 2:
+        raise InputError(
+            f"in {quoted(cell)} a comma may be a decimal mark or a separator; use points"
+        )
+    return readable[0] if readable else cell
+
+
+def _results(
+    model: Model, header: list[str], size: int,
+    inputs: Callable[[], Iterator[_Input]], digits: int, executor: Executor | None,
+) -> Results:  # fmt: skip
+    require_digits(digits)
+    reference = reference_to(model)
+
+    def rows() -> Iterator[list[str]]:
+        if executor is None:
+            return (row for item in inputs() for row in _solved([item], reference, digits))
+        stream, length = inputs(), max(1, min(_ROWS_IN_A_TASK, size // _TASKS_AHEAD))
+        chunks = iter(lambda: list(islice(stream, length)), [])
+        return _in_order(executor.submit(_solved, chunk, reference, digits) for chunk in chunks)
+
+    return Results([*header, *result_names(model), "error"], size, rows)
+
+
+def _in_order(futures: Iterable[Future[list[list[str]]]]) -> Iterator[list[str]]:
+    """Only a few tasks are submitted ahead, however long the table is."""
+    pending: deque[Future[list[list[str]]]] = deque()
+    try:
+        for future in futures:
+            pending.append(future)
+            while pending and (len(pending) >= _TASKS_AHEAD or pending[0].done()):
+                yield from pending.popleft().result()
+        while pending:
+            yield from pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _solved(chunk: list[_Input], model: Model | str, digits: int) -> list[list[str]]:
+    rows = []
+    for cells, task in chunk:
+        try:
+            if isinstance(task, InputError):
+                raise task
+            answer = [*best_choice({**task, "model": model}, digits).as_json().values(), ""]
+        except InputError as error:
+            answer = [""] * len(result_names(read_scenario(model=model).model)) + [str(error)]
+        rows.append([*cells, *answer])
+    return rows
