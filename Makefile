@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint docs
 
 run: .venv/for-run
 	$(BIN)/sparesym verify park-sun
@@ -9,13 +9,20 @@ run: .venv/for-run
 	$(BIN)/sparesym solve park-sun --digits 25
 
 test: .venv/for-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: .venv/for-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/for-test
+	$(BIN)/sparesym verify park-sun --report docs/park-sun-audit.md > /dev/null
+	$(BIN)/sparesym derive --lifetime 'erlang(shape=n, rate=lambda)' \
+		--lead-time 'erlang(shape=k, rate=mu)' --steps --optimum --output docs/formula-sheet.md
+	$(BIN)/sparesym plot park-sun --output docs/effectiveness.png
+	PATH="$(abspath $(BIN)):$$PATH" jupyter-execute --inplace notebooks/*.ipynb
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

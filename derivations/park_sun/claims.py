@@ -27,11 +27,13 @@ PAPER = Paper(
         ),
     ],
     notes=[
-        "The text checked is a transcription, so a slip may be the transcriber's and not the authors'.",
-        "L, D, H and S are the means over one cycle of its length, the downtime, the holding time and "
-        "the life sold as salvage, derived from the timeline. r is the mean of h_x over the lead time.",
-        "These symbols are read as misspellings: c_0 and C_0 for c_o, c_b for c_h, c_n for c_u, v_o for "
-        "v_s, E_1 for E_2 where the Lemma's proof starts, and h(t) for t02* in Theorem 3 (2). Section 4 "
-        "calls E a cost rate.",
+        "The text checked is a transcription, so a slip may be the transcriber's and not the "
+        "authors'.",
+        "L, D, H and S are the means over one cycle of its length, the downtime, the holding "
+        "time and the life sold as salvage, derived from the timeline. r is the mean of h_x over "
+        "the lead time.",
+        "These symbols are read as misspellings: c_0 and C_0 for c_o, c_b for c_h, c_n for c_u, "
+        "v_o for v_s, E_1 for E_2 where the Lemma's proof starts, and h(t) for t02* in Theorem 3 "
+        "(2). Section 4 calls E a cost rate.",
     ],
 )

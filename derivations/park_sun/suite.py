@@ -83,11 +83,17 @@ def near_boundaries() -> Iterator[Entry]:
 
 
 def several_peaks() -> Iterator[Entry]:
-    costs = {"ordering": 1500, "downtime": 400, "holding": 30, "salvage": 0}
+    costs: Entry = {"ordering": 1500, "downtime": 400, "holding": 30, "salvage": 0}
     for share in range(10, 50, 5):
-        parts = f"{share}/100: erlang(shape=12, rate=0.03), {100 - share}/100: erlang(shape=20, rate=0.01)"
+        parts = (
+            f"{share}/100: erlang(shape=12, rate=0.03), {100 - share}/100: erlang(shape=20, "
+            "rate=0.01)"
+        )
         yield entry(f"two-peaks-{share}", lifetime=f"mixture({parts})", **costs)
-    three = "mixture(0.2: erlang(shape=30, mean=300), 0.3: erlang(shape=40, mean=1200), 0.5: erlang(shape=50, mean=3000))"
+    three = (
+        "mixture(0.2: erlang(shape=30, mean=300), 0.3: erlang(shape=40, mean=1200), 0.5: "
+        "erlang(shape=50, mean=3000))"
+    )
     bathtub = "mixture(0.1: exponential(mean=30), 0.9: erlang(shape=8, mean=1200))"
     for downtime in (100, 400, 1600):
         yield entry(f"three-peaks-{downtime}", lifetime=three, **costs | {"downtime": downtime})

@@ -68,8 +68,9 @@ def best_order_time(effectiveness: Quantity, p: Quantity) -> Basic:
 def by_calculus(effectiveness: Quantity, p: Quantity) -> Cited:
     slope, slope_of_p = Derivative(effectiveness(), t0), Derivative(p(), t0)
     return Cited(
-        "the mean value theorem, by which a function whose slope has the sign of a falling p peaks "
-        "where p passes zero, and with a rising p peaks at an end",
+        "the mean value theorem",
+        "a function whose slope has the sign of p peaks where a falling p passes zero, and at an "
+        "end if p never falls",
         needs=And(
             Equivalent(slope > 0, p() > 0),
             Equivalent(slope < 0, p() < 0),
@@ -80,9 +81,9 @@ def by_calculus(effectiveness: Quantity, p: Quantity) -> Cited:
 
 
 R_FOLLOWS_H = Cited(
-    "Barlow and Proschan, as the paper cites them: r rises strictly if the failure rate h does, and "
-    "does not rise if h does not, so the sign of r' stands here for the hypothesis on h",
-    gives=Or(slope_of_r > 0, slope_of_r <= 0),
+    "Barlow and Proschan (as the paper cites them)",
+    "r rises strictly if the failure rate h does, and never rises if h never does; so a sign of "
+    "dr/dt0 that holds at every t0 stands here for the hypothesis on h",
 )
 MONOTONE = "laws with a monotone failure rate"
 

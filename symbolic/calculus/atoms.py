@@ -173,7 +173,8 @@ def variables(expr: sp.Basic) -> set[sp.Symbol]:
 
 
 def _applied(name: str, argument: str, exponent: str | None) -> str:
-    text = rf"{name}\left({argument}\right)"
+    is_tall = r"\frac" in argument or r"\int" in argument
+    text = rf"{name}\left({argument}\right)" if is_tall else f"{name}({argument})"
     return f"{text}^{{{exponent}}}" if exponent else text
 
 

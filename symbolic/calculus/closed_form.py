@@ -178,7 +178,8 @@ def _overlap_terms(
 ) -> _Polynomial:
     ways = [_ways(stages, order) for stages in range(n)]
     powers = [p**l for l in range(n)]  # noqa: E741
-    terms = {}
+    # The two scaled ages may be one symbol, so monomials can coincide.
+    terms: _Polynomial = defaultdict(int)
     for j in range(1 if b == 0 else int(k)):
         races = [
             comb(passed + int(k) - j - 1, passed)
@@ -189,7 +190,7 @@ def _overlap_terms(
         for i in range(1 if a == 0 else n):
             scale = sp.Rational(1, factorial(i) * factorial(j))
             weights = (scale * ways[n - 1 - i - m] * races[m] * powers[m] for m in range(n - i))
-            terms[a**i * b**j] = sp.Add(*weights) * (1 if b == 0 else q ** (k - j))
+            terms[a**i * b**j] += sp.Add(*weights) * (1 if b == 0 else q ** (k - j))
     return terms
 
 
@@ -218,9 +219,10 @@ def _joined(pieces: Iterable[_Piece], shared_decay: sp.Expr) -> sp.Expr:
         groups[piece.decay - shared_decay].setdefault(factor, []).append((number, piece.polynomial))
     total = []
     for decay, by_factor in groups.items():
-        skeleton, brackets = [], {}
+        skeleton, brackets = [], dict[sp.Dummy, sp.Expr]()
         for factor, scaled in by_factor.items():
-            (lead, _), terms = scaled[0], defaultdict(int)
+            lead = scaled[0][0]
+            terms: _Polynomial = defaultdict(int)
             for number, polynomial in scaled:
                 for monomial, coefficient in polynomial.items():
                     terms[monomial] += (

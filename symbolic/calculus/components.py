@@ -66,7 +66,9 @@ class Components:
                 atom.args[1] < 0 and any(isinstance(p, Constant) for _, p in parts)
             ):
                 return atom
-            return sp.Add(*(w * self._tail(law, *atom.args[1:], region) for w, law in parts))
+            return sp.Add(
+                *(w * self._tail(law, atom.args[1], atom.args[2], region) for w, law in parts)
+            )
         others = self._parts(atom.args[4])
         if parts is None or others is None or atom.args[3] < 0 or atom.args[1] < -1:
             return atom

@@ -21,7 +21,7 @@ from symbolic.calculus.atoms import (
     variables,
 )
 from symbolic.calculus.quantities import Quantity
-from symbolic.calculus.rational import is_zero
+from symbolic.calculus.rational import as_fraction, is_zero
 from symbolic.calculus.region import Region, is_linear
 
 
@@ -252,7 +252,7 @@ def _at_infinity(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     if not expr.has(x):
         return expr
     if any(power.exp.is_negative and power.base.has(x) for power in expr.atoms(sp.Pow)):
-        top, bottom = (_at_infinity(part, x) for part in sp.together(expr).as_numer_denom())
+        top, bottom = (_at_infinity(part, x) for part in as_fraction(expr))
         if is_zero(bottom):
             raise NotReducible(f"the limit as {x} grows depends on the laws")
         return top / bottom

@@ -50,7 +50,7 @@ def bounds(
     forms: Iterable[sp.Expr], variable: sp.Symbol
 ) -> tuple[list[sp.Expr], list[sp.Expr], list[sp.Expr]]:
     """The lower and upper bounds that the forms put on a variable, and the forms free of it."""
-    lower, upper, free = [], [], []
+    lower, upper, free = list[sp.Expr](), list[sp.Expr](), []
     for form in forms:
         slope = form.as_coefficients_dict().get(variable, 0)
         if slope == 0:

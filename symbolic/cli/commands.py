@@ -1,4 +1,4 @@
-"""Each command reads its options, calls the API, and writes. It returns its exit status, or None."""
+"""Each command reads its options, calls the API, writes, and may return an exit status."""
 
 import json
 import sys

@@ -4,7 +4,7 @@ import argparse
 from typing import Any, NoReturn
 
 _EXAMPLES = {
-    "derive": "derive --lifetime 'erlang(shape=n, rate=lambda)' --lead-time 'erlang(shape=k, rate=mu)'",
+    "derive": "derive park-sun --lifetime 'erlang(shape=n, rate=lambda)' --quantity U,p1",
     "evaluate": "evaluate park-sun --order-time 400 --replacement-time 700",
     "solve": "solve park-sun --cost holding=4 --digits 30",
     "verify": "verify park-sun --report audit.html",

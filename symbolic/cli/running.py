@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -27,6 +28,8 @@ def workers(jobs: int) -> Iterator[Executor | None]:
         try:
             yield pool
         except BaseException:
+            # The pool's own thread would report the workers' end as a fault.
+            threading.excepthook = lambda _: None
             for process in multiprocessing.active_children():
                 process.terminate()
             raise

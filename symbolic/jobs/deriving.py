@@ -1,9 +1,10 @@
 """`derive`: a scenario's formulas, to read or to run."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -26,6 +27,7 @@ from symbolic.write.export.excel import workbook
 from symbolic.write.export.one_based import Octave, R
 from symbolic.write.export.program import program_of
 from symbolic.write.export.python import Python
+from symbolic.write.export.routines import Program
 from symbolic.write.formula_sheet import sheet_document
 from symbolic.write.page import words
 from symbolic.write.text_math import as_text
@@ -35,7 +37,12 @@ _DOCUMENTS = {
     "markdown": document.as_markdown,
     "latex": document.as_latex_document,
 }
-_LANGUAGES = {"python": Python, "c": C99, "octave": Octave, "r": R}
+_LANGUAGES: dict[str, Callable[[Program], object]] = {
+    "python": Python,
+    "c": C99,
+    "octave": Octave,
+    "r": R,
+}
 
 
 class Derivation:
@@ -197,9 +204,9 @@ def _label(sheet: Sheet, name: str) -> sp.Expr:
             raise InputError(f"give the arguments of {quantity()}, or none")
         names = {symbol.name: at for symbol, at in sheet.point.items()}
         values = [names[text] if text in names else time(text, name) for text in texts]
-        if len(values) == 2 and values[1] is not sp.oo:
-            if not sheet.region.keeps_nonnegative(values[1] - values[0]):
-                raise InputError(f"{name}: the second time must not be before the first")
+        gaps = (later - earlier for earlier, later in pairwise(values) if later is not sp.oo)
+        if not all(map(sheet.region.keeps_nonnegative, gaps)):
+            raise InputError(f"{name}: the second time must not be before the first")
     return quantity(*values)
 
 

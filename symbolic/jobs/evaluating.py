@@ -9,7 +9,6 @@ import mpmath
 import sympy as sp
 
 from symbolic.distributions import written
-from symbolic.errors import InputError
 from symbolic.jobs.solving import prepare, undecided
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
@@ -91,7 +90,7 @@ def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
 
     def function(*arguments: Any) -> mpmath.mpf:
         if len(arguments) != len(chosen.arguments):
-            raise InputError(f"give the arguments of {chosen()}")
+            raise TypeError(f"give the arguments of {chosen()}")
         given = dict(zip(chosen.arguments, map(_exactly, arguments), strict=True))
         last = max(given.values(), default=0)
         point = decisions_for(problem.model, {n: given.get(s, last) for s, n in names.items()})

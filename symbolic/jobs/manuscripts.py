@@ -91,7 +91,8 @@ class Referee:
             return fault
 
     def _display(self, tree: Tree | Unread) -> Verdict:
-        """The gravest of the verdicts on its statements. Inequalities after the first are conditions."""
+        """The gravest of the verdicts on its statements. Inequalities after the first are
+        conditions."""
         if isinstance(tree, Unread):
             raise tree
         conditions, chains = list(self.assumed), []
@@ -174,10 +175,11 @@ class Referee:
             return verdict
         if not self._is_alone and not verdict.repair and (reason := _no_identity(sides)):
             return undecided(sides, reason)
-        t0, t1 = (self.reader.notation[name] for name in ("t0", "t1"))
-        if isinstance(t0, sp.Symbol) and isinstance(t1, sp.Symbol) and sp.Tuple(*sides).has(t0, t1):
-            if self.prover.judge(sides, (*conditions, t1 - t0), repair=False).verdict == "proved":
-                return replace(verdict, notes=("It holds where t0 <= t1; say so with --assume.",))
+        t0, t1 = map(Notation.free, ("t0", "t1"))
+        if not {t0, t1} <= sp.Tuple(*sides).free_symbols:
+            return verdict
+        if self.prover.judge(sides, (*conditions, t1 - t0), repair=False).verdict == "proved":
+            return replace(verdict, notes=("It holds where t0 <= t1; say so with --assume.",))
         return verdict
 
     def _inequality(self, chain: Chain, conditions: Sides) -> Verdict:
@@ -229,7 +231,10 @@ class Referee:
             else:
                 kin = sorted(s for s in self.own_symbols if s[:2] == name[:2] and "_" in name)
                 if kin and verdict.has_failed:
-                    yield f"{name} is not among the model's symbols; it may be a slip for {' or '.join(kin)}."
+                    yield (
+                        f"{name} is not among the model's symbols; it may be a slip for "
+                        f"{' or '.join(kin)}."
+                    )
 
 
 def _subscripted(name: str) -> str:

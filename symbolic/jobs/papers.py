@@ -13,7 +13,7 @@ from symbolic.proof.counterexamples import Setting
 from symbolic.proof.prover import Prover
 from symbolic.proof.records import Equation, Figures, Paper, Theorem
 from symbolic.proof.theorems import prove_theorem, with_witness
-from symbolic.proof.verdicts import Verdict
+from symbolic.proof.verdicts import Verdict, Word
 from symbolic.read.numbers import time
 from symbolic.read.scenarios import scenario
 
@@ -81,5 +81,5 @@ def _figures(claim: Figures, model: Model) -> Verdict:
         certified &= solution.certified
         findings.append(f"{key} rounds to {computed} (printed: {printed})")
     reason = f"the best policy is {solution.policy}; {'; '.join(findings)}"
-    word = "undecided" if not certified else "proved" if holds else "refuted"
+    word: Word = "undecided" if not certified else "proved" if holds else "refuted"
     return Verdict(word, scope="the example", reason=reason)

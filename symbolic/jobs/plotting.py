@@ -26,7 +26,7 @@ from symbolic.write.page import words
 from symbolic.write.pictures import Curve, draw_curves, draw_map, draw_surface
 
 KINDS = ("effectiveness", "slopes", "surface", "map")
-_MAP_STEPS = 25
+_MAP_STEPS = 41
 
 
 def plot(
@@ -37,7 +37,8 @@ def plot(
     executor: Executor | None = None,
 ) -> Any:
     """A Matplotlib figure: the criterion along each policy ("effectiveness"), the signs of its
-    "slopes", its "surface" over both decisions, or a "map" of the best policy over two parameters."""
+    "slopes", its "surface" over both decisions, or a "map" of the best policy over two
+    parameters."""
     if kind not in KINDS:
         raise unknown("kind of plot", kind, KINDS)
     optional("matplotlib", "plot")
@@ -69,10 +70,10 @@ class _Picture:
         ]
         if of_slopes:
             return draw_curves(
-                curves, (0.0, None), self.axes[0], "slope's numerator, given survival"
+                curves, (0.0, None), self.axes[0], "slope of the criterion, rescaled"
             )
         level = break_even(model)
-        line = None if level is None else (self._float(level, {}), f"${as_latex(level)}$")
+        line = None if level is None else (self._float(level, {}), f"${_inline(level)}$")
         return draw_curves(
             curves, line, self.axes[0], words(model.criterion.key), model.criterion.inverted
         )
@@ -85,12 +86,14 @@ class _Picture:
             )
         (first, second), ages = (
             model.decisions.values(),
-            self._ages(45 if self.evaluator.proved else 14),
+            self._ages(60 if self.evaluator.proved else 14),
         )
         value = model.reduce(model.criterion.value)
-        points = [
-            (a, b, self._float(value, {first: a, second: b})) for a in ages for b in ages if a <= b
-        ]
+        # The criterion changes fastest next to the diagonal, so the gaps start small.
+        pairs = (
+            (a, a + (self.reach - a) * (b / self.reach) ** 2) for a in ages[:-1] for b in ages[::2]
+        )
+        points = [(a, b, self._float(value, {first: a, second: b})) for a, b in pairs]
         best = [min(float(at), self.reach) for at in self.solution.decisions.values()]
         return draw_surface(
             points, best, self.axes, words(model.criterion.key), model.criterion.inverted
@@ -116,7 +119,7 @@ class _Picture:
 
     def _float(self, reduced: sp.Expr, point: Mapping[sp.Symbol, float]) -> float:
         exact = {
-            symbol: fmpq(*Fraction(f"{at:.6g}").as_integer_ratio()) for symbol, at in point.items()
+            symbol: fmpq(*Fraction(f"{at:.9g}").as_integer_ratio()) for symbol, at in point.items()
         }
         with suppress(Unresolved):
             value = self.evaluator.value(reduced, exact)
@@ -124,6 +127,11 @@ class _Picture:
                 if (ball := value.ball(bits)).rel_accuracy_bits() > 12:
                     return float(ball.mid())
         return nan
+
+
+def _inline(fraction: sp.Expr) -> str:
+    top, bottom = sp.fraction(fraction)
+    return as_latex(top) + f"/({as_latex(bottom)})" * (bottom != 1)
 
 
 def _map(scenario: Scenario, vary: Mapping[str, Any] | None, executor: Executor | None) -> Any:

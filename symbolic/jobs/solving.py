@@ -1,6 +1,5 @@
 """`solve`: the global optimum of a scenario, to any number of correct digits."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -81,7 +80,8 @@ def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
     evaluator = evaluator_for(scenario.distributions, scenario.values)
     if not evaluator.proved and digits > MAX_QUADRATURE_DIGITS:
         raise InputError(
-            f"these laws need quadrature, whose limit is {MAX_QUADRATURE_DIGITS} digits; ask for fewer"
+            f"these laws need quadrature, whose limit is {MAX_QUADRATURE_DIGITS} digits; ask for "
+            "fewer"
         )
     return scenario, evaluator
 
@@ -147,9 +147,9 @@ class _Findings:
     optimum: Optimum
 
     def sign(self, expr: sp.Expr, policy: str | None = None) -> int | None:
-        candidates: Mapping[str | None, Candidate] = {None: self.optimum.never}
         with suppress(Unresolved):
-            return {**candidates, **self.optimum.best_of}[policy].value(expr).sign()
+            where = self.optimum.best_of[policy] if policy else self.optimum.never
+            return where.value(expr).sign()
         return None
 
     def trend(self, time: RandomTime) -> Trend:

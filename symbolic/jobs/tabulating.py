@@ -137,7 +137,8 @@ def _parameter(scenario: Scenario, name: str) -> str:
         return name if name in symbols else own[key(name)]
     if "." in name:
         raise InputError(
-            f"to vary {quoted(name)}, write a name in the law, as in erlang(shape=n, mean=100), and vary n"
+            f"to vary {quoted(name)}, write a name in the law, as in erlang(shape=n, mean=100), "
+            "and vary n"
         )
     raise unknown("parameter", name, [*scenario.model.costs, *symbols, "discount_rate"])
 

@@ -15,7 +15,7 @@ from symbolic.jobs.papers import audit_paper, prover_for
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
-from symbolic.read.files import read_text
+from symbolic.read.files import is_a_mere_name, read_text
 from symbolic.read.latex.displays import MAX_MANUSCRIPT_MEGABYTES, displays_in, one_display
 from symbolic.read.registry import find, find_model, installed, is_python_file
 
@@ -80,7 +80,7 @@ def verify(
         claims = [Claim(**vars(verdict)) for verdict in audit_paper(paper, _seconds(seconds))]
         return Audit(f"Audit of {paper.title}", claims, paper.notes)
     path = Path(source)
-    if not path.suffix and len(path.parts) == 1 and (len(path.name) > 200 or not path.exists()):
+    if is_a_mere_name(source):
         raise unknown("paper", path.name, installed("paper"))
     text = read_text(path, MAX_MANUSCRIPT_MEGABYTES)
     displays, notes = displays_in(text, path.suffix.lower() in (".tex", ".ltx", ".latex"))

@@ -105,6 +105,8 @@ def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
         raise InputError(f"the condition {choice} must be an inequality")
     if isinstance(choice, Relational):
         gap = sp.expand(choice.gts - choice.lts)
+        if gap == 0:
+            return [(sp.S.One, choice.func(0, 0))]
         return [(gap, sp.true), (-gap, sp.false)]
     first, second, *rest = choice.args
     gap = sp.expand(second - first if isinstance(choice, sp.Min) else first - second)

@@ -16,7 +16,8 @@ _MOST_STAGES_FOR_A_ROOT = 3
 
 
 def optimality(sheet: Sheet) -> Iterator[str | Formula]:
-    """For each policy, when its best time is zero, infinite or a root; and the root, if explicit."""
+    """For each policy, when its best time is zero, infinite or a root; and the root, if
+    explicit."""
     for number, edge in enumerate(edges_of(sheet.model), 1):
         slope, t = _slope(sheet, edge, number), edge.variable
         sheet.add(slope())
@@ -24,8 +25,8 @@ def optimality(sheet: Sheet) -> Iterator[str | Formula]:
         yield (
             f"To {edge.policy.description}: the criterion improves with {t} where {name}({t}) > 0. "
             f"So {t} = 0 is a local optimum if {name}(0) < 0, and {t} = inf if {name}(inf) > 0. "
-            f"Where {name} falls throughout, {t}* = 0 exactly if {name}(0) <= 0, {t}* = inf exactly "
-            f"if {name}(inf) >= 0, and else {t}* is the one root of {name}."
+            f"Where {name} falls throughout, {t}* = 0 exactly if {name}(0) <= 0, {t}* = inf "
+            f"exactly if {name}(inf) >= 0, and else {t}* is the one root of {name}."
         )
         for end in (sp.S.Zero, sp.oo):
             with suppress(InputError):
@@ -145,8 +146,8 @@ def _explicit(sheet: Sheet, edge: Edge, slope: str, number: int) -> Iterator[str
         return
     if not plain.has(t):
         yield (
-            f"Here {slope} is constant, so {t}* = 0 if {slope}(0) < 0, {t}* = inf if {slope}(0) > 0, "
-            "and else every time is equally good."
+            f"Here {slope} is constant, so {t}* = 0 if {slope}(0) < 0, {t}* = inf if {slope}(0) > "
+            "0, and else every time is equally good."
         )
         return
     names = [sp.Function(f"{name}{number}")() for name in ("alpha", "beta", "gamma")]

@@ -66,7 +66,8 @@ class Sheet:
         return self.closed.with_means(named).xreplace(self.scenario.values)
 
     def partial(self, expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-        """The derivative of a written formula by the chain rule, each quantity's on its own line."""
+        """The derivative of a written formula by the chain rule, each quantity's on its
+        own line."""
         names = {call: sp.Dummy() for call in sp.ordered(expr.atoms(AppliedUndef))}
         plain = expr.xreplace(names)
         inner = {
@@ -104,9 +105,9 @@ class Sheet:
     def _by_its_own_name(self, call: AppliedUndef) -> AppliedUndef:
         """The call as a quantity that is defined as just that, as U1(t0) is for U(t0, t0)."""
         for quantity in self.quantities.values():
-            if quantity.definition.func == call.func and len(quantity.arguments) == 1:
-                if _definition_at(quantity, call.args[:1]) == call:
-                    return quantity(call.args[0])
+            may_match = quantity.definition.func == call.func and len(quantity.arguments) == 1
+            if may_match and _definition_at(quantity, call.args[:1]) == call:
+                return quantity(call.args[0])
         return call
 
     def _formula(self, call: AppliedUndef) -> Formula:

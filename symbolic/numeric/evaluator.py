@@ -20,7 +20,8 @@ Point = Mapping[sp.Symbol, fmpq | Root]
 class Stretch:
     """A range of one decision, up to None for infinity, on which a ratio is smooth.
 
-    `first` and `last` are the signs of its slope just inside the ends, and `roots` its sign changes.
+    `first` and `last` are the signs of its slope just inside the ends, and `roots` its
+    sign changes.
     """
 
     low: fmpq

@@ -1,4 +1,4 @@
-"""Normal forms at exact laws: every value enclosed, and every stationary point found, with proof."""
+"""Normal forms at exact laws: values enclosed and stationary points found, with proof."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Mapping
@@ -134,7 +134,8 @@ def _ratio(
 
 
 def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly, slope: ExpPoly) -> bool:
-    """Slope / outlay' has the derivative outlay (gain' / outlay')', so it is monotone if that is."""
+    """Slope / outlay' has the derivative outlay (gain' / outlay')', so it is monotone if
+    that is."""
     if slope.sign_changes() in (0, 1):
         return True
     more_gain, more_outlay = gain.derivative(), outlay.derivative()

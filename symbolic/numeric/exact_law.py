@@ -119,7 +119,8 @@ def _erlang_density(shape: int, rate: fmpq) -> ExpPoly:
 def _integral_from(
     x: fmpq_poly, inner: ExpPoly, shift: fmpq_poly, slope: fmpq, density: ExpPoly
 ) -> ExpPoly:
-    """Minus an antiderivative of inner(shift + slope x) density(x), which vanishes if they decay."""
+    """Minus an antiderivative of inner(shift + slope x) density(x), which vanishes if they
+    decay."""
     argument = shift + slope * x
     terms = []
     for inner_rate, inner_offset, p in inner.terms:

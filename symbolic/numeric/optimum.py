@@ -115,7 +115,8 @@ def _summits(stretches: Sequence[Stretch]) -> list[fmpq | Root | None]:
     if stretches[0].first <= 0:
         summits.append(stretches[0].low)
     summits += [root for stretch in stretches for root in stretch.roots if root.sign_before > 0]
-    # The function may jump at a knot, so only one with a fall before and a rise after is passed over.
+    # The function may jump at a knot, so only one with a fall before and a rise after is
+    # passed over.
     return summits + [b.low for a, b in pairwise(stretches) if a.last >= 0 or b.first <= 0]
 
 

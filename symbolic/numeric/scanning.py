@@ -86,7 +86,10 @@ class Scanner:
             seen[age] = self._look(age)
         if before * seen[age] > 0:
             furthest = Real.exactly(age).rounded(2)
-            yield f"the slope still heads for zero at {self.name} = {furthest:g}, where the search ends"
+            yield (
+                f"the slope still heads for zero at {self.name} = {furthest:g}, where the search "
+                "ends"
+            )
 
     def _look_closer(self, seen: dict[fmpq, float]) -> None:
         """Where the lean dips toward zero and turns back, two roots may hide between ages."""

@@ -95,7 +95,7 @@ def _moments(
         "Max": lambda *values: reduce(np.maximum, values),
     }
     run = sp.lambdify([*laws, *numbers], rewards, [extremes, "numpy"], dummify=True, cse=True)
-    shift = None
+    shift = np.zeros(len(rewards))
     total, products = np.zeros(len(rewards)), np.zeros((len(rewards), len(rewards)))
     for done in range(0, cycles, _CYCLES_AT_ONCE):
         size = min(_CYCLES_AT_ONCE, cycles - done)
@@ -103,7 +103,7 @@ def _moments(
         values = run(*draws, *map(float, numbers.values()))
         table = np.array([np.broadcast_to(value, size) for value in values], dtype=float)
         # Sums of squares about a first mean do not cancel.
-        shift = table.mean(axis=1) if shift is None else shift
+        shift = shift if done else table.mean(axis=1)
         table -= shift[:, None]
         total += table.sum(axis=1)
         products += table @ table.T

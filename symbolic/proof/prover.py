@@ -79,7 +79,7 @@ class Prover:
             )
             if example:
                 where = (
-                    f"sides {link} and {link + 1}" if len(forms) == len(sides) > 2 else "two sides"
+                    f"sides {link} and {link + 1}" if len(forms) == len(sides) > 2 else "the sides"
                 )
                 scope = "; ".join(f"{time} ~ {law}" for time, law in example.laws.items())
                 return Verdict(
@@ -153,16 +153,17 @@ def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterat
     claim = sp.Tuple(*sides)
     symbols = claim.free_symbols | reducer.hidden_symbols(claim)
     times = sorted((s for s in symbols if isinstance(s, RandomTime)), key=str)
+    needs: dict[str, list[str]] = {}
     for time in times:
-        moments, smoothness = reducer.moments.get(time, 0), reducer.smoothness.get(time, -1)
+        moments, smoothness = reducer.moments.get(time, 0), reducer.smoothness.get(time)
         is_pointwise = any(t.args[:2] == (time, -1) for t in sp.Tuple(*forms).atoms(Tail))
-        kind = {
-            -1: "a continuous density" if is_pointwise or claim.has(sp.Derivative) else "a density",
-            0: "a continuous density",
-        }
-        density = kind.get(smoothness, f"a density with {smoothness} continuous derivative(s)")
+        density = "a density"
+        if smoothness is not None or is_pointwise or claim.has(sp.Derivative):
+            density = f"a C^{smoothness} density" if smoothness else "a continuous density"
         finite = {0: "", 1: " and a finite mean"}.get(moments, f" and {moments} finite moments")
-        yield f"{time} >= 0 has {density}{finite}"
+        needs.setdefault(density + finite, []).append(time.name)
+    for need, names in needs.items():
+        yield f"{' and '.join(names)} {'each have' if names[1:] else 'has'} {need}"
     for form in reducer.region.forms:
         if form.free_symbols <= symbols:
             more = sp.Add(*(t for t in sp.Add.make_args(form) if not t.could_extract_minus_sign()))

@@ -25,7 +25,9 @@ class Cited:
     """A step taken from the literature: it `gives` a fact, once what it `needs` has been shown."""
 
     source: str
-    gives: sp.Basic
+    says: str
+    _: KW_ONLY
+    gives: sp.Basic = sp.true
     needs: sp.Basic = sp.true
 
 

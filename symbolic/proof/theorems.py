@@ -1,6 +1,6 @@
 """Checking a theorem's argument, and testing its statement at a witness."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -25,7 +25,7 @@ def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
     """The verdict on the statement with all its hypotheses, the unstated ones too."""
     hypotheses = [*theorem.hypotheses, *theorem.unstated]
     statement = (_statement(hypotheses, theorem.conclusion),)
-    facts, steps, assumptions = Facts(), [], {}
+    facts, steps, assumptions = Facts(), [], dict[str, None]()
     for hypothesis in hypotheses:
         facts.assume(hypothesis)
     for move in theorem.argument:
@@ -33,14 +33,15 @@ def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
             if not facts.imply(move.needs):
                 return undecided(statement, f"{move.needs} has not been shown")
             steps += [Step("By the signs so far:", (move.needs,))] * (move.needs is not sp.true)
-            steps.append(Step(f"Cited, not checked ({move.source}):", (move.gives,)))
+            gives = () if move.gives is sp.true else (move.gives,)
+            steps.append(Step(f"Cited from {move.source}, not checked: {move.says}.", gives))
             facts.assume(move.gives)
         elif isinstance(move, sp.Eq):
             verdict = prover.judge(move.args, repair=False)
             if verdict.verdict != "proved":
                 return undecided(statement, f"the step {move} is {verdict.verdict}")
             assumptions |= dict.fromkeys(
-                a for a in verdict.assumptions if " has " in a or "divisor" in a
+                a for a in verdict.assumptions if "density" in a or "divisor" in a
             )
             steps.append(Step("An identity, proved for all laws:", move.args))
             facts.assume_equal(*move.args)
@@ -56,9 +57,13 @@ def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
     steps.append(Step("The conclusion holds for every choice of signs that these allow."))
     cited = dict.fromkeys(move.source for move in theorem.argument if isinstance(move, Cited))
     return Verdict(
-        "proved", statement, scope=theorem.scope, assumptions=tuple(assumptions), steps=tuple(steps),
-        notes=tuple(f"It rests on a cited result: {source}." for source in cited),
-    )  # fmt: skip
+        "proved",
+        statement,
+        scope=theorem.scope,
+        assumptions=tuple(assumptions),
+        steps=tuple(steps),
+        notes=(f"It rests on what is cited: {'; '.join(cited)}.",) if cited else (),
+    )
 
 
 def with_witness(
@@ -96,7 +101,7 @@ def with_witness(
     )
 
 
-def _statement(hypotheses: list[sp.Basic] | tuple[sp.Basic, ...], conclusion: sp.Basic) -> sp.Basic:
+def _statement(hypotheses: Sequence[sp.Basic], conclusion: sp.Basic) -> sp.Basic:
     return sp.Implies(sp.And(*hypotheses), conclusion, evaluate=False) if hypotheses else conclusion
 
 

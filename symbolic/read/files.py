@@ -1,6 +1,8 @@
 """Files as people save them: any common encoding and line ending."""
 
 import codecs
+import os
+import re
 from pathlib import Path
 
 from symbolic.errors import InputError
@@ -12,6 +14,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+
+
+def is_a_mere_name(source: str | Path) -> bool:
+    """Whether something that is no file was probably not meant to be one."""
+    return not re.search(r"[./\\]", str(source)) and not os.path.exists(source)
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 import sympy as sp
-from lark import Lark, Tree, UnexpectedInput
+from lark import Lark, UnexpectedInput
 
 from symbolic.distributions import (
     Constant,
@@ -93,7 +93,7 @@ def build_law(family: str, given: Mapping[str, Any]) -> Distribution:
     return (Erlang if family != "gamma" or shape.is_integer else Gamma)(shape, rate)
 
 
-def _from_tree(tree: Tree) -> Distribution:
+def _from_tree(tree: Any) -> Distribution:
     name, *arguments = tree.children
     family = name.lower()
     kinds = {argument.data for argument in arguments}

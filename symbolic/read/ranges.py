@@ -24,7 +24,8 @@ def values_of(given: str | Iterable[Any], name: str) -> list[sp.Rational]:
     parts = [number(part, name) for part in given.split(":")]
     if len(parts) != 3 or not parts[2].is_Integer or not 2 <= parts[2] <= MAX_SWEEP_ROWS:
         raise InputError(
-            f"{name}: write {quoted(given)} as START:STOP:COUNT, with a count from 2 to {MAX_SWEEP_ROWS:,}"
+            f"{name}: write {quoted(given)} as START:STOP:COUNT, with a count from 2 to "
+            f"{MAX_SWEEP_ROWS:,}"
         )
     start, stop, count = parts
     return [start + (stop - start) * step / (count - 1) for step in range(count)]

@@ -11,7 +11,7 @@ from symbolic.distributions import Distribution
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
-from symbolic.read.files import read_text
+from symbolic.read.files import is_a_mere_name, read_text
 from symbolic.read.foreign_laws import foreign_law
 from symbolic.read.laws import parse_law
 from symbolic.read.numbers import key, number_or_name, tidy, time
@@ -101,9 +101,8 @@ def _settings(source: Source) -> dict[str, Any]:
         return {**model.example, "model": model}
     if not isinstance(source, str | Path):
         raise InputError(f"{quoted(source)} is no scenario; give a file, a name or a mapping")
-    if isinstance(source, str) and not Path(source).suffix and "/" not in source:
-        if len(source) > 200 or not Path(source).exists():
-            raise unknown("scenario", source, installed("model"))
+    if is_a_mere_name(source):
+        raise unknown("scenario", str(source), installed("model"))
     return _from_file(Path(source))
 
 

@@ -1,7 +1,8 @@
 """A document with formulas, and its forms: text, Markdown, LaTeX and one HTML page."""
 
 import html
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -101,7 +102,12 @@ def as_latex_document(document: Document) -> str:
                 yield from (latex_row(rows[0]), r"\hline", *map(latex_row, rows[1:]))
                 yield r"\end{longtable}"
             case str():
-                yield "\n" + latex_text(part)
+                yield "\n" + _typeset(
+                    part,
+                    latex_text,
+                    "${}_{{{}}}$",
+                    {"<=": r"$\le$", ">=": r"$\ge$", "~": r"$\sim$"},
+                )
 
     body = (line for part in document for line in blocks(part))
     return "\n".join([_PREAMBLE, *body, r"\end{document}"]) + "\n"
@@ -122,13 +128,31 @@ def as_html(document: Document) -> str:
             case Table([header, *body]):
                 cells = [_html_row("th", header), *(_html_row("td", row) for row in body)]
                 return f"<table>{''.join(cells)}</table>"
-        return f"<p>{html.escape(str(part))}</p>"
+        signs = {"<=": "&le;", ">=": "&ge;", "~": "~"}
+        return f"<p>{_typeset(str(part), html.escape, '<i>{}</i><sub>{}</sub>', signs)}</p>"
 
     title = next(part.text for part in document if isinstance(part, Heading))
     style = files(__package__).joinpath("page.css").read_text()
     head = f'<meta charset="utf-8">\n<title>{html.escape(title)}</title>\n<style>\n{style}</style>'
     body = "\n".join(map(block, document))
-    return f'<!doctype html>\n<html lang="en">\n<head>\n{head}\n</head>\n<body>\n{body}\n</body>\n</html>\n'
+    page = f"<head>\n{head}\n</head>\n<body>\n{body}\n</body>"
+    return f'<!doctype html>\n<html lang="en">\n{page}\n</html>\n'
+
+
+def _typeset(
+    prose: str, escape: Callable[[str], str], subscripted: str, signs: dict[str, str]
+) -> str:
+    """Prose with names such as t0 and c_d, and signs such as <=, set as mathematics."""
+
+    def piece(text: str) -> str:
+        name = re.fullmatch(r"([A-Za-z])(?:_([a-z])|_?(\d+))", text, re.ASCII)
+        return (
+            subscripted.format(name[1], name[2] or name[3])
+            if name
+            else signs.get(text) or escape(text)
+        )
+
+    return "".join(map(piece, re.split(r"(\w+|[<>]=|~)", prose)))
 
 
 def _rows(display: Display) -> str:

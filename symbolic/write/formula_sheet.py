@@ -54,6 +54,7 @@ def _kind(abbreviation: tuple[sp.Symbol, sp.Expr]) -> tuple[bool, str]:
 def assumptions(sheet: Sheet) -> str:
     times = " and ".join(f"{words(name)} {time}" for name, time in sheet.model.times.items())
     order = " <= ".join(as_text(at) for at in dict.fromkeys([sp.S.Zero, *sheet.point.values()]))
+    order = order if sp.Tuple(*sheet.point.values()).free_symbols else "the times are fixed"
     several = "are independent" if len(sheet.model.times) > 1 else "is random"
     return f"The {times} {several}, any rates are positive, and {order}."
 

@@ -10,7 +10,7 @@ from sympy.printing.latex import LatexPrinter
 
 from symbolic.write.text_math import reading_order
 
-LINE_WIDTH = 66  # In average glyphs; the documents' lines hold about 80.
+LINE_WIDTH = 76  # In average glyphs; the documents' lines hold about 90.
 
 _RELATIONS = {
     "=": "=",
@@ -22,9 +22,11 @@ _RELATIONS = {
     "~": r"\approx",
 }
 _CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Implies: "implies", sp.Equivalent: "exactly if"}
-GREEK = set(
-    ["alpha", "beta", "gamma", "delta", "epsilon", "varepsilon", "zeta", "eta", "theta", "vartheta", "iota", "kappa", "lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "varphi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"]
-)
+_GREEK = (
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
+    "pi rho sigma tau upsilon phi varphi chi psi omega ell Gamma Delta Theta Lambda Xi Pi Sigma "
+    "Phi Psi Omega"
+).split()
 
 
 def ascii_name(name: str) -> str:
@@ -50,7 +52,7 @@ def latex_name(name: str) -> str:
 
 
 def _letters(word: str, font: str) -> str:
-    if word in GREEK:
+    if word in _GREEK:
         return "\\" + word
     escaped = word.replace("_", r"\_")
     return escaped if len(word) <= 1 or word.isdigit() else rf"\{font}{{{escaped}}}"
@@ -227,10 +229,13 @@ def _width(latex: str) -> float:
             return sum(item(inner) for inner in iter(lambda: next(tokens, "}"), "}"))
         if token in (r"\frac", r"\binom"):
             return max(item(next(tokens)), item(next(tokens))) + (0.5 if token == r"\frac" else 3)
+        if token == r"\sum":
+            limits = [item(next(tokens)) for _ in "_^"]
+            return max(2.5, *limits)
         if token in "^_":
             return 0.65 * item(next(tokens))
         if re.fullmatch(r"\\(left|right|Big[lr]?|math..|text|overline|limits|,)", token):
             return 0.2
-        return 2.2 if token in "+-=" or token in (r"\int", r"\sum", r"\leq") else 1.05
+        return 2.2 if token in "+-=" or token == r"\int" else 1.05
 
     return sum(item(token) for token in tokens)

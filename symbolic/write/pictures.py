@@ -47,7 +47,7 @@ def draw_curves(
         spread = max(filter(isfinite, ends)) - low or abs(low)
         axes.set_ylim(min(low, *(level or (low,))[:1]) - 0.1 * spread, low + 1.3 * spread)
     axes.grid(color="0.92")
-    axes.legend(framealpha=1, edgecolor="0.85")
+    figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=9)
     return figure
 
 

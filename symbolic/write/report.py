@@ -44,7 +44,7 @@ def _repair_json(repair: Verdict) -> dict[str, Any]:
 
 def _counterexample_json(example: Counterexample) -> dict[str, Any]:
     return {
-        **{_TIME_KEYS.get(time, time.name): str(law) for time, law in example.laws.items()},
+        **{_TIME_KEYS.get(time) or str(time): str(law) for time, law in example.laws.items()},
         "point": {symbol.name: written(value) for symbol, value in example.point.items()},
         **{_name(what): number_text(value) for what, value in example.values.items()},
     }
@@ -79,7 +79,8 @@ def _is_cut_short(claim: Verdict) -> bool:
 
 def overview(claims: Sequence[Verdict]) -> Table:
     def remark(claim: Verdict) -> str:
-        text = _change(claim.repair) if claim.repair else claim.reason or claim.title
+        said = claim.title if claim.verdict == "proved" else claim.reason
+        text = _change(claim.repair) if claim.repair else said or claim.title
         return text if len(text) <= _LONGEST_REMARK else text[: _LONGEST_REMARK - 3] + "..."
 
     has_lines = any(claim.line for claim in claims)
@@ -109,7 +110,8 @@ def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> lis
 def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
     document: list[Part] = [
         Heading(title, 1),
-        f"Verdicts are on the statements in the text checked. {tally(claims)}",
+        "Verdicts are on the statements in the text checked. Random times are non-negative and "
+        "independent. " + tally(claims),
         overview(claims),
         *notes,
     ]

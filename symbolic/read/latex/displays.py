@@ -19,11 +19,17 @@ _OPENING = (
     rf"|{DEFINITION}|(?P<input>\\(?:input|include)\s*\{{[^{{}}\n]*\}})"
 )
 # What is passed over: each opener with its closer.
-_TEX_ASIDES = {r"\\begin\{(verbatim|comment|lstlisting|minted)\*?\}": r"\\end\{(verbatim|comment|lstlisting|minted)\*?\}",
-               r"\\iffalse\b": r"\\(fi|else)\b", r"\\end\{document\}": r"\Z", r"\\verb\|": r"\|",
-               r"\$": r"(?<!\\)\$|\n\s*\n"}  # fmt: skip
+_VERBATIM = r"\{(?:verbatim|comment|lstlisting|minted)\*?\}"
+_TEX_ASIDES = {
+    rf"\\begin{_VERBATIM}": rf"\\end{_VERBATIM}",
+    r"\\iffalse\b": r"\\(fi|else)\b",
+    r"\\end\{document\}": r"\Z",
+    r"\\verb\|": r"\|",
+    r"\$": r"(?<!\\)\$|\n\s*\n",
+}
 _MARKDOWN_ASIDES = {"^ *```": "^ *```", "^ *~~~": "^ *~~~", "<!--": "-->", "`": r"`|\n"}
 _NUMBER = r"\(\s*((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?)\s*\)"
+_BEFORE_A_NUMBER = r"(?:\\l?eqno|^|\\q?quad|\\hfill)\s*|[,.;]\s+|  |\n *|[)\]}] |d[a-z] "
 _GAP = r"(?:\s|\\[,;:! ]|\\q?quad|\\hfill|~|&)"
 _LAYOUT = re.compile(
     r"\\begin\s*\{(?:alignedat|array)\}\s*\{[^{}]*\}|\\(?:begin|end)\s*\{(?:split|aligned(?:at)?|gathered|"
@@ -151,7 +157,10 @@ def _rows(body: str, line: int, macros: Macros, environment: str) -> Iterator[Di
         if rows and _carries_on(rows[-1], row, is_one_statement):
             rows[-1] = _joined(rows[-1], row)
         elif rows and _is_blank(row) is False and not re.search(RELATION, row.latex):
-            fault = f"line {row.line} may carry on the line before it, or stand alone; start it with an operator"
+            fault = (
+                f"line {row.line} may carry on the line before it, or stand alone; start it with "
+                "an operator"
+            )
             is_left_side = not row.starts_with("&")
             rows.append(row) if is_left_side else rows.append(
                 replace(_joined(rows.pop(), row), fault=fault)
@@ -172,7 +181,7 @@ def _row(text: str, line: int, macros: Macros) -> Display:
         ("tag", r"\\tag\*?\s*\{((?:[^{}]|\{[^{}]*\})*)\}"),
         (
             "tag",
-            rf"(?:\\l?eqno\s*|^\s*|\\q?quad\s*|\\hfill\s*|[,.;]\s+|  |\n *|[)\]}}] |d[a-z] )(?P<cut>{_NUMBER}[\s.,]*$)",
+            rf"(?:{_BEFORE_A_NUMBER})(?P<cut>{_NUMBER}[\s.,]*$)",
         ),
     ):
         if not found[kind] and (match := re.search(pattern, text)):
@@ -217,7 +226,8 @@ def _joined(before: Display, row: Display) -> Display:
 
 
 def _add(found: list[Display], row: Display) -> None:
-    """A display that starts with a relation or a plus goes on from the last, unless both are named."""
+    """A display that starts with a relation or a plus goes on from the last, unless both
+    are named."""
     if not found:
         found.extend([] if _is_blank(row) else [row])
         return

@@ -116,7 +116,11 @@ def _scripted(factor: Factor, scripts: list[Node]) -> Factor:
         elif getattr(factor, place := str(script.data)) is not None:  # type: ignore[union-attr]
             raise Unread(f"'{factor.text or 'a bracket'}' has two scripts {place} it")
         else:
-            factor = replace(factor, **{place: marks[0]})
+            factor = (
+                replace(factor, below=marks[0])
+                if place == "below"
+                else replace(factor, above=marks[0])
+            )
     return factor
 
 

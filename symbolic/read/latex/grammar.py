@@ -10,7 +10,10 @@ from lark import Lark, Tree, UnexpectedCharacters, UnexpectedInput
 MAX_FORMULA_LENGTH = 10_000
 MAX_NESTING = 30
 
-RELATION = r":=|[=<>≤≥≠≡]|\\(?:leq?|geq?|leqslant|geqslant|lt|gt|neq?|equiv|approx|coloneqq|triangleq)(?![A-Za-z])"
+RELATION = (
+    r":=|[=<>≤≥≠≡]"
+    r"|\\(?:leq?|geq?|leqslant|geqslant|lt|gt|neq?|equiv|approx|coloneqq|triangleq)(?![A-Za-z])"
+)
 _UNICODE = {
     "∂": r"\partial", "∫": r"\int", "∞": r"\infty", "·": r"\cdot", "⋅": r"\cdot", "×": r"\times",
     "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≡": r"\equiv", "−": "-", "–": "-", "′": "'", "’": "'",

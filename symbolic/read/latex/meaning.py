@@ -21,7 +21,8 @@ _Queue = deque[Factor]
 
 
 class Reader:
-    """`coefficients` are the names that the manuscript uses somewhere with no bracket after them."""
+    """`coefficients` are the names that the manuscript uses somewhere with no bracket
+    after them."""
 
     def __init__(self, notation: Notation, coefficients: Collection[str]) -> None:
         self.notation, self.coefficients = notation, coefficients
@@ -49,7 +50,8 @@ class Reader:
         product = self._product(queue, depth=0)
         if queue:
             raise Unread(
-                "a 'd' belongs to no integral or derivative; is the integrand a sum without brackets?"
+                "a 'd' belongs to no integral or derivative; is the integrand a sum without "
+                "brackets?"
             )
         return product
 
@@ -233,7 +235,8 @@ class Reader:
             and not self._multiplies(factor, follower)
         ):
             raise Unread(
-                f"{name} stands before a bracket, but is not defined; define it, rename it, or write \\cdot"
+                f"{name} stands before a bracket, but is not defined; define it, rename it, or "
+                "write \\cdot"
             )
         if factor.is_starred and self._goes_on(queue):
             raise Unread(f"the star after {name} may mark an optimum or a product; write \\cdot")
@@ -254,6 +257,7 @@ class Reader:
             isinstance(hazard, LawName)
             and hazard.role == "hazard"
             and factor.name not in self.notation.meanings
+            and factor.below is not None
         ):
             span, law = self.expression(factor.below), hazard.time
             if span.is_Symbol:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -27,7 +28,7 @@ class LawName:
         return getattr(self.time, self.role)
 
 
-Meaning = LawName | Quantity | sp.Symbol
+Meaning: TypeAlias = LawName | Quantity | sp.Symbol
 
 
 def plain_name(written: str) -> str:

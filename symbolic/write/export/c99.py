@@ -8,21 +8,18 @@ from symbolic.write.export.language import Language
 from symbolic.write.export.routines import INDEX, Column, Routine, RunningSum, Scalar
 
 _RESERVED = (
-    "auto break case char const continue default do double else enum extern float for goto if inline "
-    "int long register restrict return short signed sizeof static struct switch typedef union unsigned "
-    "void volatile while asm typeof bool true false nullptr alignas alignof constexpr static_assert "
-    "thread_local typeof_unqual linux unix i386 errno main math_errhandling exp log lgamma floor fmin "
-    "fmax pow"
+    "auto break case char const continue default do double else enum extern float for goto if "
+    "inline int long register restrict return short signed sizeof static struct switch typedef "
+    "union unsigned void volatile while asm typeof bool true false nullptr alignas alignof "
+    "constexpr static_assert thread_local typeof_unqual linux unix i386 errno main "
+    "math_errhandling exp log lgamma floor fmin fmax pow"
 )
 
 
 class C99(Language):
     comment, power, prelude = "//", "pow({}, {})", "\n\n#include <math.h>"
-    functions = {  # noqa: RUF012
-        sp.exp: "exp", sp.log: "log", sp.loggamma: "lgamma", sp.floor: "floor",
-        sp.Min: "fmin", sp.Max: "fmax",
-    }  # fmt: skip
-    reserved = set(_RESERVED.split())  # noqa: RUF012
+    function_names = "exp log lgamma floor fmin fmax"
+    reserved = frozenset(_RESERVED.split())
 
     def is_reserved(self, name: str) -> bool:
         may_be_a_macro = name.startswith(
@@ -55,7 +52,9 @@ class C99(Language):
                     yield f"        {name}[i] = {source}[i] + (i > 0 ? {name}[i - 1] : 0.0);"
                 case RunningSum(name, _, source, True):
                     yield f"    for (int i = {size} - 1; i >= 0; i--)"
-                    yield f"        {name}[i] = {source}[i] + (i + 1 < {size} ? {name}[i + 1] : 0.0);"
+                    yield (
+                        f"        {name}[i] = {source}[i] + (i + 1 < {size} ? {name}[i + 1] : 0.0);"
+                    )
                 case Column(name, _, value):
                     yield f"    for (int {INDEX} = 0; {INDEX} < {size}; {INDEX}++) {{"
                     yield from ("    " + line for line in self._summed(value))

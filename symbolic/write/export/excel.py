@@ -30,7 +30,8 @@ def workbook(program: Program, inputs: Mapping[sp.Symbol, tuple[float, str]]) ->
         for column, value in enumerate(values, 1):
             cell = front.cell(row, column, printable(value) if isinstance(value, str) else value)
             cell.data_type = "s" if isinstance(value, str) else "n"
-            cell.font = bold if is_heading else cell.font.copy()
+            if is_heading:
+                cell.font = bold
         return int(row)
 
     for note in [*program.notes, "Change the yellow cells. Type inf for an infinite time."]:
@@ -57,10 +58,7 @@ class _Work(Infix):
     """The sheet of intermediate values. Its first column counts from zero."""
 
     unequal, power = "<>", "POWER({},{})"
-    functions = {  # noqa: RUF012
-        sp.exp: "EXP", sp.log: "LN", sp.loggamma: "GAMMALN", sp.floor: "INT",
-        sp.Min: "MIN", sp.Max: "MAX",
-    }  # fmt: skip
+    function_names = "EXP LN GAMMALN INT MIN MAX"
 
     def __init__(self, program: Program, sheet: Any, letter_of: Any) -> None:
         self.routines = {routine.name: routine for routine in program.routines}

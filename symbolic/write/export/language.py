@@ -16,9 +16,13 @@ from symbolic.write.latex_math import ascii_name
 from symbolic.write.page import WIDTH
 from symbolic.write.tables import printable
 
+_FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max)
+
 
 class Infix(ABC):
-    functions: ClassVar[dict[type, str]]
+    """`function_names` are the target's names for those in `_FUNCTIONS`, in that order."""
+
+    function_names: ClassVar[str]
     unequal: ClassVar[str] = "!="
     power: ClassVar[str]
 
@@ -40,16 +44,20 @@ class Infix(ABC):
             for value, condition in reversed(cases):
                 text = self.either(self.show(condition), self.show(value), text)
             return text
+        functions = dict(zip(_FUNCTIONS, self.function_names.split(), strict=True))
         if isinstance(expr, sp.Min | sp.Max):
             first, *rest = map(self.show, expr.args)
             for other in rest:
-                first = f"{self.functions[expr.func]}({first}, {other})"
+                first = f"{functions[expr.func]}({first}, {other})"
             return first
-        if expr.func in self.functions:
-            return f"{self.functions[expr.func]}({self.show(expr.args[0])})"
+        if expr.func in functions:
+            return f"{functions[expr.func]}({self.show(expr.args[0])})"
         for kind, method in (
-            (sp.Indexed, self.lookup), (sp.Sum, self.total), (AppliedUndef, self.call), (sp.Symbol, self.symbol),
-        ):  # fmt: skip
+            (sp.Indexed, self.lookup),
+            (sp.Sum, self.total),
+            (AppliedUndef, self.call),
+            (sp.Symbol, self.symbol),
+        ):
             if isinstance(expr, kind):
                 return method(expr)
         raise InputError(f"{expr.func.__name__} cannot be exported; use another format")
@@ -108,7 +116,7 @@ class Language(Infix):
     """`reserved` holds the keywords, and the names that the written code relies on."""
 
     comment: ClassVar[str]
-    reserved: ClassVar[set[str]]
+    reserved: ClassVar[frozenset[str]]
     prelude: ClassVar[str] = ""
     between_routines: ClassVar[str] = "\n\n"
     continuation: ClassVar[str] = ""

@@ -67,10 +67,11 @@ function result = either(condition, value, otherwise_value)
 end"""
 _OCTAVE_RESERVED = (
     "break case catch classdef continue do else elseif end end_try_catch end_unwind_protect "
-    "endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods endparfor "
-    "endproperties endspmd endswitch endwhile for function global if otherwise parfor persistent "
-    "return spmd switch try until unwind_protect unwind_protect_cleanup while varargin varargout "
-    "result blank either exp log gammaln floor min max NaN sum cumsum fliplr zeros size isscalar arrayfun"
+    "endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods "
+    "endparfor endproperties endspmd endswitch endwhile for function global if otherwise parfor "
+    "persistent return spmd switch try until unwind_protect unwind_protect_cleanup while "
+    "varargin varargout result blank either exp log gammaln floor min max NaN sum cumsum fliplr "
+    "zeros size isscalar arrayfun"
 )
 
 
@@ -78,11 +79,8 @@ class Octave(_OneBased):
     comment, unequal, prelude, continuation = "%", "~=", _OCTAVE_PRELUDE, " ..."
     assignment, brackets, reverse, zeros = "{} = {};", "({})", "fliplr({})", "zeros(1, {})"
     loop, refusal = ("for {} = {}", "end"), "if ({}), result = NaN; return; end"
-    functions = {  # noqa: RUF012
-        sp.exp: "exp", sp.log: "log", sp.loggamma: "gammaln", sp.floor: "floor",
-        sp.Min: "min", sp.Max: "max",
-    }  # fmt: skip
-    reserved = set(_OCTAVE_RESERVED.split())  # noqa: RUF012
+    function_names = "exp log gammaln floor min max"
+    reserved = frozenset(_OCTAVE_RESERVED.split())
 
     def routine(self, routine: Routine) -> Iterator[str]:
         name, parameters = self.name(routine.name), [self.show(p) for p in routine.parameters]
@@ -90,7 +88,8 @@ class Octave(_OneBased):
         if routine.is_public and parameters:
             yield f"  blank = zeros(size({' + '.join(parameters)}));"
             yield "  if ~isscalar(blank)"
-            yield f"    result = arrayfun(@{name}, {', '.join(f'{p} + blank' for p in parameters)});"
+            arrays = ", ".join(f"{parameter} + blank" for parameter in parameters)
+            yield f"    result = arrayfun(@{name}, {arrays});"
             yield from ("    return;", "  end")
         yield from self.steps(routine)
         yield from (self.assigned("result", self.show(routine.result)), "end")
@@ -103,9 +102,9 @@ class Octave(_OneBased):
 
 
 _R_RESERVED = (
-    "if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA NA_integer_ NA_real_ "
-    "NA_character_ NA_complex_ exp log lgamma floor min max sum cumsum rev numeric Vectorize FUN "
-    "SIMPLIFY MoreArgs return"
+    "if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA NA_integer_ "
+    "NA_real_ NA_character_ NA_complex_ exp log lgamma floor min max sum cumsum rev numeric "
+    "Vectorize FUN SIMPLIFY MoreArgs return"
 )
 
 
@@ -113,15 +112,14 @@ class R(_OneBased):
     comment = "#"
     assignment, brackets, reverse, zeros = "{} <- {}", "[{}]", "rev({})", "numeric({})"
     loop, refusal = ("for ({} in {}) {{", "}"), "if ({}) return(NaN)"
-    functions = {  # noqa: RUF012
-        sp.exp: "exp", sp.log: "log", sp.loggamma: "lgamma", sp.floor: "floor",
-        sp.Min: "min", sp.Max: "max",
-    }  # fmt: skip
-    reserved = set(_R_RESERVED.split())  # noqa: RUF012
+    function_names = "exp log lgamma floor min max"
+    reserved = frozenset(_R_RESERVED.split())
 
     def routine(self, routine: Routine) -> Iterator[str]:
         opening, closing = ("Vectorize(", ")") if routine.is_public else ("", "")
-        yield f"{self.name(routine.name)} <- {opening}function({self.listed(routine.parameters)}) {{"
+        yield (
+            f"{self.name(routine.name)} <- {opening}function({self.listed(routine.parameters)}) {{"
+        )
         yield from self.steps(routine)
         yield from (f"  {self.show(routine.result)}", "}" + closing)
 

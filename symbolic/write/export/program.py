@@ -26,7 +26,7 @@ def program_of(sheet: Sheet) -> Program:
     for label in sheet.formulas:
         builder.routine(label)
     public = list(builder.routines.values())
-    used, kernels = _calls(public), []
+    used, kernels = _calls(public), list[Routine]()
     reduced = sp.Tuple(*(f.reduced for f in sheet.formulas.values() if f.reduced is not None))
     orders = (int(atom.args[1]) + int(atom.args[-2] if isinstance(atom, Overlap) else 0) + 1
               for atom in reduced.atoms(Tail, Overlap))  # fmt: skip

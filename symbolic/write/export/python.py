@@ -8,6 +8,7 @@ import sympy as sp
 from symbolic.write.export.language import Language
 from symbolic.write.export.routines import INDEX, Column, Routine, RunningSum, Scalar
 
+_RELIED_ON = "np math functools lgamma elementwise min max pow int float map range"
 _PRELUDE = '''
 
 import functools
@@ -35,14 +36,8 @@ def elementwise(function):
 
 class Python(Language):
     comment, power, prelude, between_routines = "#", "pow({}, {})", _PRELUDE, "\n\n\n"
-    functions = {  # noqa: RUF012
-        sp.exp: "np.exp", sp.log: "np.log", sp.loggamma: "lgamma", sp.floor: "np.floor",
-        sp.Min: "min", sp.Max: "max",
-    }  # fmt: skip
-    reserved = {
-        *keyword.kwlist,
-        *["np", "math", "functools", "lgamma", "elementwise", "min", "max", "pow", "int", "float", "map", "range"],
-    }
+    function_names = "np.exp np.log lgamma np.floor min max"
+    reserved = frozenset([*keyword.kwlist, *_RELIED_ON.split()])
 
     def routine(self, routine: Routine) -> Iterator[str]:
         if routine.is_public:
