@@ -35,8 +35,9 @@ def cold(setup: str, statement: str) -> tuple[float, float]:
         f"{setup}\nimport time\nt = time.perf_counter()\n{statement}\nprint(time.perf_counter() - "
         "t)"
     )
-    output, _, megabytes = in_new_process("-c", code)
-    return float(output), megabytes
+    # The usage that wait4 reports starts from the size of this process, which may be larger.
+    output, *_ = in_new_process("-c", f"{code}\nprint(open('/proc/self/status').read())")
+    return float(output.split()[0]), int(output.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def compare(task: str, ours: float, peer: str, theirs: float) -> None:

@@ -18,7 +18,7 @@ EXPECTED = [
     ("eq:wait", 15, "definition"),
     ("planted sign", 20, "refuted"),
     ("5", 24, "proved"),
-    ("planted limit", 28, "refuted"),
+    ("planted limit", 27, "refuted"),
     ("<i>sum</i>", 35, "unread"),
     ("8", 36, "refuted"),
 ]
