@@ -112,6 +112,7 @@ def test_notation_as_people_type_it(latex):
 @pytest.mark.parametrize(
     ("latex", "reason"),
     [
+        (r"\int_0^\infty F(t) dt - \int_0^\infty F(t) dt = 0", "may diverge"),
         (r"a/bc = 1", "divisor is unclear"),
         (r"m = \int_0^\infty R(t) dt", "R stands before a bracket"),
         (r"m = R(t_0 + x)", "R stands before a bracket"),

@@ -176,7 +176,7 @@ def _ways(stages: sp.Expr | int, order: int) -> sp.Expr:
 def _overlap_terms(
     n: int, k: sp.Expr, order: int, a: sp.Expr, b: sp.Expr, p: sp.Expr, q: sp.Expr
 ) -> _Polynomial:
-    ways = [_ways(stages, order) for stages in range(n)]
+    ways = [int(_ways(stages, order)) for stages in range(n)]
     powers = [p**l for l in range(n)]  # noqa: E741
     # The two scaled ages may be one symbol, so monomials can coincide.
     terms: _Polynomial = defaultdict(int)
@@ -188,10 +188,24 @@ def _overlap_terms(
             for passed in range(n)
         ]
         for i in range(1 if a == 0 else n):
-            scale = sp.Rational(1, factorial(i) * factorial(j))
-            weights = (scale * ways[n - 1 - i - m] * races[m] * powers[m] for m in range(n - i))
+            scale = factorial(i) * factorial(j)
+            weights = (
+                _term(ways[n - 1 - i - m] * races[m], scale, powers[m]) for m in range(n - i)
+            )
             terms[a**i * b**j] += sp.Add(*weights) * (1 if b == 0 else q ** (k - j))
     return terms
+
+
+def _term(top: sp.Expr | int, bottom: int, power: sp.Expr) -> sp.Expr:
+    """top / bottom * power. There may be 250,000, so SymPy is spared what it need not work out."""
+    if not isinstance(top, int):
+        return top / bottom * power
+    number = sp.Rational(top, bottom)
+    return (
+        number * power
+        if top in (0, bottom) or power == 1
+        else sp.Mul(number, power, evaluate=False)
+    )
 
 
 def _multiplied_out(expr: sp.Expr, pieces: Mapping[sp.Dummy, _Piece]) -> list[_Piece]:

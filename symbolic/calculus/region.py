@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
+
+_Row = frozenset[tuple[sp.Expr, Fraction]]
 
 
 def is_linear(expr: sp.Expr) -> bool:
@@ -35,8 +38,11 @@ class Region:
 
     @property
     def is_empty(self) -> bool:
-        symbols = set().union(*(form.free_symbols for form in self.forms))
-        return _is_empty(frozenset(self.forms) | {s for s in symbols if s.is_nonnegative})
+        rows = frozenset(map(_row, self.forms))
+        declared = {
+            term for row in rows for term, _ in row if term.is_Symbol and term.is_nonnegative
+        }
+        return _is_empty(rows | {_row(symbol) for symbol in declared})
 
     def keeps_nonnegative(self, form: sp.Expr) -> bool:
         """Whether form >= 0 throughout. False if that is not known."""
@@ -61,11 +67,26 @@ def bounds(
 
 
 @lru_cache(maxsize=20_000)
-def _is_empty(forms: frozenset[sp.Expr]) -> bool:
-    if any(form.is_number and form <= 0 for form in forms):
+def _row(form: sp.Expr) -> _Row:
+    coefficients = form.as_coefficients_dict().items()
+    return frozenset((term, Fraction(c.p, c.q)) for term, c in coefficients if c != 0)
+
+
+@lru_cache(maxsize=20_000)
+def _is_empty(rows: frozenset[_Row]) -> bool:
+    forms = [dict(row) for row in rows]
+    if any({*form} <= {sp.S.One} and form.get(sp.S.One, 0) <= 0 for form in forms):
         return True
-    symbols = set().union(*(form.free_symbols for form in forms))
-    if not symbols:
+    x = next((term for form in forms for term in form if term is not sp.S.One), None)
+    if x is None:
         return False
-    lower, upper, free = bounds(forms, min(symbols, key=str))
-    return _is_empty(frozenset(free + [high - low for low in lower for high in upper]))
+    sums = (
+        ((term, a.get(term, 0) / a[x] - b.get(term, 0) / b[x]) for term in a | b)
+        for a in forms
+        for b in forms
+        if a.get(x, 0) > 0 > b.get(x, 0)
+    )
+    combined = {frozenset(pair for pair in pairs if pair[1]) for pairs in sums}
+    return _is_empty(
+        frozenset(combined | {frozenset(form.items()) for form in forms if x not in form})
+    )

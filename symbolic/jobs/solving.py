@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache, partial
 
 import sympy as sp
 from flint import arb, fmpq
@@ -33,10 +34,11 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
     problem, evaluator = prepare(scenario, digits)
     try:
         optimum = find_optimum(problem, evaluator)
-        best = choice_of(problem, optimum.best, digits)
-        policies = {name: choice_of(problem, c, digits) for name, c in optimum.best_of.items()}
+        choice = cache(partial(choice_of, problem, digits=digits))
+        best, never = choice(optimum.best), choice(optimum.never)
+        policies = {name: choice(c) for name, c in optimum.best_of.items()}
         turns = tuple(
-            StationaryPoint(**vars(choice_of(problem, turn, digits)), is_optimum=is_peak)
+            StationaryPoint(**vars(choice(turn)), is_optimum=is_peak)
             for turn, is_peak in optimum.turns
         )
         moves = sensitivities_of(problem, optimum.best) if sensitivities else ()
@@ -56,7 +58,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         reason="; ".join(dict.fromkeys(doubts)) or None,
         policies=policies,
         stationary_points=turns,
-        never=choice_of(problem, optimum.never, digits),
+        never=never,
         improvement=rounded_or_none(_improvement(problem, optimum.best), digits),
         notes=tuple(notes),
         sensitivities=slopes,

@@ -31,7 +31,7 @@ class Case:
 
 def find_cases(rewards: Sequence[sp.Expr], domain: Region) -> tuple[Case, ...]:
     """The cases of the rewards, those with equal values joined wherever that stays convex."""
-    cases = list(_split(sp.Tuple(*rewards), (), domain))
+    cases = list(_split(_inert(sp.Tuple(*rewards)), (), domain))
     while joined := next(_joins(cases, domain), None):
         first, second, union = joined
         cases = [union if case is first else case for case in cases if case is not second]
@@ -83,6 +83,24 @@ def _indicator(form: sp.Expr) -> sp.Expr:
     return sp.Heaviside(form, 1 if leading < 0 else 0)
 
 
+class _Least(sp.Function):
+    """Min, without the comparisons that SymPy makes each time that it is rebuilt."""
+
+    @classmethod
+    def eval(cls, first: sp.Expr, *rest: sp.Expr) -> sp.Expr | None:
+        return None if rest else first
+
+
+class _Greatest(_Least):
+    """Max, likewise."""
+
+
+def _inert(expr: sp.Basic) -> sp.Basic:
+    if not expr.has(sp.Min, sp.Max):
+        return expr
+    return {sp.Min: _Least, sp.Max: _Greatest}.get(expr.func, expr.func)(*map(_inert, expr.args))
+
+
 def _split(values: sp.Tuple, conditions: tuple[sp.Expr, ...], domain: Region) -> Iterator[Case]:
     choice = next(filter(_is_choice, sp.postorder_traversal(values)), None)
     if choice is None:
@@ -90,13 +108,16 @@ def _split(values: sp.Tuple, conditions: tuple[sp.Expr, ...], domain: Region) ->
         return
     for form, outcome in _outcomes(choice):
         if not is_linear(form):
-            raise InputError(f"{choice} must compare sums of times with numeric coefficients")
+            raise InputError(
+                f"cannot tell the sign of {form}; compare only sums of times with numeric "
+                "coefficients"
+            )
         if not domain.where(*conditions, form).is_empty:
             yield from _split(values.xreplace({choice: outcome}), (*conditions, form), domain)
 
 
 def _is_choice(node: sp.Basic) -> bool:
-    return isinstance(node, sp.Min | sp.Max | Relational)
+    return isinstance(node, _Least | Relational)
 
 
 def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
@@ -109,7 +130,7 @@ def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
             return [(sp.S.One, choice.func(0, 0))]
         return [(gap, sp.true), (-gap, sp.false)]
     first, second, *rest = choice.args
-    gap = sp.expand(second - first if isinstance(choice, sp.Min) else first - second)
+    gap = sp.expand(first - second if isinstance(choice, _Greatest) else second - first)
     if gap == 0:
         return [(sp.S.One, choice.func(first, *rest))]
     return [(gap, choice.func(first, *rest)), (-gap, choice.func(second, *rest))]

@@ -13,7 +13,7 @@ from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
 from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
 from symbolic.numeric.folding import exact, fold, rational
-from symbolic.numeric.precision import working
+from symbolic.numeric.precision import sign_of, working
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.numeric.scanning import SPARE_BITS, Scanner
@@ -75,6 +75,12 @@ class BallEvaluator:
 
         knots = knots_in((gain, outlay), t, self._values, law_knots)
         lives, *delays = ([law for _, law in parts] for parts in self._laws.values())
+        terms = [term for term in (*more_gain, *more_outlay) if term != 0]
+        if len(terms) == 1 and not knots and _is_a_plain_density(terms[0], t):
+            with working(64):
+                sign = sign_of(lean(lives[0].landmark(0), 64))
+            if sign:
+                return [Stretch(fmpq(0), None, sign, sign)]
         return Scanner(lean, t.name, lives, [law for laws in delays for law in laws]).over(knots)
 
     def balls(
@@ -206,6 +212,12 @@ def _overlap(
 
     corners = [(cut - shift) / slope for cut in law.cuts]
     return other.expectation(inner, other_discount, *ends, corners, bits)
+
+
+def _is_a_plain_density(term: sp.Expr, t: sp.Symbol) -> bool:
+    """Such a slope keeps its sign, and needs no scan."""
+    moving = term.as_independent(t, as_Add=False)[1]
+    return isinstance(moving, Tail) and moving.args[1:] == (-1, t)
 
 
 @lru_cache(maxsize=256)

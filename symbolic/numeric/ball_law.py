@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from math import factorial
 
 import sympy as sp
@@ -27,6 +27,7 @@ def _normal_tail(z: arb) -> arb:
     return (z / arb(2).sqrt()).erfc() / 2
 
 
+@cache
 def _cumulative_hazard(score: float) -> arb:
     """At the quantile of that normal score, roughly."""
     z = arb(score)

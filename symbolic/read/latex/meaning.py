@@ -43,7 +43,11 @@ class Reader:
             ):
                 raise Unread("a sum stands in braces, which do not show; put it in brackets")
             terms.append(sign * self._term(factors))
-        return sp.Add(*terms)
+        total = sp.Add(*terms)
+        cancelled = sp.Tuple(*terms).atoms(sp.Integral) - total.atoms(sp.Integral)
+        if any(integral.has(sp.oo) for integral in cancelled):
+            raise Unread("an improper integral, which may diverge, is subtracted from itself")
+        return total
 
     def _term(self, factors: list[Factor]) -> sp.Expr:
         queue = deque(factors)
