@@ -25,6 +25,7 @@ MOST_TERMS_TO_EXPAND = 1_000_000
 
 _Polynomial = dict[sp.Expr, sp.Expr]
 _ONE = sp.S.One
+_MANY_STAGES = 15  # From here on, sorting each coefficient's terms takes most of the time.
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,9 @@ class _Piece:
     polynomial: _Polynomial
 
     def __mul__(self, other: "_Piece") -> "_Piece":
-        terms: _Polynomial = defaultdict(int)
+        terms: _Polynomial = {}
         for (a, c), (b, d) in product(self.polynomial.items(), other.polynomial.items()):
-            terms[a * b] += c * d
+            _include(terms, a * b, c * d)
         return _Piece(self.factor * other.factor, self.decay + other.decay, terms)
 
 
@@ -179,7 +180,7 @@ def _overlap_terms(
     ways = [int(_ways(stages, order)) for stages in range(n)]
     powers = [p**l for l in range(n)]  # noqa: E741
     # The two scaled ages may be one symbol, so monomials can coincide.
-    terms: _Polynomial = defaultdict(int)
+    terms: _Polynomial = {}
     for j in range(1 if b == 0 else int(k)):
         races = [
             comb(passed + int(k) - j - 1, passed)
@@ -192,8 +193,13 @@ def _overlap_terms(
             weights = (
                 _term(ways[n - 1 - i - m] * races[m], scale, powers[m]) for m in range(n - i)
             )
-            terms[a**i * b**j] += sp.Add(*weights) * (1 if b == 0 else q ** (k - j))
+            total = sp.Add(*(w for w in weights if w != 0), evaluate=n < _MANY_STAGES)
+            _include(terms, a**i * b**j, total if b == 0 else total * q ** (k - j))
     return terms
+
+
+def _include(terms: _Polynomial, monomial: sp.Expr, coefficient: sp.Expr) -> None:
+    terms[monomial] = terms[monomial] + coefficient if monomial in terms else coefficient
 
 
 def _term(top: sp.Expr | int, bottom: int, power: sp.Expr) -> sp.Expr:
@@ -236,10 +242,10 @@ def _joined(pieces: Iterable[_Piece], shared_decay: sp.Expr) -> sp.Expr:
         skeleton, brackets = [], dict[sp.Dummy, sp.Expr]()
         for factor, scaled in by_factor.items():
             lead = scaled[0][0]
-            terms: _Polynomial = defaultdict(int)
+            terms: _Polynomial = {}
             for number, polynomial in scaled:
                 for monomial, coefficient in polynomial.items():
-                    terms[monomial] += (
+                    _include(terms, monomial, coefficient if number == lead else number / lead * coefficient)
                         coefficient if number == lead else number / lead * coefficient
                     )
             bracket = sp.Add(*(coefficient * monomial for monomial, coefficient in terms.items()))

@@ -28,11 +28,19 @@ from symbolic.calculus.region import Region, is_linear
 class Reducer:
     """Brings expressions to normal form within a region, and notes what that took.
 
+    `prepare` writes a quantity's definition out as integrals, when it is first needed.
+
     `steps` holds each integral with its value, inner ones first. `moments` says how many moments
     of each time must be finite, and `smoothness` how many continuous derivatives its density needs.
     """
 
-    def __init__(self, region: Region | None = None, quantities: Iterable[Quantity] = ()) -> None:
+    def __init__(
+        self,
+        region: Region | None = None,
+        quantities: Iterable[Quantity] = (),
+        prepare: Callable[[sp.Expr], sp.Expr] = lambda definition: definition,
+    ) -> None:
+        self._prepare = prepare
         self.region = region or Region()
         self.quantities = {quantity.name: quantity for quantity in quantities}
         self.steps: dict[sp.Expr, sp.Expr] = {}
@@ -42,7 +50,7 @@ class Reducer:
 
     def fresh(self, region: Region | None = None) -> "Reducer":
         """A reducer with no notes yet, which need not redo what this one has done."""
-        twin = Reducer(region or self.region)
+        twin = Reducer(region or self.region, (), self._prepare)
         twin.quantities, twin._memory = self.quantities, self._memory
         return twin
 
@@ -87,10 +95,13 @@ class Reducer:
             raise NotReducible(f"{call} is not defined")
         values = dict(zip(quantity.arguments, map(self._reduce, call.args), strict=True))
         self._require_in_domain(call, values)
-        value = self.at(self._recalled(quantity.definition, Reducer._reduce, False), values)
+        value = self.at(self._recalled(quantity.definition, Reducer._definition, False), values)
         if not variables(call) - set(quantity.arguments):
             self.steps[call] = value
         return value
+
+    def _definition(self, definition: sp.Expr) -> sp.Expr:
+        return self._reduce(self._prepare(definition))
 
     def _recalled(
         self, expr: sp.Expr, work: Callable[["Reducer", sp.Expr], sp.Expr], with_steps: bool

@@ -153,7 +153,7 @@ class Model:
 
     @cached_property
     def reducer(self) -> Reducer:
-        return Reducer(self.domain, self.integral_quantities)
+        return Reducer(self.domain, self.quantities, self.integrals)
 
     @cached_property
     def _reduced(self) -> dict[sp.Expr, sp.Expr]:

@@ -22,18 +22,13 @@ class ExpPoly:
 
     __slots__ = ("_balls", "terms")
 
-    def __init__(self, terms: Iterable[Term] = ()) -> None:
-        # Text hashes much faster than a fraction does.
-        merged: dict[str, Term] = {}
-        for rate, offset, poly in terms:
-            key = f"{rate} {offset}"
-            merged[key] = (rate, offset, merged[key][2] + poly if key in merged else poly)
-        self.terms = [term for term in merged.values() if term[2]]
+    def __init__(self, terms: Iterable[Term] = (), are_distinct: bool = False) -> None:
+        self.terms = [term for term in (terms if are_distinct else _merged(terms)) if term[2]]
         self._balls: tuple[int, list[tuple[fmpq, arb_poly]]] = (0, [])
 
     @classmethod
     def of(cls, value: "ExpPoly | fmpq_poly | fmpq | int") -> "ExpPoly":
-        return value if isinstance(value, ExpPoly) else cls([(ZERO, ZERO, fmpq_poly(value))])
+        return value if isinstance(value, ExpPoly) else cls([(ZERO, ZERO, fmpq_poly(value))], True)
 
     @classmethod
     def exp(cls, line: fmpq_poly) -> "ExpPoly":
@@ -47,7 +42,9 @@ class ExpPoly:
 
     def __mul__(self, other: "ExpPoly | fmpq_poly | fmpq | int") -> "ExpPoly":
         if not isinstance(other, ExpPoly):
-            return ExpPoly((rate, offset, poly * other) for rate, offset, poly in self.terms)
+            return ExpPoly(
+                [(rate, offset, poly * other) for rate, offset, poly in self.terms], True
+            )
         return ExpPoly((r + s, a + b, p * q) for r, a, p in self.terms for s, b, q in other.terms)
 
     __radd__, __rmul__ = __add__, __mul__
@@ -64,7 +61,7 @@ class ExpPoly:
         return ExpPoly([(rate * exponent, offset * exponent, fmpq_poly(poly[0] ** exponent))])
 
     def derivative(self) -> "ExpPoly":
-        return ExpPoly((rate, a, poly.derivative() - rate * poly) for rate, a, poly in self.terms)
+        return ExpPoly([(rate, a, p.derivative() - rate * p) for rate, a, p in self.terms], True)
 
     def antiderivative(self) -> "ExpPoly":
         return ExpPoly(
@@ -75,6 +72,8 @@ class ExpPoly:
     def at(self, line: fmpq_poly | fmpq) -> "ExpPoly":
         """The exact value at a number, or along a line in t."""
         line = fmpq_poly(line)
+        if line.is_gen():
+            return self
         return ExpPoly(
             (rate * line[1], offset - rate * line[0], along(poly, line))
             for rate, offset, poly in self.terms
@@ -131,6 +130,15 @@ class ExpPoly:
         changes = sum(a != b for a, b in pairwise(signs))
         # Descartes' rule needs a plain polynomial.
         return changes if None not in signs and (changes == 0 or len(groups) == 1) else None
+
+
+def _merged(terms: Iterable[Term]) -> Iterable[Term]:
+    # Text hashes much faster than a fraction does.
+    merged: dict[str, Term] = {}
+    for rate, offset, poly in terms:
+        key = f"{rate} {offset}" if offset else str(rate) if rate else ""
+        merged[key] = (rate, offset, merged[key][2] + poly if key in merged else poly)
+    return merged.values()
 
 
 def along(poly: fmpq_poly, line: fmpq_poly) -> fmpq_poly:
