@@ -245,8 +245,10 @@ def _joined(pieces: Iterable[_Piece], shared_decay: sp.Expr) -> sp.Expr:
             terms: _Polynomial = {}
             for number, polynomial in scaled:
                 for monomial, coefficient in polynomial.items():
-                    _include(terms, monomial, coefficient if number == lead else number / lead * coefficient)
-                        coefficient if number == lead else number / lead * coefficient
+                    _include(
+                        terms,
+                        monomial,
+                        coefficient if number == lead else number / lead * coefficient,
                     )
             bracket = sp.Add(*(coefficient * monomial for monomial, coefficient in terms.items()))
             name = bracket if bracket.is_number else sp.Dummy()
