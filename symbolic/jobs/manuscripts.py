@@ -220,7 +220,10 @@ class Referee:
             {s.name for s in variables(sp.Tuple(*verdict.sides))} - self.own_symbols
         ):
             for other in sorted({*self.used, *self.own_symbols} - {name}):
-                is_commoner = other in self.own_symbols or self.used[other] >= self.used[name]
+                is_commoner = other in self.own_symbols or (self.used[other], other) > (
+                    self.used[name],
+                    name,
+                )
                 is_alike = (
                     len(name) > 1
                     and name.translate(_LOOKALIKES).lower() == other.translate(_LOOKALIKES).lower()
