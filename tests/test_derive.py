@@ -180,7 +180,7 @@ def test_symbolic_sensitivities_match_finite_differences():
 
 def test_steps_lead_from_the_cases_to_the_closed_form():
     text = str(derive(erlangs(3, 2), "D", steps=True))
-    marks = ["t0 < T, T < t0 + X", "mean[", "f(t)*g(x)", "Fbar1(t0)", "*exp(-"]
+    marks = ["t0 < T, T < X + t0", "mean[", "f(t)*g(x)", "Fbar1(t0)", "*exp(-"]
     assert sorted(marks, key=text.index) == marks
 
 

@@ -136,7 +136,9 @@ def _chunks(expr: sp.Expr, room: float) -> list[str]:
             )
             chunks += _around(rf"\text{{ {_CONNECTIVES[type(expr)]} }}" * bool(chunks), inner, "")
         return chunks
-    if not _is_huge(expr) and _width(whole := as_latex(expr)) <= room - 6:
+    # A sum sign above a fraction's bar is set too small to read.
+    is_tall = (expr.is_Add or expr.is_Mul) and expr.has(sp.Sum)
+    if not (is_tall or _is_huge(expr)) and _width(whole := as_latex(expr)) <= room - 6:
         return [whole]
     if expr.is_Add:
         chunks = []
@@ -175,7 +177,11 @@ def _chunks(expr: sp.Expr, room: float) -> list[str]:
 
 def _product_chunks(product: sp.Expr, room: float) -> list[str]:
     factors = sp.Mul.make_args(product)
-    long = [f for f in factors if not f.is_Atom and (_is_huge(f) or _width(as_latex(f)) > room / 4)]
+    long = [
+        f
+        for f in factors
+        if not f.is_Atom and (f.has(sp.Sum) or _is_huge(f) or _width(as_latex(f)) > room / 4)
+    ]
     short = sp.Mul(*(f for f in factors if f not in long))
     if not long:
         return [as_latex(f) for f in factors]

@@ -46,6 +46,10 @@ def draw_curves(
         low = min(y for curve in curves for y in curve.y if isfinite(y))
         spread = max(filter(isfinite, ends)) - low or abs(low)
         axes.set_ylim(min(low, *(level or (low,))[:1]) - 0.1 * spread, low + 1.3 * spread)
+    elif level is None and curves[0].y[0] == 0:
+        # So would a rise from nothing.
+        later = curves[0].y[len(curves[0].y) // 20 :]
+        axes.set_ylim(min(later), max(later) + 0.1 * (max(later) - min(later)))
     axes.grid(color="0.92")
     figure.legend(loc="outside upper center", ncols=2, frameon=False, fontsize=9)
     return figure
