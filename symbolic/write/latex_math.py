@@ -186,7 +186,12 @@ def _product_chunks(product: sp.Expr, room: float) -> list[str]:
     if not long:
         return [as_latex(f) for f in factors]
     above = [f for f in long if not (f.is_Pow and f.exp.is_negative)]
-    chunks = [chunk for factor in above for chunk in _bracketed(factor, room - 12)]
+    chunks = []
+    for factor in above:
+        inner = _bracketed(factor, room - 12)
+        # An open sum or integral would seem to take in the factors after it.
+        is_open = isinstance(factor, sp.Sum | sp.Integral) and len(above) > 1
+        chunks += _around(r"\Bigl(", inner, r"\Bigr)") if is_open else inner
     if not above:
         chunks = _bracketed(short, room)
     elif short != 1:
