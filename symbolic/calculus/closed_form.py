@@ -102,12 +102,14 @@ class ClosedForms:
         if isinstance(atom, Tail):
             a = self._scaled(law.rate, atom.args[2])
             if a == 0:
-                return _Piece(scale * _ways(n - 1, order), a, {_ONE: _ONE})
+                return _Piece(scale * stage_weight(n - 1, order), a, {_ONE: _ONE})
             if self._is_short(n):
                 return _Piece(
-                    scale, a, {a**i: _ways(n - 1 - i, order) / factorial(i) for i in range(n)}
+                    scale,
+                    a,
+                    {a**i: stage_weight(n - 1 - i, order) / factorial(i) for i in range(n)},
                 )
-            term = _ways(n - 1 - i, order) * a**i / sp.factorial(i)
+            term = stage_weight(n - 1 - i, order) * a**i / sp.factorial(i)
             return _Piece(scale, a, {sp.Sum(term, (i, 0, n - 1)): _ONE})
         _, _, shift, slope, other_time, _, start = atom.args
         other = self._components.erlangs[other_time]
@@ -118,7 +120,7 @@ class ClosedForms:
         if self._is_short(n, _ONE if b == 0 else k):
             return _Piece(scale, a + b, _overlap_terms(int(n), k, order, a, b, p, q))
         first, second = i if a != 0 else sp.S.Zero, j if b != 0 else sp.S.Zero
-        term = _ways(n - 1 - first - l, order) * sp.binomial(l + k - second - 1, l) * p**l
+        term = stage_weight(n - 1 - first - l, order) * sp.binomial(l + k - second - 1, l) * p**l
         term *= a**i / sp.factorial(i) if a != 0 else 1
         term *= q ** (k - j) * b**j / sp.factorial(j) if b != 0 else 1
         ranges = [(l, 0, n - 1 - first), *[(i, 0, n - 1)] * (a != 0), *[(j, 0, k - 1)] * (b != 0)]
@@ -167,7 +169,7 @@ def _with_fallbacks(names: Iterable[str]) -> Iterator[str]:
     yield from (f"{name}_{a * size}" for size in count(1) for a in ascii_lowercase[1:])
 
 
-def _ways(stages: sp.Expr | int, order: int) -> sp.Expr:
+def stage_weight(stages: sp.Expr | int, order: int) -> sp.Expr:
     """The binomial coefficient (stages + order over order): a tail's weight on that many stages."""
     if order < 0:
         return sp.binomial(stages + order, stages)
@@ -177,7 +179,7 @@ def _ways(stages: sp.Expr | int, order: int) -> sp.Expr:
 def _overlap_terms(
     n: int, k: sp.Expr, order: int, a: sp.Expr, b: sp.Expr, p: sp.Expr, q: sp.Expr
 ) -> _Polynomial:
-    ways = [int(_ways(stages, order)) for stages in range(n)]
+    ways = [int(stage_weight(stages, order)) for stages in range(n)]
     powers = [p**l for l in range(n)]  # noqa: E741
     # The two scaled ages may be one symbol, so monomials can coincide.
     terms: _Polynomial = {}

@@ -12,7 +12,7 @@ import sympy as sp
 from symbolic.calculus.antiderivative import antiderivative
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
 from symbolic.calculus.normal_form import below_zero
-from symbolic.calculus.region import Region
+from symbolic.calculus.region import Region, sides_of
 from symbolic.distributions import Constant, Distribution, Erlang, Uniform
 
 
@@ -43,10 +43,7 @@ class Components:
         except _Undetermined as undetermined:
             (form,) = undetermined.args
         inside, outside = (self.by_cases(reduced, region.where(f), finish) for f in (form, -form))
-        more = sp.Add(
-            *(term for term in sp.Add.make_args(form) if not term.could_extract_minus_sign())
-        )
-        condition = sp.Le(more - form, more, evaluate=False)
+        condition = sp.Le(*sides_of(form), evaluate=False)
         if inside == outside:
             return inside
         later = outside.args if isinstance(outside, sp.Piecewise) else [(outside, True)]

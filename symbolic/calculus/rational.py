@@ -43,7 +43,7 @@ def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _is_zero_in_its_leaves(expr: sp.Expr) -> bool:
-    """FLINT multiplies out polynomials about a thousand times faster than SymPy does."""
+    """FLINT multiplies out polynomials far faster than SymPy does."""
     leaves = list(dict.fromkeys(_leaves(expr)))
     ring = fmpq_mpoly_ctx.get(("x", len(leaves) + 1))
     generators, one = dict(zip(leaves, ring.gens(), strict=False)), ring.constant(1)

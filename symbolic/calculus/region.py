@@ -52,6 +52,12 @@ class Region:
         return self.where(-form).is_empty
 
 
+def sides_of(form: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The smaller and the larger side of form > 0, as a person writes it: with no minus signs."""
+    larger = sp.Add(*(term for term in sp.Add.make_args(form) if term.as_coeff_Mul()[0] > 0))
+    return larger - form, larger
+
+
 def bounds(
     forms: Iterable[sp.Expr], variable: sp.Symbol
 ) -> tuple[list[sp.Expr], list[sp.Expr], list[sp.Expr]]:

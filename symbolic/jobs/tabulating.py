@@ -21,7 +21,7 @@ from symbolic.model.scenario import Scenario
 from symbolic.read.laws import parse_law
 from symbolic.read.numbers import key, require_digits
 from symbolic.read.ranges import MAX_SWEEP_ROWS, values_of
-from symbolic.read.registry import reference_to
+from symbolic.read.registry import find_model, reference_to
 from symbolic.read.scenarios import Source, cost_names
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.read.suites import result_names
@@ -226,6 +226,6 @@ def _solved(chunk: list[_Input], model: Model | str, digits: int) -> list[list[s
                 raise task
             answer = [*best_choice({**task, "model": model}, digits).as_json().values(), ""]
         except InputError as error:
-            answer = [""] * len(result_names(read_scenario(model=model).model)) + [str(error)]
+            answer = [""] * len(result_names(find_model(model))) + [str(error)]
         rows.append([*cells, *answer])
     return rows

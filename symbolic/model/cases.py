@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import RandomTime, dummy_for
-from symbolic.calculus.region import Region, bounds, is_linear
+from symbolic.calculus.region import Region, bounds, is_linear, sides_of
 from symbolic.errors import InputError
 
 
@@ -21,12 +21,7 @@ class Case:
 
     @property
     def inequalities(self) -> tuple[Relational, ...]:
-        """The conditions as a person writes them, with no minus signs."""
-        sides = []
-        for form in self.conditions:
-            gain = sp.Add(*(t for t in sp.Add.make_args(form) if t.as_coeff_Mul()[0] > 0))
-            sides.append(sp.Lt(gain - form, gain, evaluate=False))
-        return tuple(sides)
+        return tuple(sp.Lt(*sides_of(form), evaluate=False) for form in self.conditions)
 
 
 def find_cases(rewards: Sequence[sp.Expr], domain: Region) -> tuple[Case, ...]:

@@ -37,9 +37,7 @@ def optimality(sheet: Sheet) -> Iterator[str | Formula]:
 def sensitivities(sheet: Sheet) -> Iterator[str | Formula]:
     """How each policy's inner optimum moves with every cost and rate that is a symbol."""
     scenario, criterion = sheet.scenario, sheet.model.criterion
-    symbols = set().union(
-        *(scenario.values.get(c, c).free_symbols for c in sheet.model.costs.values())
-    )
+    symbols = _cost_symbols(sheet)
     for number, edge in enumerate(edges_of(sheet.model), 1):
         slope, t = _slope(sheet, edge, number), edge.variable
         sheet.add(slope())
@@ -61,6 +59,11 @@ def sensitivities(sheet: Sheet) -> Iterator[str | Formula]:
             if bend != 0:
                 yield Formula(Partial(best[0], symbol), -sheet.partial(slope(), symbol) / bend)
             yield Formula(Partial(best[1], symbol), sp.together(sheet.partial(value, symbol)))
+
+
+def _cost_symbols(sheet: Sheet) -> set[sp.Symbol]:
+    values = sheet.scenario.values
+    return {s for cost in sheet.model.costs.values() for s in values.get(cost, cost).free_symbols}
 
 
 def _best(sheet: Sheet, name: str, policy: int) -> sp.Symbol:
@@ -114,10 +117,7 @@ def _by_cost(sheet: Sheet, call: sp.Expr) -> sp.Expr:
 
 
 def _collected_by_cost(sheet: Sheet, expr: sp.Expr) -> sp.Expr:
-    values = sheet.scenario.values
-    costs = sorted(
-        set().union(*(values.get(c, c).free_symbols for c in sheet.model.costs.values())), key=str
-    )
+    costs = sorted(_cost_symbols(sheet), key=str)
     is_linear = all(expr.diff(a, b) == 0 for a in costs for b in costs)
     if not costs or not is_linear or expr.has(sp.Piecewise):
         return expr

@@ -115,10 +115,7 @@ def is_best_on_an_edge(model: Model) -> bool:
     """
     if len(model.decisions) == 1:
         return True
-    _, second = model.decisions.values()
-    more_gain, more_outlay = (
-        model.reduce(f).diff(second) for f in (model.criterion.gain, model.criterion.outlay)
-    )
+    second, more_gain, more_outlay = _slopes_in_second(model)
     if sp.Tuple(more_gain, more_outlay).has(sp.DiracDelta):
         return False
     lead, other = (more_outlay, more_gain) if is_zero(more_gain) else (more_gain, more_outlay)
@@ -131,14 +128,19 @@ def break_even(model: Model) -> sp.Expr | None:
     """The criterion's value at which the second decision makes no difference, if it is constant."""
     if len(model.decisions) == 1 or not is_best_on_an_edge(model):
         return None
-    criterion, (_, second) = model.criterion, model.decisions.values()
-    more_gain, more_outlay = (
-        model.reduce(f).diff(second) for f in (criterion.gain, criterion.outlay)
-    )
+    _, more_gain, more_outlay = _slopes_in_second(model)
+    criterion = model.criterion
     if is_zero(more_gain) or is_zero(more_outlay):
         return None
     level = sp.cancel(more_outlay / more_gain if criterion.inverted else more_gain / more_outlay)
     return level if level.free_symbols <= {*model.costs.values()} else None
+
+
+def _slopes_in_second(model: Model) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
+    """The second decision, and the derivatives in it of gain and outlay."""
+    _, second = model.decisions.values()
+    gain, outlay = model.reduce(model.criterion.gain), model.reduce(model.criterion.outlay)
+    return second, gain.diff(second), outlay.diff(second)
 
 
 def _keeps_its_sign(reduced: sp.Expr, t: sp.Symbol) -> bool:

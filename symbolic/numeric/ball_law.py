@@ -176,7 +176,20 @@ class _Gamma(BallLaw):
         return cube.max(power) / rate
 
 
-class _Weibull(BallLaw):
+class _ByHazard(BallLaw):
+    """A law that is given by its cumulative hazard."""
+
+    @abstractmethod
+    def _hazard_sum(self, t: arb) -> arb: ...
+
+    def survival(self, t: arb) -> arb:
+        return (-self._hazard_sum(t)).exp()
+
+    def cdf(self, t: arb) -> arb:
+        return -(-self._hazard_sum(t)).expm1()
+
+
+class _Weibull(_ByHazard):
     def _hazard_sum(self, t: arb) -> arb:
         shape, scale = self.parameters
         return (t / scale) ** arb(shape)
@@ -185,12 +198,6 @@ class _Weibull(BallLaw):
         shape, scale = self.parameters
         power = (t / scale) ** arb(shape - 1)
         return shape / scale * power * (-power * t / scale).exp()
-
-    def survival(self, t: arb) -> arb:
-        return (-self._hazard_sum(t)).exp()
-
-    def cdf(self, t: arb) -> arb:
-        return -(-self._hazard_sum(t)).expm1()
 
     def life_left(self, t: arb) -> arb:
         shape, scale = self.parameters
@@ -234,7 +241,7 @@ class _Lognormal(BallLaw):
         return scale * (mu + sigma * arb(min(score, 9 + round(score).bit_length()))).exp()
 
 
-class _Gompertz(BallLaw):
+class _Gompertz(_ByHazard):
     def _hazard_sum(self, t: arb) -> arb:
         shape, rate = self.parameters
         return shape * (rate * t).expm1()
@@ -242,12 +249,6 @@ class _Gompertz(BallLaw):
     def density(self, t: arb) -> arb:
         shape, rate = self.parameters
         return shape * rate * (rate * t - self._hazard_sum(t)).exp()
-
-    def survival(self, t: arb) -> arb:
-        return (-self._hazard_sum(t)).exp()
-
-    def cdf(self, t: arb) -> arb:
-        return -(-self._hazard_sum(t)).expm1()
 
     def life_left(self, t: arb) -> arb:
         shape, rate = self.parameters

@@ -55,7 +55,7 @@ class ExactEvaluator:
             probe = _inside(low, high)
             top, bottom = (self._folded(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay))
             slope = top.derivative() * bottom - top * bottom.derivative()
-            signs = isolate(slope, low, high, _turns_at_most_once(top, bottom, slope))
+            signs = isolate(slope, low, high, partial(_turns_at_most_once, top, bottom))
             doubts = [
                 f"the slope has a multiple root, or roots too close to tell apart, near "
                 f"{t} = {Real.exactly(a).rounded(6):g}"
@@ -133,11 +133,9 @@ def _ratio(
     return Real(enclose, equals, spare_bits=spare_bits)
 
 
-def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly, slope: ExpPoly) -> bool:
+def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly) -> bool:
     """Slope / outlay' has the derivative outlay (gain' / outlay')', so it is monotone if
     that is."""
-    if slope.sign_changes() in (0, 1):
-        return True
     more_gain, more_outlay = gain.derivative(), outlay.derivative()
     if not more_outlay or more_outlay.sign_changes() != 0:
         return False

@@ -1,5 +1,6 @@
 """Every sign change of an exponential polynomial on a range, found with proof."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -27,8 +28,13 @@ class Signs:
     unsettled: list[tuple[fmpq, fmpq]] = field(default_factory=list)
 
 
-def isolate(f: ExpPoly, low: fmpq, high: fmpq | None, at_most_one: bool = False) -> Signs:
-    """The signs of f between low and high, or from low on. `at_most_one` root may be known."""
+def isolate(
+    f: ExpPoly, low: fmpq, high: fmpq | None, at_most_one: Callable[[], bool] = lambda: False
+) -> Signs:
+    """The signs of f between low and high, or from low on.
+
+    `at_most_one` is a dearer test for a single root, tried where the coefficients' signs fail.
+    """
     if not f:
         return Signs(0, 0)
     low_order, first = f.vanishing(low)
@@ -38,7 +44,7 @@ def isolate(f: ExpPoly, low: fmpq, high: fmpq | None, at_most_one: bool = False)
         high_order, last = f.vanishing(high)
         last *= (-1) ** high_order
     signs = Signs(first, last)
-    if at_most_one or f.sign_changes() in (0, 1):
+    if f.sign_changes() in (0, 1) or at_most_one():
         if first != last:
             signs.roots.append(_root(f, low, high or _last_root_bound(f, low), first))
     else:

@@ -12,7 +12,7 @@ from symbolic.calculus.atoms import NotReducible, RandomTime, Tail, variables
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.rational import is_zero
-from symbolic.calculus.region import Region, is_linear
+from symbolic.calculus.region import Region, is_linear, sides_of
 from symbolic.proof.counterexamples import Setting, find_counterexample
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.edits import edits
@@ -81,7 +81,7 @@ class Prover:
                 where = (
                     f"sides {link} and {link + 1}" if len(forms) == len(sides) > 2 else "the sides"
                 )
-                scope = "; ".join(f"{time} ~ {law}" for time, law in example.laws.items())
+                scope = "; ".join(example.described_laws)
                 return Verdict(
                     "refuted",
                     sides,
@@ -166,8 +166,7 @@ def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterat
         yield f"{' and '.join(names)} {'each have' if names[1:] else 'has'} {need}"
     for form in reducer.region.forms:
         if form.free_symbols <= symbols:
-            more = sp.Add(*(t for t in sp.Add.make_args(form) if not t.could_extract_minus_sign()))
-            yield f"{more - form} <= {more}"
+            yield "{} <= {}".format(*sides_of(form))
     if names := sorted(s.name for s in symbols if s.is_nonnegative and s not in times):
         yield f"{', '.join(names)} >= 0"
     powers = sp.Tuple(*sides, *reducer.steps.values()).atoms(sp.Pow)

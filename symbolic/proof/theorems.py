@@ -89,13 +89,13 @@ def with_witness(
         if side.has(AppliedUndef) or side.is_Pow
     )
     values = {side: value(side).rounded(DIGITS) for side in sp.ordered(set(compared))}
-    laws = scenario.distributions
+    example = Counterexample(scenario.distributions, {**scenario.values, **point}, values)
     return Verdict(
         "refuted",
         (statement,),
-        scope="; ".join(f"{time} ~ {law}" for time, law in laws.items()),
+        scope="; ".join(example.described_laws),
         reason="the hypotheses as written hold and the conclusion fails",
-        counterexample=Counterexample(laws, {**scenario.values, **point}, values),
+        counterexample=example,
         repair=repair,
         recorded=mended.verdict == "proved",
     )

@@ -33,6 +33,10 @@ class Counterexample:
     point: Mapping[sp.Symbol, sp.Expr]
     values: Mapping[str | sp.Expr, Decimal]
 
+    @property
+    def described_laws(self) -> list[str]:
+        return [f"{time} ~ {law}" for time, law in self.laws.items()]
+
 
 @dataclass(frozen=True)
 class Edit:

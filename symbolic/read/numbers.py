@@ -28,6 +28,15 @@ def tidy(text: str) -> str:
     return plain.strip() if plain.isascii() else "".join(spaced).strip()
 
 
+def greek_name(char: str) -> str | None:
+    """A Greek letter spelt out, as LaTeX spells it."""
+    words = unicodedata.name(unicodedata.normalize("NFKC", char)[0], "").split()
+    if words[:1] != ["GREEK"] or not words[-1].isalpha():
+        return None
+    letter = words[-1].lower().replace("lamda", "lambda")
+    return letter.title() if "CAPITAL" in words else letter
+
+
 def key(text: object) -> str:
     """A key or header, whatever its letter case and spacing."""
     return re.sub(r"[\s_-]+", "_", tidy(str(text)).lower())

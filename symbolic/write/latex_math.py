@@ -1,13 +1,13 @@
 """Formulas as LaTeX, broken into lines that fit a page. Any name stays a name."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from itertools import zip_longest
 
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from symbolic.read.numbers import greek_name
 from symbolic.write.text_math import reading_order
 
 LINE_WIDTH = 76  # In average glyphs; the documents' lines hold about 90.
@@ -31,15 +31,7 @@ _GREEK = (
 
 def ascii_name(name: str) -> str:
     """A name with each Greek letter spelt out, and other characters by their code."""
-
-    def spelt(char: str) -> str:
-        words = unicodedata.name(unicodedata.normalize("NFKC", char)[0], "").split()
-        if words[:1] != ["GREEK"] or not words[-1].isalpha():
-            return f"u{ord(char):x}"
-        letter = words[-1].lower().replace("lamda", "lambda")
-        return letter.title() if "CAPITAL" in words else letter
-
-    return "".join(char if char.isascii() else spelt(char) for char in name)
+    return "".join(c if c.isascii() else greek_name(c) or f"u{ord(c):x}" for c in name)
 
 
 def latex_name(name: str) -> str:

@@ -166,7 +166,7 @@ def _sentence(text: str) -> str:
 
 
 def _counterexample_text(example: Counterexample) -> str:
-    where = [f"{time} ~ {law}" for time, law in example.laws.items()]
+    where = example.described_laws
     where += [f"{symbol} = {written(value)}" for symbol, value in example.point.items()]
     values = ", ".join(f"{_name(what)} = {number_text(v)}" for what, v in example.values.items())
     return f"At {', '.join(where)}: {values}." if where else f"Here {values}."

@@ -161,9 +161,8 @@ def _rows(body: str, line: int, macros: Macros, environment: str) -> Iterator[Di
                 f"line {row.line} may carry on the line before it, or stand alone; start it with "
                 "an operator"
             )
-            is_left_side = not row.starts_with("&")
-            rows.append(row) if is_left_side else rows.append(
-                replace(_joined(rows.pop(), row), fault=fault)
+            rows.append(
+                replace(_joined(rows.pop(), row), fault=fault) if row.starts_with("&") else row
             )
         else:
             rows.append(row)

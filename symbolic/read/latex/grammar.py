@@ -1,11 +1,12 @@
 """From the text of one display to its tree."""
 
 import re
-import unicodedata
 from functools import cache
 from itertools import accumulate
 
 from lark import Lark, Tree, UnexpectedCharacters, UnexpectedInput
+
+from symbolic.read.numbers import greek_name
 
 MAX_FORMULA_LENGTH = 10_000
 MAX_NESTING = 30
@@ -86,11 +87,8 @@ def _plain(latex: str) -> str:
 
 
 def _greek(char: str) -> str:
-    words = unicodedata.name(unicodedata.normalize("NFKC", char)[0], "").split()
-    if words[:1] != ["GREEK"]:
-        return char
-    letter = words[-1].lower().replace("lamda", "lambda")
-    return "\\" + (letter.title() if "CAPITAL" in words else letter)
+    name = greek_name(char)
+    return "\\" + name if name else char
 
 
 @cache
