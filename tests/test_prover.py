@@ -2,10 +2,37 @@ import math
 from collections import Counter
 
 import pytest
-from sympy import Derivative, Eq, Integral, Or, Rational, exp, log, oo, sin
+from sympy import (
+    Derivative,
+    Eq,
+    Integral,
+    Max,
+    Min,
+    Or,
+    Rational,
+    Subs,
+    Symbol,
+    exp,
+    log,
+    oo,
+    sin,
+    sqrt,
+)
 
 from derivations.park_sun.model import MODEL, C, H, U
-from symbolic import Cited, InputError, Paper, Quantity, RandomTime, T, Theorem, X, prove, verify
+from symbolic import (
+    Cited,
+    Equation,
+    InputError,
+    Paper,
+    Quantity,
+    RandomTime,
+    T,
+    Theorem,
+    X,
+    prove,
+    verify,
+)
 from tests.identities import F, Fbar, G, f, g, mutations, t, t0, t1, true_identities, x
 from tests.oracle import NOT_ERLANG, by_quadrature
 
@@ -51,6 +78,15 @@ def test_no_true_identity_is_refuted(part):
         (Integral(F(t) * f(t), (t, 0, t0)), F(t0) ** 2 / 2),
         (Integral(Y.survival(t), (t, -1, oo)), Y.mean + 1),
         (Integral(exp(-t) * f(t), (t, 0, oo)), 1 - Integral(exp(-t) * Fbar(t), (t, 0, oo))),
+        (exp(-Integral(f(t) / Fbar(t), (t, 0, t0))), Fbar(t0)),
+        (Integral(f(2 * t) * Fbar(2 * t) ** 3, (t, 0, oo)), Rational(1, 8)),
+        (Integral(Min(t, t0) * f(t), (t, 0, oo)), Integral(Fbar(t), (t, 0, t0))),
+        (Integral(Max(t0 - t, 0) * f(t), (t, 0, oo)), Integral(F(t), (t, 0, t0))),
+        (Integral(Max(t, t0) * f(t), (t, t0 + t1, t0)), Integral(t * f(t), (t, t0 + t1, t0))),
+        (
+            Integral(Max(t - t0 - x, 0) * f(t) * g(x), (t, 0, oo), (x, 0, oo)),
+            Integral(Fbar(t) * g(x), (t, t0 + x, oo), (x, 0, oo)),
+        ),
     ],
 )
 def test_true_claims_are_proved(left, right):
@@ -65,6 +101,8 @@ def test_true_claims_are_proved(left, right):
         (m, m + Rational(1, 10**400) * F(t0)),
         (log(Fbar(t0)), -F(t0)),
         (Integral(f(t), (t, t0 - t1, oo)), 1),
+        (Integral(f(t) / Fbar(t), (t, 0, t0)), log(Fbar(t0))),
+        (Integral(Max(t, t0) * f(t), (t, 0, oo)), Integral(Fbar(t), (t, 0, t0))),
     ],
 )
 def test_false_claims_are_refuted(left, right):
@@ -84,7 +122,10 @@ def test_a_counterexample_has_the_true_values():
     ("left", "right"),
     [
         (Integral(F(t), (t, 0, oo)), m),
-        (Integral(f(t) / Fbar(t), (t, 0, t0)), -log(Fbar(t0))),
+        (Integral(t * f(t) / Fbar(t), (t, 0, t0)), -log(Fbar(t0))),
+        (Integral(f(t) / Fbar(t), (t, 0, oo)), 1),
+        (Integral(Min(t, t0) * f(t), (t, 0, t1)), 1),  # Which of t0 and t1 comes first?
+        (exp(log(-t0, evaluate=False), evaluate=False), -t0),
         (Integral(sin(t) * f(t), (t, 0, oo)), 0),
         (Integral(Derivative(f(t), t), (t, -1, 1)), f(1)),  # A density may jump at zero.
         ((m - Integral(Fbar(t), (t, 0, oo))) / (1 - F(t0) - Fbar(t0)), 0),
@@ -102,6 +143,26 @@ def test_a_proof_states_its_assumptions_and_steps():
     claim = prove(Integral(t**3 * f(t), (t, 0, oo)), 3 * Integral(t**2 * Fbar(t), (t, 0, oo)))
     assert "T has a density and 3 finite moments" in claim.assumptions
     assert "integral(t^3*f(t), t=0..inf) = 6*Fbar3(0)" in claim.explain()
+
+
+s = Symbol("s", nonnegative=True)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "assumption"),
+    [
+        (f(oo), 0, "f(t) tends to 0 as t grows"),
+        (Subs(t * f(t), t, oo), 0, "t f(t) tends to 0 as t grows"),
+        (Integral(Derivative(f(t), t), (t, 0, oo)), -f(0), "f(t) tends to 0 as t grows"),
+        (Subs(t**3 * Fbar(t), t, oo), 0, "T has a density and 3 finite moments"),
+        (Integral(s * exp(-s * t), (t, 0, oo)), 1, "s > 0"),
+        (Integral(exp(-s * t), (t, 0, 1)), (1 - exp(-s)) / s, "s > 0"),
+        (Integral(f(t) / Fbar(t), (t, 0, t0)), -log(Fbar(t0)), "no divisor is zero"),
+        (sqrt(t0 - t1) * (1 - F(t0) - Fbar(t0)), 0, "every root and logarithm is real"),
+    ],
+)
+def test_what_a_proof_takes_for_granted_is_listed(left, right, assumption):
+    assert assumption in prove(left, right).assumptions
 
 
 @pytest.mark.parametrize(
@@ -135,6 +196,8 @@ def test_a_claim_past_the_time_limit_is_undecided():
 def test_text_is_never_evaluated():
     with pytest.raises(InputError, match="no SymPy expression"):
         prove("1 + 1", 2)
+    with pytest.raises(InputError, match="no SymPy expression"):
+        verify(Paper("a test", MODEL, [Equation("1", "", ("1 + 1", 2))]))
 
 
 @pytest.mark.parametrize(

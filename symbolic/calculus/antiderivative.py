@@ -40,20 +40,34 @@ def factors_in(product: sp.Expr, x: sp.Symbol) -> tuple[int, sp.Expr, list[sp.Ex
 
 @lru_cache(maxsize=4096)
 def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    if (hazard := _of_hazard(product, x)) is not None:
+        return hazard
     power, rate, tails = factors_in(product, x)
     if len(tails) > 2 or not all(_is_plain_tail(tail, x) for tail in tails):
         raise NotReducible(
             f"the integrand {product} is not a polynomial in {x} times at most two of the laws' "
             "functions, each with a linear argument"
         )
-    if not (rate == 0 or rate.is_positive or rate.is_negative):
-        raise NotReducible(f"the rate {rate} may be zero; declare its symbols positive")
+    if not (rate.is_nonnegative or rate.is_nonpositive):
+        raise NotReducible(f"the sign of the rate {rate} is unknown")
     if not tails:
         return _of_weight(power, rate, x)
     if len(tails) == 1:
         return _of_one_tail(power, rate, tails[0], x)
     first, second = sorted(tails, key=_inner_first)
     return _of_two_tails(power, rate, first, second, x)
+
+
+def _of_hazard(product: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """For a density times any whole power of its own survival function."""
+    for survival in product.atoms(Tail):
+        law, order, argument = survival.args
+        base, power = (product / Tail(law, -1, argument)).as_base_exp()
+        is_beyond_parts = power.is_Integer and power not in (0, 1)
+        if order == 0 and base == survival and is_beyond_parts and _is_plain_tail(survival, x):
+            primitive = sp.log(survival) if power == -1 else survival ** (power + 1) / (power + 1)
+            return -primitive / slope_and_offset(argument, x)[0]
+    return None
 
 
 def _is_plain_tail(factor: sp.Expr, x: sp.Symbol) -> bool:

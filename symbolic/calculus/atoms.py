@@ -92,7 +92,7 @@ class Tail(LawFunction):
     def eval(cls, law: sp.Expr, order: sp.Integer, t: sp.Expr) -> sp.Expr | None:
         time, rate = time_and_rate(law)
         if t is sp.oo:
-            return sp.S.Zero
+            return sp.S.Zero if order >= 0 else None  # A density need not have a limit.
         if rate != 0 and order == -1:
             return sp.exp(-rate * t) * time.pdf(t)
         if rate == 0 and order == 0 and t == 0:

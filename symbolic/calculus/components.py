@@ -11,7 +11,7 @@ import sympy as sp
 
 from symbolic.calculus.antiderivative import antiderivative
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
-from symbolic.calculus.normal_form import below_zero
+from symbolic.calculus.below_zero import below_zero
 from symbolic.calculus.region import Region, sides_of
 from symbolic.distributions import Constant, Distribution, Erlang, Uniform
 

@@ -14,7 +14,7 @@ from symbolic.proof.prover import Prover
 from symbolic.proof.records import Equation, Figures, Paper, Theorem
 from symbolic.proof.theorems import prove_theorem, with_witness
 from symbolic.proof.verdicts import Verdict, Word
-from symbolic.read.numbers import time
+from symbolic.read.numbers import exact_formula, time
 from symbolic.read.scenarios import scenario
 
 
@@ -47,10 +47,10 @@ def _example(model: Model) -> Setting | None:
 
 
 def _equation(claim: Equation, prover: Prover) -> Verdict:
-    verdict = prover.judge(tuple(map(sp.sympify, claim.sides)))
+    verdict = prover.judge(tuple(map(exact_formula, claim.sides)))
     if not (verdict.has_failed and claim.corrected):
         return verdict
-    on_record = prover.judge(tuple(claim.corrected), repair=False)
+    on_record = prover.judge(tuple(map(exact_formula, claim.corrected)), repair=False)
     return replace(
         verdict, repair=verdict.repair or on_record, recorded=on_record.verdict == "proved"
     )

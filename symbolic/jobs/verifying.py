@@ -17,6 +17,7 @@ from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
 from symbolic.read.files import is_a_mere_name, read_text
 from symbolic.read.latex.displays import MAX_MANUSCRIPT_MEGABYTES, displays_in, one_display
+from symbolic.read.numbers import exact_formula
 from symbolic.read.registry import find, find_model, installed, is_python_file
 
 
@@ -38,10 +39,10 @@ def prove(
         raise InputError("give at least two sides, as in prove(left, right)")
     if isinstance(definitions, Model):
         prover = prover_for(definitions, _seconds(seconds))
-        chain = tuple(definitions.integrals(_exact(side)) for side in sides)
+        chain = tuple(definitions.integrals(exact_formula(side)) for side in sides)
     else:
         prover = Prover(Region(), definitions, seconds=_seconds(seconds))
-        chain = tuple(map(_exact, sides))
+        chain = tuple(map(exact_formula, sides))
     conditions = tuple(_condition(relation) for relation in assume if relation is not sp.true)
     if prover.reducer.region.where(*conditions).is_empty:
         raise InputError("the assumptions leave no room; drop one, or substitute an equality")
@@ -101,21 +102,9 @@ def _seconds(seconds: float) -> float:
     return seconds
 
 
-def _exact(side: sp.Expr) -> sp.Expr:
-    """A float means its decimal text."""
-    try:
-        expr = sp.sympify(side, strict=True)
-    except sp.SympifyError:
-        expr = None
-    if not isinstance(expr, sp.Expr):
-        raise InputError(f"{quoted(side)} is no SymPy expression; use check() for LaTeX")
-    return expr.xreplace({number: sp.Rational(str(number)) for number in expr.atoms(sp.Float)})
-
-
 def _condition(relation: Relational) -> sp.Expr:
     is_inequality = isinstance(relation, Relational) and hasattr(relation, "gts")
-    if not (is_inequality and is_linear(form := sp.expand(_exact(relation.gts - relation.lts)))):
-        raise InputError(
-            f"cannot assume {quoted(relation)}; give a linear inequality such as t0 <= t1"
-        )
-    return form
+    form = sp.expand(exact_formula(relation.gts - relation.lts)) if is_inequality else None
+    if form is not None and is_linear(form):
+        return form
+    raise InputError(f"cannot assume {quoted(relation)}; give a linear inequality such as t0 <= t1")

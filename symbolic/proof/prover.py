@@ -74,7 +74,7 @@ class Prover:
                 None
                 if is_zero(a - b)
                 else find_counterexample(
-                    a, b, reducer.region, bool(reducer.smoothness), self.example
+                    a, b, reducer.region, bool(reducer.needs.smoothness), self.example
                 )
             )
             if example:
@@ -153,22 +153,24 @@ def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterat
     claim = sp.Tuple(*sides)
     symbols = claim.free_symbols | reducer.hidden_symbols(claim)
     times = sorted((s for s in symbols if isinstance(s, RandomTime)), key=str)
-    needs: dict[str, list[str]] = {}
+    needs = reducer.needs
+    laws: dict[str, list[str]] = {}
     for time in times:
-        moments, smoothness = reducer.moments.get(time, 0), reducer.smoothness.get(time)
+        moments, smoothness = needs.moments.get(time, 0), needs.smoothness.get(time)
         is_pointwise = any(t.args[:2] == (time, -1) for t in sp.Tuple(*forms).atoms(Tail))
         density = "a density"
         if smoothness is not None or is_pointwise or claim.has(sp.Derivative):
             density = f"a C^{smoothness} density" if smoothness else "a continuous density"
         finite = {0: "", 1: " and a finite mean"}.get(moments, f" and {moments} finite moments")
-        needs.setdefault(density + finite, []).append(time.name)
-    for need, names in needs.items():
+        laws.setdefault(density + finite, []).append(time.name)
+    for need, names in laws.items():
         yield f"{' and '.join(names)} {'each have' if names[1:] else 'has'} {need}"
     for form in reducer.region.forms:
         if form.free_symbols <= symbols:
             yield "{} <= {}".format(*sides_of(form))
-    if names := sorted(s.name for s in symbols if s.is_nonnegative and s not in times):
+    rates = {rate for rate in needs.rates if rate.free_symbols <= symbols}
+    if names := sorted(s.name for s in symbols - {*times} - rates if s.is_nonnegative):
         yield f"{', '.join(names)} >= 0"
-    powers = sp.Tuple(*sides, *reducer.steps.values()).atoms(sp.Pow)
-    if any(power.exp.is_negative for power in powers):
-        yield "no divisor is zero"
+    if rates:
+        yield f"{', '.join(sorted(map(str, rates)))} > 0"
+    yield from sorted(needs.provisos)

@@ -40,9 +40,7 @@ def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
             verdict = prover.judge(move.args, repair=False)
             if verdict.verdict != "proved":
                 return undecided(statement, f"the step {move} is {verdict.verdict}")
-            assumptions |= dict.fromkeys(
-                a for a in verdict.assumptions if "density" in a or "divisor" in a
-            )
+            assumptions |= dict.fromkeys(a for a in verdict.assumptions if "=" not in a)
             steps.append(Step("An identity, proved for all laws:", move.args))
             facts.assume_equal(*move.args)
         elif isinstance(move, Relational) and _is_nonnegative(move, model):

@@ -52,6 +52,17 @@ def number_or_name(value: Any, what: str, whole: bool = False) -> sp.Expr:
     return number(value, what)
 
 
+def exact_formula(side: sp.Expr) -> sp.Expr:
+    """A SymPy expression or a number, never text. A float means its decimal text."""
+    try:
+        expr = sp.sympify(side, strict=True)
+    except sp.SympifyError:
+        expr = None
+    if not isinstance(expr, sp.Expr):
+        raise InputError(f"{quoted(side)} is no SymPy expression; use check() for LaTeX")
+    return expr.xreplace({number: sp.Rational(str(number)) for number in expr.atoms(sp.Float)})
+
+
 def time(value: Any, what: str) -> sp.Expr:
     """An exact time, which may be infinite."""
     if tidy(str(value)).lower() in _INFINITE:

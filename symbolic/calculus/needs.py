@@ -1,0 +1,59 @@
+"""What a reduction has taken for granted."""
+
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
+
+NO_DIVISOR_IS_ZERO = "no divisor is zero"
+ROOTS_ARE_REAL = "every root and logarithm is real"
+
+
+@dataclass
+class Needs:
+    """How many `moments` of each time must be finite, how many continuous derivatives its density
+    needs (`smoothness`), which `rates` must be positive, and further `provisos` in words."""
+
+    moments: dict[RandomTime, int] = field(default_factory=dict)
+    smoothness: dict[RandomTime, int] = field(default_factory=dict)
+    rates: set[sp.Expr] = field(default_factory=set)
+    provisos: set[str] = field(default_factory=set)
+
+    def include(self, other: "Needs") -> None:
+        for mine, theirs in ((self.moments, other.moments), (self.smoothness, other.smoothness)):
+            for time, count in theirs.items():
+                _raise_to(mine, time, count)
+        self.rates |= other.rates
+        self.provisos |= other.provisos
+
+    def note_atoms(self, expr: sp.Expr) -> None:
+        """What it takes for an expression's atoms to exist."""
+        for law, order, _ in (tail.args for tail in expr.atoms(Tail)):
+            _raise_to(self.moments, law, order)
+            if order < -1:
+                _raise_to(self.smoothness, law, -1 - order)
+        for law, order, _, slope, other, power, _ in (atom.args for atom in expr.atoms(Overlap)):
+            _raise_to(self.moments, law, order)
+            _raise_to(self.moments, other, power + (max(order, 0) if slope < 0 else 0))
+            if order < 0:
+                _raise_to(self.smoothness, law, -1 - order)
+
+    def note_rate(self, rate: sp.Expr) -> None:
+        if rate.is_zero is None:
+            self.rates.add(-rate if rate.is_nonpositive else rate)
+
+    def note_decay(self, law: sp.Expr, order: int, power: int) -> None:
+        """What it takes for t^power Tail(law, order, t) to vanish as t grows."""
+        if order >= 0:
+            _raise_to(self.moments, law, order + power)
+        else:
+            # Finite moments leave room for ever narrower spikes.
+            density = time_and_rate(law)[0].letters[0] + "'" * int(-1 - order)
+            weight = {0: "", 1: "t "}.get(int(power), f"t^{power} ")
+            self.provisos.add(f"{weight}{density}(t) tends to 0 as t grows")
+
+
+def _raise_to(counts: dict[RandomTime, int], law: sp.Expr, count: int) -> None:
+    time = time_and_rate(law)[0]
+    counts[time] = max(counts.get(time, 0), int(count))
