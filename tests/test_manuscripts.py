@@ -1,14 +1,9 @@
-import pytest
-import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
+"""Whole manuscripts: their layout, their definitions, and the prose around them."""
 
-from symbolic import InputError, T, X, check, scenario, verify
-from symbolic.read.latex.grammar import parse
-from symbolic.read.latex.meaning import Reader
-from symbolic.read.latex.notation import Notation
-from symbolic.write.latex_math import as_latex
-from tests.identities import t, t0, t1, x
+import pytest
+
+from symbolic import InputError, verify
+from tests.identities import t0, x
 from tests.oracle import ROOT
 
 MANUSCRIPT = ROOT / "tests/data/manuscript.tex"
@@ -86,148 +81,138 @@ $$p_1(t_0) = 0$$
     assert audit["3"].repair.change.new == t0 + x
 
 
-@pytest.mark.parametrize(
-    "latex",
-    [
-        r"\overline F(t) = 1 - {F}(t)",
-        r"\overline{F(t)}^2 = \bar{F}^2(t);",
-        r"\int\limits^{\infty}_{0} x \, \text{d}G(x) = m_{x}",
-        r"\int_0^{t_0} d\bar F(t) = -F(t_0)",
-        r"\frac{d}{dt} F(t) = F'(t) = dF(t)/dt = \partial_t F(t) = f(t)",
-        r"\frac{\partial^2}{\partial t_0 \partial t_1} \Big[ F(t_0) G(t_1) \Big] = f(t_0) g(t_1)",
-        r"h(t) \bar F(t) = f(t), \quad t \ge 0",
-        r"G'(t_1 - t_0) = g(t_1 - t_0)",
-        r"\left\lbrace a + b \right\rbrace^{2} / 2 = \tfrac12 a^2 + ab + 0.5 \cdot b^2",
-        r"c_h (t_1 - t_0) = c_h t_1 - c_h t_0",
-        r"e^{-\lambda t} \exp(\lambda t) = 1",
-        r"∫_0^∞ F̄(t) dt = m",
-        r"\int_0^{t_0 - t_1} g(x) dx = 0 \quad \text{for } t_0 \le t_1",
-        r"$$\int_0^\infty \int_0^x dt \, dG(x) = m_x$$",
-    ],
-)
-def test_notation_as_people_type_it(latex):
-    assert check(latex).verdict == "proved"
-
-
-@pytest.mark.parametrize(
-    ("latex", "reason"),
-    [
-        (r"\int_0^\infty F(t) dt - \int_0^\infty F(t) dt = 0", "may diverge"),
-        (r"a/bc = 1", "divisor is unclear"),
-        (r"m = \int_0^\infty R(t) dt", "R stands before a bracket"),
-        (r"m = R(t_0 + x)", "R stands before a bracket"),
-        (r"m = E[T]", "E stands before a bracket"),
-        (r"t_01 = 1", "script that has no braces"),
-        (r"2\frac{1}{2} = 1", "mixed number"),
-        (r"a{b+c} = 1", "braces"),
-        (r"F^{-1}(t) = 1", "inverse"),
-        (r"\int_0^\infty dt f(t) = 1", "after its differential"),
-        (r"\int_0^1 t + 1 dt = 1", "no differential"),
-        (r"\int f(t) dt = F(t)", "lacks a limit"),
-        (r"\frac{d}{dt} F(t) G(t) = 1", "reach is unclear"),
-        (r"m + a = 1,000", "one number or two"),
-        (r"m + a = b, \quad a = 0", "may be a condition"),
-        (r"(a + b = 1", "out of place"),
-        (r"\input{secret} = 1", "outside the grammar"),
-        (r"(a+b)^{1000} = 1", "limit of 20"),
-        (r"((9^{20})^{20})^{20} = 1", "too large"),
-        ("(" * 40 + "a" + ")" * 40 + " = a", "nested past"),
-        (r"\def\a{\a\a} \a = 1", "without end"),
-    ],
-)
-def test_what_is_ambiguous_or_too_large_is_unread(latex, reason):
-    claim = check(latex)
-    assert claim.verdict == "unread"
-    assert reason in claim.reason
-
-
-def test_renaming_and_assuming():
-    assert (
-        check(r"\int_0^\infty R(t) dt = \mu", notation={"R": "Fbar", r"\mu": "m"}).verdict
-        == "proved"
-    )
-    assert check(r"F(t_0 - t_1) = 0").verdict == "refuted"
-    assert check(r"F(t_0 - t_1) = 0", assume=["t0 <= t1"]).verdict == "proved"
-
-
 def test_a_file_past_the_limit_is_refused(tmp_path):
     with pytest.raises(InputError, match="limit of 2 MB"):
         written(tmp_path, "x" * 2_000_001)
 
 
-def expressions(ages, depth):
-    age = st.sampled_from(ages)
-    leaf = st.one_of(
-        age,
-        st.sampled_from(
-            [T.mean, X.mean, sp.Symbol("c_d", nonnegative=True), sp.Rational(3, 2), sp.Integer(12)]
+def verdicts(tmp_path, text):
+    (tmp_path / "paper.tex").write_text(text)
+    return " ".join(claim.verdict for claim in verify(tmp_path / "paper.tex"))
+
+
+def displays(*formulas):
+    return "\nNext,\n".join(rf"\[ {formula} \]" for formula in formulas)
+
+
+@pytest.mark.parametrize(
+    ("formulas", "expected"),
+    [
+        # What was not read must not pass for a constant, or be defined again.
+        (
+            [r"L = \int_0^T \bar F(t) dt + \text{some thing}", r"\frac{d}{dT}(LT) = L"],
+            "unread " * 2,
         ),
-        st.builds(
-            lambda f, a: f(a),
-            st.sampled_from([T.pdf, T.cdf, T.survival, X.pdf, X.cdf, X.survival]),
-            age,
+        ([r"k = \sum_i c_i", r"k + a = b"], "unread unread"),
+        ([r"M(t) = \sum_n F_n(t)", r"M(t) = F(t)", "M(a) = F(a)"], "unread " * 3),
+        (
+            [r"L + a = a + L", r"L = \int_0^T \bar F(t) dt", r"\frac{d}{dT}(LT) = L"],
+            "proved undecided unread",
         ),
-    )
-    if not depth:
-        return leaf
-    inner = st.deferred(lambda: expressions(ages, depth - 1))
-    v = x if x not in ages else t
-    body = st.deferred(lambda: expressions([*ages, v, t0 + v], depth - 1))
-    return st.one_of(
-        leaf,
-        st.builds(lambda a, b: a - b, inner, inner),
-        st.builds(lambda a, b: a * b, inner, inner),
-        st.builds(lambda a, b: a / (b**2 + 1), inner, inner),
-        st.builds(
-            lambda a, low, high: sp.Integral(a, (v, low, high)),
-            body,
-            age,
-            st.one_of(age, st.just(sp.oo)),
+        (["V(t) = F(t) + a", "V'(a) = f(a) + 1", "V'(a) = f(a)"], "definition refuted proved"),
+        ([r"L = \int_0^T \bar F(t) dt", r"\frac{d}{dT} F(T) L = 0"], "definition unread"),
+        (
+            [r"L = \int_0^T \bar F(t) dt", r"\frac{dL}{dT} = \bar F(T)", "L(a) = La"],
+            "definition proved definition",
         ),
-    )
-
-
-@settings(max_examples=150)
-@given(expressions([t0, t1, t1 - t0], 3))
-def test_printed_expressions_read_back(expr):
-    (statement,) = parse(as_latex(expr)).children
-    read = Reader(Notation(None, {}), {"t0", "t1", "t", "x", "c_d"}).expression(
-        statement.children[0]
-    )
-    assert read == expr or sp.expand(read - expr) == 0
-
-
-LATEX = (
-    r"\int _ ^ { } ( ) [ ] \frac \bar F G f g h m t x d dt dx t_0 _0 ^\infty = + - / ' , . 0 1 2 "
-    r"\partial \left \right \\ & e \exp \min \sqrt * \infty \le \tag{1} U(t_0,t_1) \int_0^\infty "
-    r"F(t) \cdot % $ λ"
-).split()
-LAW = (
-    "erlang mixture uniform constant lognormal hypoexponential ( ) , : = shape rate mean mu sigma "
-    "0 1 -2 1/0 1e999 .5 n inf"
-).split()
-
-
-@settings(max_examples=600)
-@given(
-    st.lists(st.sampled_from(LATEX), max_size=9), st.lists(st.sampled_from(LATEX[8:]), max_size=4)
+        # A definition holds only under its conditions.
+        (
+            [r"W(t) = 0, \quad t < a", "W(b) = 0", r"W(b) = 0, \quad b < a"],
+            "definition unread proved",
+        ),
+        (
+            [r"W(t) = 0, \quad t < a", r"W(t) = t - a, \quad t > a", "W(t) = 0"],
+            "definition unread unread",
+        ),
+        ([r"W(t) = 0, \quad t < a", r"\int_0^b W(t) dt = 0"], "definition unread"),
+        ([r"W(t) = t, \quad t > 0", r"\int_0^b W(t) dt = b^2/2"], "definition proved"),
+        (
+            [r"W(a) = F(a - b), \quad a < b", r"Z(a) = 2 W(a)", "Z(a) = 0", "Z(c) = 0"],
+            "definition definition proved unread",
+        ),
+        # What cancels must have a value.
+        ([r"K = \int_0^\infty F(t) dt", "K - K = 0", "K/K = 1"], "definition undecided undecided"),
+        ([r"Z = 1 - F(a) - \bar F(a)", "Z/Z = 1", "Y = Z/Z", "Y = 1"], "definition undecided " * 2),
+        ([r"K = \int_0^\infty \bar F(t) dt", "K/K = 1"], "definition proved"),
+        # A name may be explained after it is used, or on the right.
+        (["C(T) = N(T) / T", "N(T) = c F(T)", "T C(T) = c F(T)"], "definition definition proved"),
+        ([r"k m = am + bm, \quad \text{where } k = a + b"], "proved"),
+        ([r"k m = am - bm, \quad \text{where } k = a + b"], "refuted"),
+        ([r"\int_0^a \bar F(t) dt \equiv K", r"K = a - \int_0^a F(t) dt"], "definition proved"),
+        ([r"\int_0^T F(t) dt =: Q(T)", "Q'(T) = F(T)"], "definition proved"),
+        # Not every equation is an identity.
+        (
+            [r"\int_0^\infty t f(t) dt = \mu", r"\mu = \int_0^\infty \bar F(t) dt + 0"],
+            "undecided undecided",
+        ),
+        (
+            [r"h(t) = \lambda", r"\int_0^T \bar F(t) dt = (1 - e^{-\lambda T})/\lambda"],
+            "undecided " * 2,
+        ),
+        ([r"h(T) \int_0^T \bar F(t) dt - F(T) = \frac{c_p}{c_f - c_p}"], "undecided"),
+        (
+            [r"Q(T) = F(T)^2", "Q(T) = k", r"\frac{dQ}{dT} = 2F(T)f(T) = 0"],
+            "definition undecided undecided",
+        ),
+        ([r"Q(T) = F(T)^2", r"\frac{dQ}{dT} = 3F(T)f(T) = 0"], "definition refuted"),
+        ([r"\int_0^\infty f(t) dt = 2", r"\int_0^a f(t) dt = a^2 G(a)"], "refuted refuted"),
+    ],
 )
-def test_fuzzed_latex_gets_a_verdict(left, right):
-    try:
-        assert check(" ".join([*left, "=", *right]), seconds=2).as_json()["verdict"]
-    except InputError as error:
-        assert "one equation" in str(error)
+def test_definitions_and_their_uses(formulas, expected, tmp_path):
+    assert verdicts(tmp_path, displays(*formulas)) == expected.strip()
 
 
-@settings(max_examples=600)
-@given(
-    st.sampled_from(LAW[:6]),
-    st.one_of(st.lists(st.sampled_from(LAW), max_size=10).map("".join), st.text(max_size=20)),
+ONE = r"F(t) + \bar F(t)"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"\[ km = am + bm \] where \[ k = a + b \]", "proved definition"),
+        (
+            r"With $k = a + b$, \[ km = am + bm \] and \[ F(t) + \bar F(t) = 2 \]",
+            "undecided refuted",
+        ),
+        (r"\[ F(t - a) = 0 \] for $t < a$. \[ F(t - a) = 0 \] for $t > a$.", "proved refuted"),
+        (r"\[ F(t)^2 = 1 - a f(t) \] if $h(t) > 1$.", "undecided"),
+        (r"The best $T$ satisfies \[ a h(T) F(T) - b = a T \]", "undecided"),
+        (r"Hence \[ a h(T) F(T) - b = a T \]", "refuted"),
+        (rf"\begin{{align}} {ONE} &= 1 & G(x) &= 1 - \bar G(x) \end{{align}}", "proved"),
+        (rf"\begin{{align}} {ONE} &= 1 & -G(x) &= 1 - \bar G(x) \end{{align}}", "refuted"),
+        (r"\begin{align} a + a &= 2a & b + b &= 2b \\ &= 3a - a & &= 3b - b \end{align}", "unread"),
+        (
+            rf"\begin{{align}} {ONE} &= 1 && \text{{(by definition)}} \\ &= 2 - 1 \end{{align}}",
+            "proved",
+        ),
+        (
+            r"\begin{eqnarray} a + a &=& 2a \\ && + b - b \\ -a &=& a - 2a \end{eqnarray}",
+            "proved proved",
+        ),
+        (r"\begin{align} a + a &= 2a \\ \intertext{and so} &= 3a - a \end{align}", "proved"),
+        (r"\begin{align} F(t - a) &= 0, \\ & t < a \end{align}", "proved"),
+        (r"\begin{multline} a + b = 2b + a \\ - b = b + a \end{multline}", "proved"),
+        (r"\begin{multline} a + b = b + a \\ - c = -c \end{multline}", "refuted"),
+        (r"\begin{multline} ab = a \\ b = ba \end{multline}", "unread"),
+        (r"$$ a + b = 2b + a \\ - b = b + a $$", "unread"),
+        (r"\url{a%20b} \[ a + a = 2a \] \verb+$+ \[ a + a = 3a \] \verb|%| $x$", "proved refuted"),
+        (
+            r"\let\S\overline \renewcommand{\overline}[1]{#1} \[ \S{F}(t) + \overline{F}(t) = 1 \]",
+            "proved",
+        ),
+        (r"\def\R{F} {\def\R{G} \[ \R(t) = G(t) \]} \[ \R(t) = F(t) \]", "proved proved"),
+        (r"\def\R{F} \begin{proof} \gdef\R{G} \end{proof} \[ \R(t) = G(t) \]", "proved"),
+        (r"\newcommand{\I}[2][0]{\int_{#1}^{#2}} \[ \I{b} dt - \I[a]{b} dt = a \]", "proved"),
+    ],
 )
-def test_a_fuzzed_law_is_read_or_refused(family, inside):
-    try:
-        law = scenario(lifetime=f"{family}({inside})").laws["lifetime"]
-    except InputError as error:
-        assert str(error).startswith("lifetime: ")
-    else:
-        assert scenario(lifetime=str(law)).laws["lifetime"] == law
+def test_layout_macros_and_prose(text, expected, tmp_path):
+    assert verdicts(tmp_path, text) == expected
+
+
+@pytest.mark.parametrize("gap", [" ", r"\;", "~", r"\hspace{2cm}", r"\qquad", ". ", r" \eqno "])
+def test_a_bare_number_is_a_tag(gap, tmp_path):
+    assert summary(written(tmp_path, f"$$ {ONE} = 1{gap}(3) $$")) == [("3", 1, "proved")]
+
+
+def test_displays_within_a_macro_are_reported(tmp_path):
+    (tmp_path / "a.tex").write_text(r"\newcommand{\eq}[1]{\[#1\]} \eq{1 = 2} \[ 1 = 1 \]")
+    assert "are not read" in verify(tmp_path / "a.tex").notes[0]

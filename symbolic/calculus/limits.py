@@ -45,7 +45,7 @@ def _vanishes(term: sp.Expr, x: sp.Symbol, needs: Needs) -> bool:
     power = power if rate == 0 else 0
     for factor in factors:
         if isinstance(factor, Tail):
-            needs.note_decay(*factor.args[:2], power)
+            needs.note_decay(factor.args[0], factor.args[1], power)
         else:
             law, order, shift, slope, other, own_power, start = factor.args
             may_grow = slope < 0 or _speed(shift, x).is_negative

@@ -15,7 +15,7 @@ from symbolic.calculus.atoms import Cdf, NotReducible, Overlap, Tail, variables
 from symbolic.calculus.below_zero import settle
 from symbolic.calculus.limits import at_infinity
 from symbolic.calculus.needs import NO_DIVISOR_IS_ZERO, ROOTS_ARE_REAL, Needs
-from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region
 
@@ -126,18 +126,6 @@ class Reducer:
         self.needs.include(twin.needs)
         return value
 
-    def hidden_symbols(self, expr: sp.Basic) -> set[sp.Symbol]:
-        """The symbols that an expression depends on only through the quantities that it names."""
-        used = (self.quantities.get(call.name) for call in expr.atoms(AppliedUndef))
-        return {
-            symbol
-            for quantity in filter(None, used)
-            for symbol in (
-                quantity.definition.free_symbols | self.hidden_symbols(quantity.definition)
-            )
-            - set(quantity.arguments)
-        }
-
     def _domain(self, call: AppliedUndef, values: Mapping[sp.Symbol, sp.Expr]) -> Region:
         """What the region says of a definition's arguments alone, which the call must keep to."""
         own = [form for form in self.region.forms if form.free_symbols <= set(values)]
@@ -167,7 +155,7 @@ class Reducer:
         *inner, (x, lower, upper) = integral.limits
         if x in lower.free_symbols | upper.free_symbols:
             raise NotReducible(f"the variable of integration {x} stands in its own limit")
-        if x in self.hidden_symbols(integral):
+        if x in hidden_symbols(integral, self.quantities):
             raise NotReducible(f"{x} is integrated over, and is also free in a definition")
         lower, upper = self._reduce(lower), self._reduce(upper)
         # A bound variable's declared sign says nothing: its limits decide.

@@ -1,8 +1,10 @@
 """Named quantities, which print as their name until they are unfolded."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 
 @dataclass(frozen=True)
@@ -21,3 +23,12 @@ class Quantity:
     def __call__(self, *values: sp.Expr) -> sp.Expr:
         """The quantity at the given values, which may be infinite; by default at its arguments."""
         return sp.Function(self.name)(*(values or self.arguments))
+
+
+def hidden_symbols(expr: sp.Basic, quantities: Mapping[str, Quantity]) -> set[sp.Symbol]:
+    """The symbols that an expression depends on only through the quantities that it names."""
+    hidden = set()
+    for name in {call.name for call in expr.atoms(AppliedUndef)} & {*quantities}:
+        body, arguments = quantities[name].definition, quantities[name].arguments
+        hidden |= (body.free_symbols | hidden_symbols(body, quantities)) - {*arguments}
+    return hidden

@@ -10,13 +10,18 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region, is_linear
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.audit import Audit, Claim
-from symbolic.jobs.manuscripts import Referee
+from symbolic.jobs.manuscripts.referee import Referee
 from symbolic.jobs.papers import audit_paper, prover_for
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
 from symbolic.read.files import is_a_mere_name, read_text
-from symbolic.read.latex.displays import MAX_MANUSCRIPT_MEGABYTES, displays_in, one_display
+from symbolic.read.latex.displays import (
+    MAX_MANUSCRIPT_MEGABYTES,
+    Manuscript,
+    one_display,
+    read_manuscript,
+)
 from symbolic.read.numbers import exact_formula
 from symbolic.read.registry import find, find_model, installed, is_python_file
 
@@ -58,10 +63,9 @@ def check(
     seconds: float = SECONDS_FOR_A_CLAIM,
 ) -> Claim:
     """The verdict on one equation in LaTeX. `notation` renames, as in {"R": "Fbar"}."""
-    referee = Referee(
-        find_model(model) if model else None, notation or {}, assume, _seconds(seconds)
-    )
-    (verdict,) = referee.verdicts([one_display(latex)], is_alone=True)
+    chosen = find_model(model) if model else None
+    referee = Referee(chosen, notation or {}, assume, _seconds(seconds), is_alone=True)
+    (verdict,) = referee.verdicts(Manuscript([one_display(latex)]))
     return Claim(**vars(verdict))
 
 
@@ -84,16 +88,16 @@ def verify(
     if is_a_mere_name(source):
         raise unknown("paper", path.name, installed("paper"))
     text = read_text(path, MAX_MANUSCRIPT_MEGABYTES)
-    displays, notes = displays_in(text, path.suffix.lower() in (".tex", ".ltx", ".latex"))
-    if not displays:
+    manuscript = read_manuscript(text, path.suffix.lower() in (".tex", ".ltx", ".latex"))
+    if not manuscript.displays:
         raise InputError(
             f"{path} has no displayed equation; set one in $$, \\[ or an equation environment"
         )
     referee = Referee(
         find_model(model) if model else None, notation or {}, assume, _seconds(seconds)
     )
-    claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(displays)]
-    return Audit(f"Audit of {path.name}", claims, notes)
+    claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(manuscript)]
+    return Audit(f"Audit of {path.name}", claims, manuscript.notes)
 
 
 def _seconds(seconds: float) -> float:

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import NotReducible, RandomTime, Tail, variables
 from symbolic.calculus.normal_form import Reducer
-from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear, sides_of
 from symbolic.proof.counterexamples import Setting, find_counterexample
@@ -35,12 +35,17 @@ class Prover:
     ) -> None:
         self.reducer, self.example, self.seconds = Reducer(region, quantities), example, seconds
 
-    def judge(self, sides: Sides, conditions: Sides = (), repair: bool = True) -> Verdict:
-        """The verdict on a chain, where each of the conditions is positive."""
+    def judge(
+        self, sides: Sides, conditions: Sides = (), repair: bool = True, cancelled: Sides = ()
+    ) -> Verdict:
+        """The verdict on a chain, where each of the conditions is positive.
+
+        `cancelled` are parts that SymPy took out of the sides, which must have a value too.
+        """
         found = [undecided(sides, f"it took more than the limit of {self.seconds:g} s")]
 
         def work() -> None:
-            found[0] = self.decide(sides, conditions)
+            found[0] = self.decide(sides, conditions, cancelled=cancelled)
             if repair and found[0].has_failed:
                 found[0] = replace(found[0], repair=self.mend(sides, conditions))
 
@@ -48,10 +53,17 @@ class Prover:
             within(self.seconds, work)
         return found[0]
 
-    def decide(self, sides: Sides, conditions: Sides = (), refute: bool = True) -> Verdict:
-        if fault := malformation(sp.Tuple(*sides)):
+    def decide(
+        self, sides: Sides, conditions: Sides = (), refute: bool = True, cancelled: Sides = ()
+    ) -> Verdict:
+        if fault := malformation(sp.Tuple(*sides, *cancelled)):
             return Verdict("malformed", sides, reason=fault)
         reducer = self.reducer.fresh(self._region(sides, conditions))
+        try:
+            for part in cancelled:
+                _finite(reducer(part))
+        except NotReducible as obstacle:
+            return undecided(sides, f"a part that cancels may have no value, as {obstacle}")
         forms, obstacles = [], []
         for side in sides:
             try:
@@ -66,7 +78,7 @@ class Prover:
             return Verdict(
                 "proved",
                 sides,
-                assumptions=tuple(_assumptions(reducer, sides, forms)),
+                assumptions=tuple(_assumptions(reducer, (*sides, *cancelled), forms)),
                 steps=tuple(steps),
             )
         for link, (a, b) in enumerate(pairwise(forms) if refute else (), 1):
@@ -95,7 +107,7 @@ class Prover:
     def screen(self, sides: Sides, conditions: Sides) -> tuple[Screen, set[sp.Symbol]]:
         """A screen for edits of these sides, and the symbols that their quantities hide."""
         claim = sp.Tuple(*sides)
-        hidden = {s for s in self.reducer.hidden_symbols(claim) if not isinstance(s, RandomTime)}
+        hidden = variables(sp.Tuple(*hidden_symbols(claim, self.reducer.quantities)))
         region = self._region(sides, conditions)
         return Screen(self.reducer.quantities, region, variables(claim) | hidden), hidden
 
@@ -151,7 +163,7 @@ def _finite(form: sp.Expr) -> sp.Expr:
 
 def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterator[str]:
     claim = sp.Tuple(*sides)
-    symbols = claim.free_symbols | reducer.hidden_symbols(claim)
+    symbols = claim.free_symbols | hidden_symbols(claim, reducer.quantities)
     times = sorted((s for s in symbols if isinstance(s, RandomTime)), key=str)
     needs = reducer.needs
     laws: dict[str, list[str]] = {}

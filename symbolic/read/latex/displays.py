@@ -1,12 +1,20 @@
-"""Finding a manuscript's displayed equations, joining continued lines, and reading their tags."""
+"""Finding a manuscript's displayed equations, and what its prose says around them."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 from symbolic.errors import InputError
-from symbolic.read.latex.grammar import MAX_FORMULA_LENGTH, RELATION, Unread
-from symbolic.read.latex.macros import DEFINITION, Macros, define, expand
+from symbolic.read.latex.macros import DEFINITION, Macros
+from symbolic.read.latex.rows import NUMBER, Display, statements_in
+from symbolic.read.latex.tokens import (
+    IF_WORDS,
+    MAX_FORMULA_LENGTH,
+    OPERATOR,
+    RELATION,
+    Unread,
+    has_relation,
+)
 
 MAX_MANUSCRIPT_MEGABYTES = 2
 MAX_DISPLAYS = 2000
@@ -14,46 +22,34 @@ MAX_DISPLAYS = 2000
 _ENVIRONMENTS = (
     "equation|displaymath|align|alignat|flalign|eqnarray|gather|multline|dmath|IEEEeqnarray"
 )
-_OPENING = (
-    rf"(?P<open>\$\$|\\\[|\\begin\s*\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}|^ *```math\b)"
-    rf"|{DEFINITION}|(?P<input>\\(?:input|include)\s*\{{[^{{}}\n]*\}})"
+_OPENER = rf"\$\$|\\\[|\\begin\s*\{{(?P<environment>(?:{_ENVIRONMENTS})\*?)\}}|^ *```math\b"
+_EVENTS = (
+    rf"(?P<open>{_OPENER})|{DEFINITION}|(?P<input>\\(?:input|include)\s*\{{[^{{}}\n]*\}})"
+    r"|(?P<custom>\\(?:re)?newenvironment\s*\{[^{}\n]*\}[^\n]*)"
+)
+_TEX_GROUPS = (
+    r"(?P<enter>\{|\\begingroup\b|\\begin(?=\s*\{))|(?P<leave>\}|\\endgroup\b|\\end(?=\s*\{))"
 )
 # What is passed over: each opener with its closer.
-_VERBATIM = r"\{(?:verbatim|comment|lstlisting|minted)\*?\}"
+_VERBATIM = r"\{(?:[vV]erbatim|comment|lstlisting|minted)\*?\}"
 _TEX_ASIDES = {
     rf"\\begin{_VERBATIM}": rf"\\end{_VERBATIM}",
     r"\\iffalse\b": r"\\(fi|else)\b",
     r"\\end\{document\}": r"\Z",
-    r"\\verb\|": r"\|",
     r"\$": r"(?<!\\)\$|\n\s*\n",
 }
 _MARKDOWN_ASIDES = {"^ *```": "^ *```", "^ *~~~": "^ *~~~", "<!--": "-->", "`": r"`|\n"}
-_NUMBER = r"\(\s*((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?)\s*\)"
-_BEFORE_A_NUMBER = r"(?:\\l?eqno|^|\\q?quad|\\hfill)\s*|[,.;]\s+|  |\n *|[)\]}] |d[a-z] "
-_GAP = r"(?:\s|\\[,;:! ]|\\q?quad|\\hfill|~|&)"
-_LAYOUT = re.compile(
-    r"\\begin\s*\{(?:alignedat|array)\}\s*\{[^{}]*\}|\\(?:begin|end)\s*\{(?:split|aligned(?:at)?|gathered|"
-    r"multlined|array|align\*?|equation\*?)\}(?:\[[tbc]\])?|\\(?:nonumber|notag|displaybreak|qedhere)\b"
-)
-_OPERATOR = r"[-+*/−]|\\(?:times|cdot)\b"
+_LITERAL = r"\\(?:url|href|path)\s*\{[^{}\n]*\}|\\(?:verb\*?|lstinline)([^A-Za-z\s\[])[^\n]*?\2"
+_INLINE = r"(?:\$([^$]{1,300})\$|\\\((.{1,300}?)\\\))"
 
 
-@dataclass(frozen=True)
-class Display:
-    """One statement. A `fault` is why it cannot be read."""
+@dataclass
+class Manuscript:
+    """`inline` has the equations in its prose, and `notes` says what was not followed."""
 
-    latex: str
-    line: int
-    tag: str | None = None
-    label: str | None = None
-    fault: str | None = None
-
-    @property
-    def id(self) -> str:
-        return self.tag or self.label or str(self.line)
-
-    def starts_with(self, pattern: str) -> bool:
-        return bool(re.match(rf"(?:{_GAP}|\{{\}}|\\left\.)*+(?:{pattern})", self.latex))
+    displays: list[Display] = field(default_factory=list)
+    inline: list[Display] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def one_display(latex: str) -> Display:
@@ -62,61 +58,120 @@ def one_display(latex: str) -> Display:
         raise InputError(
             f"the equation is past the limit of {MAX_FORMULA_LENGTH} characters; split it"
         )
-    found, _ = displays_in(latex, is_tex=True)
-    found = found or displays_in(f"$${latex.strip().strip('$')}\n$$", is_tex=True)[0]
+    found = read_manuscript(latex, is_tex=True).displays
+    found = found or read_manuscript(f"$${latex.strip().strip('$')}\n$$", is_tex=True).displays
     if len(found) != 1:
         raise InputError("give one equation; put several in a file, and use verify")
     return replace(found[0], line=1)
 
 
-def displays_in(text: str, is_tex: bool) -> tuple[list[Display], list[str]]:
-    """The statements in order, and notes on what was not followed."""
-    text = _with_environment_macros(_uncommented(text) if is_tex else text)
-    asides = _TEX_ASIDES if is_tex else _MARKDOWN_ASIDES
-    scanner = re.compile(
-        "|".join([_OPENING, *(f"(?:{opener})" for opener in asides), r"\\."]), re.MULTILINE
-    )
-    found: list[Display] = []
-    macros: Macros = {}
-    notes, position, line, counted = [], 0, 1, 0
-    while match := scanner.search(text, position):
-        position = match.end()
-        line, counted = line + text.count("\n", counted, position), position
-        if match["macro"]:
-            position = define(macros, match)
-        elif match["input"]:
-            notes.append(f"Line {line}: {match['input']} is not followed; verify that file too.")
-        elif match["open"]:
-            closing = re.compile(_closer(match)).search(text, position)
-            if not closing:
-                found.append(
-                    Display(
-                        text[position : position + 200], line, fault="the display is never closed"
-                    )
+def read_manuscript(text: str, is_tex: bool) -> Manuscript:
+    return _Scanner(_with_environment_macros(_uncommented(text) if is_tex else text), is_tex).scan()
+
+
+class _Scanner:
+    def __init__(self, text: str, is_tex: bool) -> None:
+        self.text, self.is_tex = text, is_tex
+        self.asides = _TEX_ASIDES if is_tex else _MARKDOWN_ASIDES
+        self.found, self.macros = Manuscript(), Macros()
+        self._prose_start = self._counted = 0
+        self._line = 1
+
+    def scan(self) -> Manuscript:
+        patterns = [_EVENTS, *self.asides, *[_TEX_GROUPS] * self.is_tex, r"\\."]
+        events, position = re.compile("|".join(patterns), re.MULTILINE), 0
+        while event := events.search(self.text, position):
+            position = self._follow(event)
+            if len(self.found.displays) > MAX_DISPLAYS:
+                raise InputError(
+                    f"the manuscript is past the limit of {MAX_DISPLAYS} equations; split it"
                 )
-                break
-            body, position = text[position : closing.start()], closing.end()
-            for row in _rows(_uncommented(body), line, macros, match["environment"] or ""):
-                _add(found, row)
-            after = re.compile(rf"[ \t.,]*\n?[ \t]*{_NUMBER}[ \t.]*$", re.MULTILINE).match(
-                text, position
-            )
-            if after and found and not found[-1].tag:
-                found[-1] = replace(found[-1], tag=after[1])
-        elif closer := next(
-            (c for opener, c in asides.items() if re.fullmatch(opener, match[0])), None
-        ):
-            end = re.compile(closer, re.MULTILINE).search(text, position)
-            position = end.end() if end else len(text)
-        if len(found) > MAX_DISPLAYS:
-            raise InputError(
-                f"the manuscript is past the limit of {MAX_DISPLAYS} equations; split it"
-            )
-    return found, notes
+        self._prose_until(len(self.text))
+        return self.found
+
+    def _follow(self, event: re.Match[str]) -> int:
+        """Act on what was met, and give the position after it."""
+        if event["open"]:
+            return self._display(event)
+        if event["macro"] or event["alias"] or event["custom"]:
+            end = event.end() if event["custom"] else self.macros.define(event)
+            if re.search(_OPENER, self.text[event.start() : end]):
+                self._note(event, "the displays that this definition sets are not read.")
+            return end
+        if event["input"]:
+            self._note(event, f"{event['input']} is not followed; verify that file too.")
+        elif event.lastgroup == "enter":
+            self.macros.open_group()
+        elif event.lastgroup == "leave":
+            self.macros.close_group()
+        elif opener := next((o for o in self.asides if re.fullmatch(o, event[0])), None):
+            closing = re.compile(self.asides[opener], re.MULTILINE).search(self.text, event.end())
+            return closing.end() if closing else len(self.text)
+        return event.end()
+
+    def _display(self, opening: re.Match[str]) -> int:
+        lead_in, start = self._prose_until(opening.start()), opening.end()
+        line, displays = self._line_at(start), self.found.displays
+        if not (closing := re.compile(_closer(opening)).search(self.text, start)):
+            latex = self.text[start : start + 200]
+            displays.append(Display(latex, line, fault="the display is never closed"))
+            return len(self.text)
+        rows = self._rows(self.text[start : closing.start()], line, opening["environment"] or "")
+        for index, row in enumerate(rows):
+            _add(displays, row if index else replace(row, lead_in=lead_in), is_first=not index)
+        end = closing.end()
+        number = re.compile(rf"[ \t.,]*\n?[ \t]*{NUMBER}[ \t.]*$", re.MULTILINE).match(
+            self.text, end
+        )
+        if number and displays and not displays[-1].tag:
+            displays[-1], end = replace(displays[-1], tag=number[1]), number.end()
+        proviso = re.compile(rf"[\s,]*(?:{IF_WORDS})[\s~]+{_INLINE}").match(self.text, end)
+        if proviso and displays:
+            displays[-1] = replace(displays[-1], proviso=self._expanded(proviso[1] or proviso[2]))
+        self._prose_start = end
+        return end
+
+    def _rows(self, body: str, line: int, environment: str) -> list[Display]:
+        if len(body) > 10 * MAX_FORMULA_LENGTH:
+            fault = f"it is past the limit of {MAX_FORMULA_LENGTH} characters"
+            return [Display(body[:200], line, fault=fault)]
+        # In TeX a display is a group; in Markdown it is where macros are defined for good.
+        if self.is_tex:
+            self.macros.open_group()
+        body = _uncommented(body)
+        while definition := re.search(DEFINITION, body):
+            body = body[: definition.start()] + body[self.macros.define(definition) :]
+        rows = statements_in(body, line, self.macros, environment)
+        if self.is_tex:
+            self.macros.close_group()
+        return rows
+
+    def _prose_until(self, end: int) -> str:
+        """The last of the prose since the display before. Its equations are kept."""
+        for formula in re.compile(_INLINE).finditer(self.text, self._prose_start, end):
+            if "=" in (latex := formula[1] or formula[2]) or "equiv" in latex:
+                line = self._line_at(formula.start())
+                self.found.inline.append(Display(self._expanded(latex), line))
+        return " ".join(self.text[max(self._prose_start, end - 300) : end].split())
+
+    def _expanded(self, latex: str) -> str:
+        with suppress(Unread):
+            return self.macros.expand(latex)
+        return latex
+
+    def _note(self, event: re.Match[str], note: str) -> None:
+        self.found.notes.append(f"Line {self._line_at(event.start())}: {note}")
+
+    def _line_at(self, position: int) -> int:
+        low, high = sorted((self._counted, position))
+        self._line += self.text.count("\n", low, high) * (1 if position == high else -1)
+        self._counted = position
+        return self._line
 
 
 def _uncommented(text: str) -> str:
-    return re.sub(r"(\\.)|%[^\n]*", lambda match: match[1] or "", text)
+    """Without comments, or the literal text in which % and $ mean nothing."""
+    return re.sub(rf"({_LITERAL}|%[^\n]*)|\\.", lambda match: "" if match[1] else match[0], text)
 
 
 def _with_environment_macros(text: str) -> str:
@@ -133,115 +188,21 @@ def _closer(opening: re.Match[str]) -> str:
     return {"$$": r"\$\$", r"\[": r"\\\]"}.get(opening["open"], "```")
 
 
-def _rows(body: str, line: int, macros: Macros, environment: str) -> Iterator[Display]:
-    """A display's statements, each with its continued lines."""
-    if len(body) > 10 * MAX_FORMULA_LENGTH:
-        yield Display(
-            body[:200], line, fault=f"it is past the limit of {MAX_FORMULA_LENGTH} characters"
-        )
-        return
-    for definition in reversed(list(re.finditer(DEFINITION, body))):
-        body = body[: definition.start()] + body[define(macros, definition) :]
-    if re.match("alignat|IEEE", environment):
-        body = re.sub(r"^\s*\{[^{}]*\}", "", body)
-    is_one_statement = bool(
-        re.match("multline|dmath", environment) or re.search(r"\{(multlined|cases)\}", body)
-    )
-    is_one_statement |= (
-        not re.match("(fl)?align|eqnarray|gather|IEEE", environment) and "\\begin" not in body
-    )
-    rows: list[Display] = []
-    for text in re.split(r"\\\\\*?(?:\[[-.\d ]+[a-z]{2}\])?", body):
-        row = _row(text, line + text[: len(text) - len(text.lstrip())].count("\n"), macros)
-        line += text.count("\n")
-        if rows and _carries_on(rows[-1], row, is_one_statement):
-            rows[-1] = _joined(rows[-1], row)
-        elif rows and _is_blank(row) is False and not re.search(RELATION, row.latex):
-            fault = (
-                f"line {row.line} may carry on the line before it, or stand alone; start it with "
-                "an operator"
-            )
-            rows.append(
-                replace(_joined(rows.pop(), row), fault=fault) if row.starts_with("&") else row
-            )
-        else:
-            rows.append(row)
-    yield from rows
-
-
-def _row(text: str, line: int, macros: Macros) -> Display:
-    try:
-        text = _LAYOUT.sub(" ", expand(text, macros))
-    except Unread as fault:
-        return Display(text, line, fault=str(fault))
-    found: dict[str, str | None] = {"tag": None, "label": None}
-    for kind, pattern in (
-        ("label", r"\\label\s*\{([^{}]*)\}"),
-        ("tag", r"\\tag\*?\s*\{((?:[^{}]|\{[^{}]*\})*)\}"),
-        (
-            "tag",
-            rf"(?:{_BEFORE_A_NUMBER})(?P<cut>{_NUMBER}[\s.,]*$)",
-        ),
-    ):
-        if not found[kind] and (match := re.search(pattern, text)):
-            found[kind] = match[match.re.groups].strip("()$ ")
-            start = match.start("cut") if "cut" in match.re.groupindex else match.start()
-            text = re.sub(r"\\l?eqno\s*$", "", text[:start]) + " " + text[match.end() :]
-    return Display(text.strip(), line, found["tag"], found["label"])
-
-
-def _is_blank(row: Display) -> bool:
-    return row.starts_with(r"[.,;]?\s*$") and not row.fault
-
-
-def _carries_on(before: Display, row: Display, is_one_statement: bool) -> bool:
-    has_relation = [bool(re.search(RELATION, display.latex)) for display in (before, row)]
-    is_open = len(re.findall(r"[(\[{]", before.latex)) > len(re.findall(r"[)\]}]", before.latex))
-    ends_in_operator = re.search(rf"(?:{_OPERATOR}|{RELATION}){_GAP}*$", before.latex[-60:])
-    if (
-        _is_blank(row)
-        or is_open
-        or ends_in_operator
-        or (is_one_statement and not all(has_relation))
-    ):
-        return True
-    if row.starts_with(RELATION):
-        return not has_relation[0]
-    return row.starts_with(_OPERATOR) and not (
-        all(has_relation) and re.match(r"[-−][^&]*(&|$)", row.latex)
-    )
-
-
-def _joined(before: Display, row: Display) -> Display:
-    # A line that ends in an operator often repeats it at the start of the next.
-    ending = re.search(rf"(=|\+|\\times|\\cdot){_GAP}*$", before.latex[-60:])
-    latex = before.latex
-    if ending and row.starts_with(re.escape(ending[1])):
-        latex = latex[: len(latex) - len(ending[0])]
-    return Display(
-        f"{latex}\n{row.latex}", before.line, before.tag or row.tag, before.label or row.label,
-        before.fault or row.fault,
-    )  # fmt: skip
-
-
-def _add(found: list[Display], row: Display) -> None:
-    """A display that starts with a relation or a plus goes on from the last, unless both
-    are named."""
+def _add(found: list[Display], row: Display, is_first: bool) -> None:
+    """A display that starts with a relation or a plus goes on from the last, unless both are
+    named. `is_first` is False for the later statements of one display."""
     if not found:
-        found.extend([] if _is_blank(row) else [row])
+        found.extend([] if row.is_blank else [row])
         return
     last = found[-1]
     are_both_named = (last.tag or last.label) and (row.tag or row.label)
-    is_unfinished = re.search(rf"(?:{_OPERATOR}|{RELATION})\s*$", last.latex[-60:].rstrip("*"))
-    goes_on = row.starts_with(r"\+|\\times\b|\\cdot\b") or (
-        is_unfinished and not last.latex.endswith("*")
-    )
-    may_go_on = (
-        row.starts_with("[-−]")
-        and not re.search(RELATION, row.latex)
-        and row.line - last.line <= last.latex.count("\n") + 4
-    )
-    if _is_blank(row) or goes_on or may_go_on or (row.starts_with(RELATION) and not are_both_named):
-        found[-1] = _joined(last, row)
+    is_unfinished = last.ends_with(f"{OPERATOR}|{RELATION}") and not last.ends_with(r"\*")
+    goes_on = is_unfinished or row.starts_with(r"\+|\\times\b|\\cdot\b")
+    is_adjacent = is_first and not row.lead_in and not last.ends_with(r"(?<!\\)[,.;]")
+    subtracts = is_adjacent and row.starts_with("[-−]")
+    is_next_link = row.starts_with(RELATION) and not are_both_named
+    are_both_statements = has_relation(last.latex) and has_relation(row.latex)
+    if row.is_blank or goes_on or is_next_link or (subtracts and not are_both_statements):
+        found[-1] = last.continued(row)
     else:
         found.append(row)

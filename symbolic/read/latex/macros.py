@@ -1,16 +1,89 @@
-"""Simple macros: \\newcommand and \\def, expanded as text."""
+"""Simple macros: \\newcommand, \\def and \\let, expanded as text."""
 
 import re
+from dataclasses import dataclass
 
-from symbolic.read.latex.grammar import MAX_FORMULA_LENGTH, Unread
+from symbolic.read.latex.tokens import MAX_FORMULA_LENGTH, Unread
 
 DEFINITION = (
-    r"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand|def)\*?\s*\{?\s*(?P<macro>\\[A-Za-z]+)\s*\}?"
-    r"\s*(?:\[(?P<count>\d)\]|(?P<hashes>(?:#\d)*))\s*(?P<default>\[[^\]\n]*\])?\s*(?=\{)"
+    r"(?P<global>\\global\s*)?(?:\\let\s*(?P<alias>\\[A-Za-z]+)\s*=?\s*(?P<original>\\[A-Za-z]+|\\?.)"
+    r"|\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand|DeclareMathOperator|[egx]?def)"
+    r"\*?\s*\{?\s*(?P<macro>\\[A-Za-z]+)\s*\}?"
+    r"\s*(?:\[(?P<count>\d)\]|(?P<hashes>(?:#\d)*))\s*(?:\[(?P<default>[^\]\n]*)\])?\s*(?=\{))"
 )
 _MOST_EXPANSIONS = 2000
+# Marks a command that \let has copied, so that a later definition of it is not put in.
+_BUILT_IN = "\0"
 
-Macros = dict[str, tuple[int, str | None]]
+
+@dataclass(frozen=True)
+class Macro:
+    """`default` is the value of an optional first argument."""
+
+    body: str
+    count: int = 0
+    default: str | None = None
+
+
+class Macros:
+    """The macros in force. One that is defined in a group ends with it."""
+
+    def __init__(self) -> None:
+        self._defined: dict[str, Macro] = {}
+        self._shadowed: list[dict[str, Macro | None]] = []
+
+    def open_group(self) -> None:
+        self._shadowed.append({})
+
+    def close_group(self) -> None:
+        for name, earlier in (self._shadowed.pop() if self._shadowed else {}).items():
+            del self._defined[name]
+            self._defined |= {name: earlier} if earlier else {}
+
+    def define(self, definition: re.Match[str]) -> int:
+        """Record a macro, and give the position after its body."""
+        name, end = definition["alias"] or definition["macro"], definition.end()
+        if original := definition["original"]:
+            macro = self._defined.get(original, Macro(original + _BUILT_IN))
+        else:
+            try:
+                body, end = braced(definition.string, end)
+                body = self.expand(body) if re.search(r"\\[ex]def", definition[0]) else body
+            except Unread:
+                return end
+            count = int(definition["count"] or len(definition["hashes"]) // 2)
+            body = rf"\operatorname{{{body}}}" if "MathOperator" in definition[0] else body
+            macro = Macro(body, count, definition["default"])
+        if definition[0].startswith(r"\provide") and name in self._defined:
+            return end
+        if definition["global"] or re.match(r"\\[gx]def", definition[0]):
+            for group in self._shadowed:
+                group.pop(name, None)
+        elif self._shadowed:
+            self._shadowed[-1].setdefault(name, self._defined.get(name))
+        self._defined[name] = macro
+        return end
+
+    def expand(self, text: str) -> str:
+        position, expansions = 0, 0
+        while use := re.compile(rf"\\[A-Za-z]+{_BUILT_IN}?|\\.").search(text, position):
+            position = use.end()
+            if not (macro := self._defined.get(use[0])):
+                continue
+            arguments = {}
+            if macro.default is not None:
+                given = re.compile(r"\s*\[([^\[\]]*)\]").match(text, position)
+                arguments["#1"], position = (
+                    (given[1], given.end()) if given else (macro.default, position)
+                )
+            for number in range(len(arguments) + 1, macro.count + 1):
+                arguments[f"#{number}"], position = braced(text, position)
+            pieces = (arguments.get(piece, piece) for piece in re.split(r"(#\d)", macro.body))
+            text = f"{text[: use.start()]} {' '.join(pieces)} {text[position:]}"
+            position, expansions = use.start(), expansions + 1
+            if expansions > _MOST_EXPANSIONS or len(text) > 10 * MAX_FORMULA_LENGTH:
+                raise Unread(f"the macro {use[0]} expands without end")
+        return text.replace(_BUILT_IN, "")
 
 
 def braced(text: str, start: int) -> tuple[str, int]:
@@ -28,35 +101,3 @@ def braced(text: str, start: int) -> tuple[str, int]:
         if not depth:
             return text[token.end() : brace.start()], brace.end()
     raise Unread("a brace is never closed")
-
-
-def define(macros: Macros, definition: re.Match[str]) -> int:
-    """Record a macro, and give the position after its body."""
-    try:
-        body, end = braced(definition.string, definition.end())
-    except Unread:
-        return definition.end()
-    count = int(definition["count"] or len(definition["hashes"]) // 2)
-    if not (definition[0].startswith(r"\provide") and definition["macro"] in macros):
-        macros[definition["macro"]] = (count, None if definition["default"] else body)
-    return end
-
-
-def expand(text: str, macros: Macros) -> str:
-    position, expansions = 0, 0
-    while use := re.compile(r"\\[A-Za-z]+|\\.").search(text, position):
-        position = use.end()
-        if use[0] not in macros:
-            continue
-        count, body = macros[use[0]]
-        if body is None:
-            raise Unread(f"the macro {use[0]} has an optional argument")
-        arguments = {}
-        for number in range(1, count + 1):
-            arguments[f"#{number}"], position = braced(text, position)
-        pieces = (arguments.get(piece, piece) for piece in re.split(r"(#\d)", body))
-        text = f"{text[: use.start()]} {' '.join(pieces)} {text[position:]}"
-        position, expansions = use.start(), expansions + 1
-        if expansions > _MOST_EXPANSIONS or len(text) > 10 * MAX_FORMULA_LENGTH:
-            raise Unread(f"the macro {use[0]} expands without end")
-    return text

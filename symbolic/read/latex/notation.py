@@ -3,15 +3,17 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import TypeAlias
 
 import sympy as sp
 
-from symbolic.calculus.atoms import RandomTime, T, X
-from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.atoms import RandomTime, T, X, variables
+from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
+from symbolic.read.latex.tokens import Unread
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,14 @@ class LawName:
         return getattr(self.time, self.role)
 
 
-Meaning: TypeAlias = LawName | Quantity | sp.Symbol
+@dataclass(frozen=True)
+class Unknown:
+    """A name that has a meaning, but not one that was read."""
+
+    reason: str
+
+
+Meaning: TypeAlias = LawName | Quantity | sp.Symbol | Unknown
 
 
 def plain_name(written: str) -> str:
@@ -37,10 +46,16 @@ def plain_name(written: str) -> str:
 
 
 class Notation:
-    """`renamed` maps a manuscript's own names to the usual ones, or to "free"."""
+    """`renamed` maps a manuscript's own names to the usual ones, or to "free".
+
+    `quantities` holds every definition under a name of its own, and `depends` the names on which
+    a free symbol is known to depend.
+    """
 
     def __init__(self, model: Model | None, renamed: Mapping[str, str]) -> None:
         self.meanings: dict[str, Meaning] = {"h": LawName(T, "hazard")}
+        self.quantities = {q.name: q for q in (model.quantities if model else ())}
+        self.depends: dict[str, set[str]] = {}
         for time in (T, X, *(model.times.values() if model else ())):
             pdf, cdf, mean = time.letters
             names = {pdf: "pdf", cdf: "cdf", f"{cdf}bar": "survival", mean: "mean"}
@@ -61,8 +76,31 @@ class Notation:
                 raise unknown("meaning", target, [*usual, "free"])
             self.meanings[name] = usual.get(target, self.free(name))
 
-    def __getitem__(self, name: str) -> Meaning:
-        return self.meanings.get(name) or self.free(name)
+    def __getitem__(self, name: str) -> LawName | Quantity | sp.Symbol:
+        meaning = self.meanings.get(name) or self.free(name)
+        if isinstance(meaning, Unknown):
+            raise Unread(meaning.reason)
+        return meaning
+
+    def define(self, name: str, arguments: tuple[sp.Symbol, ...], body: sp.Expr) -> Quantity:
+        unused = next(n for i in count() if (n := name + "_own" * i) not in self.quantities)
+        self.meanings[name] = self.quantities[unused] = Quantity(unused, arguments, body)
+        return self.quantities[unused]
+
+    def variables(self, expr: sp.Basic) -> set[sp.Symbol]:
+        """Those that show, and those within the quantities that it names."""
+        return variables(sp.Tuple(expr, *hidden_symbols(expr, self.quantities)))
+
+    def require_constants(self, expr: sp.Expr, variable: sp.Symbol) -> None:
+        """Refuse a symbol that would be taken for a constant, but may move with the variable."""
+        for name in sorted(
+            {s.name for s in self.variables(expr)} - {*self.meanings, variable.name}
+        ):
+            if variable.name in {plain_name(name.partition("_")[2]), *self.depends.get(name, ())}:
+                raise Unread(
+                    f"{name} may depend on {variable}; define it in a display, or give "
+                    f"--notation {name}=free"
+                )
 
     @staticmethod
     def free(name: str) -> sp.Symbol:

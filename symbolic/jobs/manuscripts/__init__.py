@@ -1,0 +1,1 @@
+"""Refereeing a manuscript from its LaTeX."""

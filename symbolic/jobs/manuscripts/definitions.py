@@ -1,0 +1,67 @@
+"""A manuscript's own definitions, and what each asks of a claim that uses it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.region import Region, sides_of
+from symbolic.proof.prover import Prover
+from symbolic.proof.verdicts import Sides
+from symbolic.read.latex.notation import Notation, Unknown
+from symbolic.read.latex.statements import Head
+from symbolic.read.latex.tokens import Unread
+
+
+@dataclass(frozen=True)
+class _Definition:
+    name: str
+    quantity: Quantity
+    conditions: Sides
+    cancelled: Sides
+
+
+class Definitions:
+    def __init__(self, notation: Notation, prover: Prover) -> None:
+        self._notation, self._prover = notation, prover
+        self._own: dict[str, _Definition] = {}
+
+    def add(self, head: Head, body: sp.Expr, conditions: Sides, cancelled: Sides) -> sp.Expr:
+        """Define a name where the conditions hold, and give its call."""
+        name, arguments = head
+        quantity = self._notation.define(name, arguments, body)
+        self._prover.reducer.quantities[quantity.name] = quantity
+        self._own[quantity.name] = _Definition(name, quantity, conditions, cancelled)
+        return quantity()
+
+    def cancelled_in(self, sides: Sides) -> Sides:
+        return tuple(part for _, used in self._calls(sides) for part in used.cancelled)
+
+    def conditions_for(self, sides: Sides, conditions: Sides) -> Sides:
+        """A claim's conditions, with those of the definitions that it repeats the arguments of."""
+        bound = {x for part in sp.Tuple(*sides).atoms(sp.Integral, sp.Subs) for x in part.variables}
+        everywhere = self._prover.reducer.region
+        for call, used in self._calls(sides):
+            for condition in used.conditions:
+                needed = condition.xreplace(
+                    dict(zip(used.quantity.arguments, call.args, strict=True))
+                )
+                is_free = bound.isdisjoint(needed.free_symbols)
+                region: Region = everywhere.where(*conditions) if is_free else everywhere
+                if region.keeps_nonnegative(needed):
+                    continue
+                reason = "{} is defined only where {} <= {}".format(used.name, *sides_of(condition))
+                if not is_free or needed != condition:
+                    raise Unread(reason)
+                if region.where(needed).is_empty:
+                    reason += "; a definition by cases is not read"
+                    self._notation.meanings[used.name] = Unknown(reason)
+                    raise Unread(reason)
+                conditions = (*conditions, needed)
+        return conditions
+
+    def _calls(self, sides: Sides) -> Iterator[tuple[AppliedUndef, _Definition]]:
+        calls = sp.ordered(sp.Tuple(*sides).atoms(AppliedUndef))
+        return ((call, self._own[call.name]) for call in calls if call.name in self._own)

@@ -1,0 +1,83 @@
+"""The verdict on one statement of a manuscript, once it has been read."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from symbolic.jobs.manuscripts.doubts import TO_BE_SOLVED
+from symbolic.proof.deadline import OutOfTime, within
+from symbolic.proof.matching import match
+from symbolic.proof.prover import Prover, malformation
+from symbolic.proof.verdicts import Sides, Verdict, undecided
+from symbolic.read.latex.notation import Notation
+from symbolic.read.latex.statements import Chain
+
+
+@dataclass(frozen=True)
+class Judge:
+    """`known` are formulas that a bare one may be meant as. `doubt` gives the reason, if any, why
+    a refuted equation may be no claim at all."""
+
+    prover: Prover
+    chain: Chain
+    conditions: Sides
+    known: list[sp.Expr]
+    doubt: Callable[[Verdict], str | None]
+
+    def verdict(self) -> Verdict:
+        sides, relations = self.chain.sides, self.chain.relations
+        if any("*" in symbol.name for symbol in sp.Tuple(*sides).free_symbols):
+            verdict = undecided(sides, "it speaks of a starred value, not of all values")
+        elif {*relations} - {"="}:
+            verdict = self._inequality()
+        elif len(sides) > 1:
+            verdict = self._equation(sides)
+        else:
+            verdict = self._expression(*sides)
+        shown = verdict.sides if len(verdict.sides) > len(sides) else sides
+        return replace(verdict, sides=shown, relations=relations)
+
+    def _equation(self, sides: Sides) -> Verdict:
+        verdict = self.prover.judge(sides, self.conditions, cancelled=self.chain.cancelled)
+        if verdict.verdict != "refuted":
+            return verdict
+        is_set_to_zero = isinstance(sides[0], sp.Derivative) and sides[2:] and sides[-1] == 0
+        if is_set_to_zero and not verdict.repair:
+            before = self._equation(sides[:-1])
+            reason = f"its last link fails: {TO_BE_SOLVED}; the links before are {before.verdict}"
+            return before if before.has_failed else undecided(sides, reason)
+        t0, t1 = map(Notation.free, ("t0", "t1"))
+        if {t0, t1} <= sp.Tuple(*sides).free_symbols:
+            ordered = self.prover.judge(sides, (*self.conditions, t1 - t0), repair=False)
+            if ordered.verdict == "proved":
+                return replace(verdict, notes=("It holds where t0 <= t1; say so with --assume.",))
+        doubt = self.doubt(verdict)
+        return replace(undecided(sides, doubt), repair=verdict.repair) if doubt else verdict
+
+    def _inequality(self) -> Verdict:
+        sides = self.chain.sides
+        for link, relation in enumerate(self.chain.relations):
+            if relation == "=" and (verdict := self._equation(sides[link : link + 2])).has_failed:
+                return replace(verdict, repair=None)
+        return undecided(sides, "only equalities are decided, and this is none")
+
+    def _expression(self, expr: sp.Expr) -> Verdict:
+        """A formula that is equated to nothing is compared with the quantities already known."""
+        fault, is_named, found = malformation(expr), self.chain.head is not None, None
+        if expr.has(sp.Integral) and (fault or not (is_named or self.chain.cancelled)):
+            with suppress(OutOfTime):
+                found = within(
+                    self.prover.seconds,
+                    lambda: match(self.prover, expr, self.known, self.conditions),
+                )
+        if fault:
+            repair = replace(found, sides=found.sides[1:]) if found and is_named else found
+            return Verdict("malformed", (expr,), reason=fault, repair=repair)
+        if found and found.change:
+            reason = "it is equated to nothing, but is one edit away from a known quantity"
+            return replace(undecided((expr,), reason), repair=found)
+        return found or Verdict(
+            "definition", (expr,), reason=None if is_named else "it is equated to nothing"
+        )

@@ -1,0 +1,185 @@
+"""Each display of a manuscript in turn, with what the others define."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+from lark import Tree
+
+from symbolic.calculus.atoms import variables
+from symbolic.errors import InputError, quoted
+from symbolic.jobs.manuscripts.definitions import Definitions
+from symbolic.jobs.manuscripts.doubts import Doubts
+from symbolic.jobs.manuscripts.judge import Judge
+from symbolic.jobs.manuscripts.slips import slips_in
+from symbolic.jobs.papers import prover_for
+from symbolic.model.model import Model
+from symbolic.proof.corrections import with_corrections_noted
+from symbolic.proof.deadline import OutOfTime, within
+from symbolic.proof.prover import Prover, malformation
+from symbolic.proof.verdicts import Sides, Verdict
+from symbolic.read.latex.displays import Manuscript
+from symbolic.read.latex.grammar import parse
+from symbolic.read.latex.meaning import Reader
+from symbolic.read.latex.namings import Naming, namings_in
+from symbolic.read.latex.notation import Notation, Unknown
+from symbolic.read.latex.ordering import display_order, statement_order
+from symbolic.read.latex.rows import Display
+from symbolic.read.latex.statements import Chain, chain_of, coefficient_names, roles_in
+from symbolic.read.latex.tokens import RELATION, Unread
+
+_GRAVITY = ["malformed", "refuted", "unread", "undecided", "proved", "definition"]
+_PREVIOUS = "PREVIOUS"
+
+
+class Referee:
+    """An equation that `is_alone` was given to be checked, so it is taken for an identity."""
+
+    def __init__(
+        self,
+        model: Model | None,
+        notation: Mapping[str, str],
+        assume: Sequence[str],
+        seconds: float,
+        is_alone: bool = False,
+    ) -> None:
+        self._prover = prover_for(model, seconds) if model else Prover(seconds=seconds)
+        self._notation = Notation(model, notation)
+        self._reader = Reader(self._notation, ())
+        self._definitions = Definitions(self._notation, self._prover)
+        self._doubts = Doubts(self._notation, ())
+        self._assumed = tuple(form for text in assume for form in self._assumption(text))
+        self._known: list[sp.Expr] = [quantity() for quantity in model.quantities] if model else []
+        self._used: Counter[str] = Counter()
+        self._is_alone = is_alone
+
+    def verdicts(self, manuscript: Manuscript) -> list[Verdict]:
+        displays = manuscript.displays
+        symbols = {s.name for s in self._notation.meanings.values() if isinstance(s, sp.Symbol)}
+        trees = [_tree(display) for display in displays]
+        namings = [list(namings_in(display)) for display in displays]
+        self._reader.coefficients = coefficient_names(t for t in trees if isinstance(t, Tree))
+        if not self._is_alone:
+            everywhere = [*namings, *map(namings_in, manuscript.inline)]
+            self._doubts = Doubts(self._notation, (n for some in everywhere for n in some))
+        found: dict[int, Verdict] = {}
+        last_sides: dict[int, sp.Expr] = {}
+        for index in display_order(displays, trees, namings, self._notation):
+            display, previous = displays[index], last_sides.get(index - 1)
+            try:
+                found[index], last_sides[index] = self._display(display, trees[index], previous)
+            except (Unread, RecursionError) as fault:
+                reason = str(fault) if isinstance(fault, Unread) else "it is nested too deeply"
+                found[index] = Verdict("unread", scope="none", reason=reason)
+                self._give_up_on(namings[index])
+        verdicts = [
+            replace(found[i], id=d.id, line=None if self._is_alone else d.line, source=d.latex)
+            for i, d in enumerate(displays)
+        ]
+        noted = with_corrections_noted(verdicts, self._prover.reducer.quantities, {})
+        return [replace(v, slips=tuple(slips_in(v, self._used, symbols))) for v in noted]
+
+    def _assumption(self, text: str) -> list[sp.Expr]:
+        try:
+            forms = list(self._conditions_in(re.sub(r"(?<=[a-z])(\d+)\b", r"_{\1}", text)))
+        except Unread:
+            forms = []
+        if not forms or self._prover.reducer.region.where(*forms).is_empty:
+            raise InputError(
+                f"cannot assume {quoted(text)}; give a linear inequality such as t_0 <= t_1"
+            )
+        return forms
+
+    def _conditions_in(self, latex: str) -> Iterator[sp.Expr]:
+        for _, statement in roles_in(parse(latex)):
+            yield from self._condition(statement)
+
+    def _condition(self, statement: Tree) -> list[sp.Expr]:
+        if (forms := self._read(statement, None).conditions) is None:
+            raise Unread("what follows the first statement may be a condition that cannot be used")
+        return forms
+
+    def _give_up_on(self, namings: Sequence[Naming]) -> None:
+        """What an unread display may define must not pass for a free symbol."""
+        for naming in namings:
+            is_new = naming.arguments or naming.name not in self._used
+            if naming.may_define and is_new and naming.name not in self._notation.meanings:
+                reason = f"{naming.name} is defined in {naming.place}, which was not read"
+                self._notation.meanings[naming.name] = Unknown(reason)
+
+    def _display(
+        self, display: Display, tree: Tree | Unread, previous: sp.Expr | None
+    ) -> tuple[Verdict, sp.Expr]:
+        """The gravest of the verdicts on its statements, and the side that it ends in."""
+        if isinstance(tree, Unread):
+            raise tree
+        roles = list(roles_in(tree))
+        conditions = list(self._assumed)
+        conditions += [f for role, s in roles if role == "condition" for f in self._condition(s)]
+        with suppress(Unread):
+            conditions += list(self._conditions_in(display.proviso or ""))
+            display = replace(display, proviso=None)
+        if self._prover.reducer.region.where(*conditions).is_empty:
+            raise Unread("its conditions leave no room")
+        found = {}
+        for index in statement_order(roles):
+            role, statement = roles[index]
+            may_define = role == "gloss" or not self._is_alone
+            chain = self._read(statement, {*self._used, _PREVIOUS} if may_define else None)
+            if index and not chain.head and chain.sides[0].is_Symbol:
+                raise Unread(
+                    f"the value given to {chain.sides[0]} may be a condition that cannot be used"
+                )
+            if chain.sides[0] == Notation.free(_PREVIOUS):
+                if previous is None:
+                    raise Unread("it starts with a relation, and what comes before it was not read")
+                chain = replace(chain, sides=(previous, *chain.sides[1:]))
+            found[index] = self._statement(display, chain, tuple(conditions))
+        if not found:
+            raise Unread("it is a condition, but on no equation")
+        verdicts = (found[index][0] for index in sorted(found))
+        return min(verdicts, key=lambda v: _GRAVITY.index(v.verdict)), found[max(found)][1]
+
+    def _read(self, statement: Tree, used: set[str] | None) -> Chain:
+        seconds = self._prover.seconds
+        try:
+            return within(seconds, lambda: chain_of(statement, self._reader, used))
+        except OutOfTime:
+            raise Unread(f"reading it took more than the limit of {seconds:g} s") from None
+
+    def _statement(
+        self, display: Display, chain: Chain, conditions: Sides
+    ) -> tuple[Verdict, sp.Expr]:
+        def doubt(refuted: Verdict) -> str | None:
+            return None if self._is_alone else self._doubts.about(refuted, display)
+
+        sides = chain.sides
+        self._used.update(symbol.name for symbol in variables(sp.Tuple(*sides)))
+        parts = (*sides, *chain.cancelled)
+        conditions = self._definitions.conditions_for(parts, conditions)
+        chain = replace(chain, cancelled=chain.cancelled + self._definitions.cancelled_in(parts))
+        verdict = Judge(self._prover, chain, conditions, self._known, doubt).verdict()
+        sound = verdict.repair.sides if verdict.has_failed and verdict.repair else sides
+        if not malformation(sound[-1]) and sound[-1].has(sp.Integral):
+            self._known.append(sound[-1])
+        if chain.head is None:
+            return verdict, sound[-1]
+        is_sound = verdict.verdict == "proved" or (verdict.has_failed and verdict.repair)
+        body = sound[-1] if is_sound else sound[0]
+        name = self._definitions.add(chain.head, body, conditions, chain.cancelled)
+        repair = verdict.repair and replace(verdict.repair, sides=(name, *verdict.repair.sides))
+        relations = ("=", *chain.relations)
+        return replace(verdict, sides=(name, *sides), relations=relations, repair=repair), sound[-1]
+
+
+def _tree(display: Display) -> Tree | Unread:
+    if display.fault:
+        return Unread(display.fault)
+    previous = rf"\mathit{{{_PREVIOUS}}}" if display.starts_with(RELATION) else ""
+    try:
+        return parse(previous + display.latex)
+    except Unread as fault:
+        return fault

@@ -1,0 +1,30 @@
+"""Powers, within the limits that keep SymPy from working out a huge number."""
+
+import sympy as sp
+
+from symbolic.read.latex.tokens import Unread
+
+MAX_POWER = 20
+_MOST_NUMBER_BITS = 10_000
+
+
+def exponential(exponent: sp.Expr) -> sp.Expr:
+    # SymPy works out exp(n log a) at once, however large.
+    return sp.exp(exponent, evaluate=not exponent.has(sp.log))
+
+
+def limited_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if base == 0 and not exponent.is_positive:
+        raise Unread("it divides by zero")
+    if not exponent.is_Integer:
+        too_large = any(abs(number) > MAX_POWER for number in exponent.atoms(sp.Rational))
+        value = None if too_large else sp.Pow(base, exponent, evaluate=base.is_number)
+    else:
+        value = None if abs(exponent) > MAX_POWER else base**exponent
+    if value is None or any(
+        p.exp.is_Rational and abs(p.exp) > MAX_POWER for p in value.atoms(sp.Pow)
+    ):
+        raise Unread(f"a power is past the limit of {MAX_POWER}")
+    if any(max(abs(n.p), n.q).bit_length() > _MOST_NUMBER_BITS for n in value.atoms(sp.Rational)):
+        raise Unread("a number is too large")
+    return value
