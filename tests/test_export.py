@@ -103,5 +103,5 @@ def test_python_takes_arrays():
 
 
 def test_laws_with_no_closed_form_are_refused():
-    with pytest.raises(InputError, match="only for closed forms"):
+    with pytest.raises(InputError, match="only closed forms"):
         derive(scenario(lifetime="weibull(shape=2, scale=1)", lead_time="constant(1)")).export("c")

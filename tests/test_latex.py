@@ -40,6 +40,7 @@ from tests.identities import t, t0, t1, x
         r"[F(t) G(t)]' = f(t) G(t) + F(t) g(t)",
         r"\int_0^\infty (t - a)^+ f(t) dt = m - \int_0^\infty \min(t, a) dF(t)",
         r"\int_0^1 \int_{-2}^{-1} \max(t, 0) x \, dt \, dx = 0",
+        r"\min(a, b) + 2 \max(a, b, 0) = a + 2b, \quad a < b",
         r"{a + b \over 2} = a/2 + b/2",
         r"\int_0^\infty e^{-st} dF(t) = 1 - s \int_0^\infty e^{-st} \bar F(t) dt",
         r"\int_0^\infty \lambda t e^{-\lambda t} dt = 1/\lambda",

@@ -155,6 +155,7 @@ def displays(*formulas):
             "definition undecided undecided",
         ),
         ([r"Q(T) = F(T)^2", r"\frac{dQ}{dT} = 3F(T)f(T) = 0"], "definition refuted"),
+        (["1/3 = 0.333", "1/3 = 0.335"], "undecided refuted"),
         ([r"\int_0^\infty f(t) dt = 2", r"\int_0^a f(t) dt = a^2 G(a)"], "refuted refuted"),
     ],
 )

@@ -4,6 +4,7 @@ Every law lives on the whole real line, with no mass below zero, so that integra
 needs no case split on the sign of an argument.
 """
 
+import re
 from typing import Any
 
 import sympy as sp
@@ -185,6 +186,10 @@ def _refuse_rate_derivative(variable: sp.Symbol, *laws: sp.Expr) -> None:
 
 class NotReducible(Exception):
     """An expression lies outside the class that has a normal form. The message says where."""
+
+    def __str__(self) -> str:
+        # SymPy prints a bound variable with an underscore before it.
+        return re.sub(r"\b_(?=[A-Za-z])", "", super().__str__())
 
 
 T = RandomTime("T", "f", "F", "m")

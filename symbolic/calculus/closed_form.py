@@ -50,11 +50,15 @@ class ClosedForms:
     """
 
     def __init__(
-        self, laws: Mapping[RandomTime, Distribution], taken: Iterable[str], expand: bool = False
+        self,
+        laws: Mapping[RandomTime, Distribution],
+        taken: Iterable[str],
+        expand: bool,
+        may_jump: bool,
     ) -> None:
         self.abbreviations: dict[sp.Symbol, sp.Expr] = {}
         self._laws = laws
-        self._components = Components(laws, lambda a, b: self._race(a, b)[1])
+        self._components = Components(laws, may_jump, lambda a, b: self._race(a, b)[1])
         self._taken, self._expand = set(taken), expand
         self._indices = [self._fresh([name], integer=True) for name in "ijl"]
         self._symbols: dict[Hashable, sp.Symbol] = {}

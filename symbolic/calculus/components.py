@@ -9,11 +9,14 @@ from math import factorial
 
 import sympy as sp
 
+from symbolic.calculus import convolution
 from symbolic.calculus.antiderivative import antiderivative
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
 from symbolic.calculus.below_zero import below_zero
 from symbolic.calculus.region import Region, sides_of
 from symbolic.distributions import Constant, Distribution, Erlang, Uniform
+
+_Finish = Callable[[sp.Expr, Region], sp.Expr]
 
 
 class _Undetermined(Exception):
@@ -23,40 +26,56 @@ class _Undetermined(Exception):
 class Components:
     """`erlangs` names each Erlang part that has been met by a time of its own.
 
-    `share(a, b)` writes b / (a + b).
+    `share(a, b)` writes b / (a + b). Only if formulas `may_jump` does it matter to which case a
+    boundary belongs.
     """
 
     def __init__(
         self,
         laws: Mapping[RandomTime, Distribution],
+        may_jump: bool,
         share: Callable[[sp.Expr, sp.Expr], sp.Expr] = lambda a, b: 1 / (1 + a / b),
     ) -> None:
-        self._laws, self._share = dict(laws), share
+        self._laws, self._may_jump, self._share = dict(laws), may_jump, share
         self.erlangs: dict[RandomTime, Erlang] = {}
 
-    def by_cases(
-        self, reduced: sp.Expr, region: Region, finish: Callable[[sp.Expr, Region], sp.Expr]
-    ) -> sp.Expr:
+    def by_cases(self, reduced: sp.Expr, region: Region, finish: _Finish) -> sp.Expr:
         """The normal form in Erlang atoms, passed through `finish` in each case."""
         try:
-            return finish(self._put(reduced, region), region)
+            put = self._put(reduced, region)
+            return (
+                self._by_steps(put, region, finish)
+                if put.has(sp.Heaviside)
+                else finish(put, region)
+            )
         except _Undetermined as undetermined:
             (form,) = undetermined.args
         inside, outside = (self.by_cases(reduced, region.where(f), finish) for f in (form, -form))
-        condition = sp.Le(*sides_of(form), evaluate=False)
-        if inside == outside:
-            return inside
-        later = outside.args if isinstance(outside, sp.Piecewise) else [(outside, True)]
-        return sp.Piecewise((inside, condition), *later, evaluate=False)
+        return _either(inside, sp.Le(*sides_of(form), evaluate=False), outside)
+
+    def _by_steps(self, reduced: sp.Expr, region: Region, finish: _Finish) -> sp.Expr:
+        """A step has a value of its own on its boundary, so that is a case too."""
+        steps = reduced.atoms(sp.Heaviside)
+        form = next(iter(sp.ordered(steps))).args[0]
+        ratios = {step: r for step in steps if (r := sp.cancel(step.args[0] / form)).is_number}
+
+        def at(sign: int) -> sp.Expr:
+            values = {s: sp.Heaviside(sign * ratio, s.args[1]) for s, ratio in ratios.items()}
+            return reduced.xreplace(values)
+
+        result = self.by_cases(at(0), region, finish)
+        for sign in (-1, 1):
+            if at(sign) != at(0) and not region.keeps_nonnegative(-sign * form):
+                side = sp.expand(sign * form)
+                beyond = self.by_cases(at(sign), region.where(side), finish)
+                result = _either(beyond, sp.Lt(*sides_of(side), evaluate=False), result)
+        return result
 
     def _put(self, expr: sp.Expr, region: Region) -> sp.Expr:
-        atoms = sp.ordered(expr.atoms(Tail, Overlap, sp.Heaviside))
+        atoms = sp.ordered(expr.atoms(Tail, Overlap))
         return expr.xreplace({atom: self._atom(atom, region) for atom in atoms})
 
     def _atom(self, atom: sp.Expr, region: Region) -> sp.Expr:
-        if isinstance(atom, sp.Heaviside):
-            form, at_zero = atom.args
-            return sp.Integer(_holds(form, region) if at_zero == 1 else not _holds(-form, region))
         parts = self._parts(atom.args[0])
         if isinstance(atom, Tail):
             if parts is None or (
@@ -66,8 +85,26 @@ class Components:
             return sp.Add(
                 *(w * self._tail(law, atom.args[1], atom.args[2], region) for w, law in parts)
             )
-        others = self._parts(atom.args[4])
-        if parts is None or others is None or atom.args[3] < 0 or atom.args[1] < -1:
+        law, order, shift, slope, other, power, start = atom.args
+        others = self._parts(other)
+        if others and all(isinstance(part, Constant) for _, part in others):
+            tails = (
+                w
+                * self._reached(x - start, region)
+                * x**power
+                * Tail(law, order, shift + slope * x)
+                for w, x in ((w, part.parameters[0]) for w, part in others)
+            )
+            return self._put(sp.Add(*tails), region)
+        if parts is None or others is None or order < -1:
+            return atom
+        pairs = [
+            (a, _weighted(b, power)[1])
+            for _, a in parts
+            for _, b in others
+            if isinstance(a, Erlang) and isinstance(b, Erlang)
+        ]
+        if slope < 0 and not all(convolution.has_a_plain_form(a, slope, b) for a, b in pairs):
             return atom
         return sp.Add(
             *(
@@ -107,8 +144,20 @@ class Components:
         if isinstance(law, Erlang):
             tail = Tail if _holds(age, region) else below_zero
             return tail(self._time_for(law), order, age)
-        ramps = _ramps(law, int(order))
-        return sp.Add(*(c * (end - age) ** k for c, end, k in ramps if _holds(end - age, region)))
+        return sp.Add(
+            *(
+                c
+                * (end - age) ** k
+                * (int(_holds(end - age, region)) if k else self._reached(end - age, region))
+                for c, end, k in _ramps(law, int(order))
+            )
+        )
+
+    def _reached(self, form: sp.Expr, region: Region) -> sp.Expr:
+        """1 where form >= 0, else 0."""
+        return (
+            sp.Heaviside(sp.expand(form), 1) if self._may_jump else sp.Integer(_holds(form, region))
+        )
 
     def _overlap(
         self, law: Distribution, other: Distribution, atom: Overlap, region: Region
@@ -118,41 +167,65 @@ class Components:
         start = start if _holds(start, region) else sp.S.Zero
 
         def integral(integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-            if not _holds(high - low, region):
+            if high is not sp.oo and not _holds(high - low, region):
                 return sp.S.Zero
             primitive = antiderivative(x**power * integrand, x)
-            return self._put(primitive.xreplace({x: high}) - primitive.xreplace({x: low}), region)
+            last = 0 if high is sp.oo else primitive.xreplace({x: high})
+            return self._put(last - primitive.xreplace({x: low}), region)
 
+        def younger_than(age: sp.Expr, integrand: sp.Expr) -> sp.Expr:
+            """The integral over those x at which the tail's argument is below an age."""
+            turn = sp.expand((age - shift) / slope)
+            if slope > 0:
+                return integral(integrand, start, turn)
+            return integral(integrand, turn if _holds(turn - start, region) else start, sp.oo)
+
+        argument = shift + slope * x
         if isinstance(other, Constant):
-            if not _holds(other.value - start, region):
-                return sp.S.Zero
-            return other.value**power * self._tail(law, order, shift + slope * other.value, region)
+            tail = self._tail(law, order, argument.xreplace({x: other.value}), region)
+            return self._reached(other.value - start, region) * other.value**power * tail
         if isinstance(other, Uniform):
             low = start if _holds(start - other.low, region) else other.low
-            tail = Tail(self._time_for(law), order, shift + slope * x)
+            tail = Tail(self._time_for(law), order, argument)
             return integral(tail, low, other.high) / (other.high - other.low)
         density = self._time_for(other).pdf(x)
         if not isinstance(law, Erlang):
+            ramps = _ramps(law, int(order))
             return sp.Add(
-                *(
-                    integral(
-                        c * (end - shift - slope * x) ** k * density, start, (end - shift) / slope
-                    )
-                    for c, end, k in _ramps(law, int(order))
-                )
+                *(younger_than(e, c * (e - argument) ** k * density) for c, e, k in ramps)
             )
         assert isinstance(other, Erlang)
-        early = sp.S.Zero
-        if not _holds(shift + slope * start, region):
-            young = below_zero(self._time_for(law), order, shift + slope * x)
-            early, start = (
-                integral(young * density, start, -shift / slope),
-                sp.expand(-shift / slope),
+        time, turn = self._time_for(law), sp.expand(-shift / slope)
+        weight, longer = _weighted(other, power)
+        is_old_at_first = _holds(shift + slope * start, region)
+        young = sp.S.Zero
+        if slope < 0 or not is_old_at_first:
+            young = younger_than(sp.S.Zero, below_zero(time, order, argument) * density)
+        if slope > 0:
+            low = start if is_old_at_first else turn
+            return young + weight * Overlap(
+                time, order, shift, slope, self._time_for(longer), 0, low
             )
-        # A power of x adds stages to an Erlang density.
-        longer = self._time_for(Erlang(other.shape + power, other.rate))
-        weight = sp.rf(other.shape, power) / other.rate**power
-        return early + weight * Overlap(self._time_for(law), order, shift, slope, longer, 0, start)
+        first, last = (
+            convolution.primitive(
+                law, int(order), sp.expand(shift + slope * at), slope, longer, at,
+                lambda part, t: self._time_for(part).pdf(t),
+            )
+            for at in (start, turn)
+        )  # fmt: skip
+        return young + weight * (last - first) if is_old_at_first else young
+
+
+def _weighted(law: Erlang, power: sp.Expr) -> tuple[sp.Expr, Erlang]:
+    """A power of x times an Erlang density is a multiple of one with more stages."""
+    return sp.rf(law.shape, power) / law.rate**power, Erlang(law.shape + power, law.rate)
+
+
+def _either(value: sp.Expr, condition: sp.Basic, otherwise: sp.Expr) -> sp.Expr:
+    if value == otherwise:
+        return value
+    later = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
+    return sp.Piecewise((value, condition), *later, evaluate=False)
 
 
 def _ramps(law: Distribution, order: int) -> list[tuple[sp.Expr, sp.Expr, int]]:

@@ -18,12 +18,16 @@ def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
         if is_zero(bottom):
             raise NotReducible(f"the limit as {x} grows depends on the laws")
         return top / bottom
-    atoms = (atom for atom in expr.atoms(Tail, Overlap, sp.Heaviside) if atom.has(x))
-    eventual = sp.expand(expr.xreplace({atom: _eventually(atom, x) for atom in atoms}))
-    limit = sp.Add(*(term for term in sp.Add.make_args(eventual) if not _vanishes(term, x, needs)))
-    if limit.has(x):
+    if (limit := lasting_part(expr, x, needs)).has(x):
         raise NotReducible(f"{limit} has no finite limit as {x} grows")
     return limit
+
+
+def lasting_part(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
+    """An expression without the terms that vanish as x grows."""
+    atoms = (atom for atom in expr.atoms(Tail, Overlap, sp.Heaviside) if atom.has(x))
+    eventual = sp.expand(expr.xreplace({atom: _eventually(atom, x) for atom in atoms}))
+    return sp.Add(*(term for term in sp.Add.make_args(eventual) if not _vanishes(term, x, needs)))
 
 
 def _eventually(atom: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -78,6 +78,8 @@ class Reducer:
             return 1 - args[0].survival(sp.expand(args[1]))
         if isinstance(expr, Tail):
             return self._tail(*args)
+        if isinstance(expr, sp.Min | sp.Max):
+            return expr.func(*self._contenders(args, 1 if isinstance(expr, sp.Max) else -1))
         if expr.is_Pow and args[1].is_negative:
             if is_zero(settle(args[0], self.region)):
                 raise NotReducible(f"the divisor {expr.base} is zero")
@@ -85,6 +87,15 @@ class Reducer:
         if isinstance(expr, sp.log) or (expr.is_Pow and not args[1].is_integer):
             self._require_real(expr, args[0])
         return _defined(expr.func(*args))
+
+    def _contenders(self, values: list[sp.Expr], sign: int) -> list[sp.Expr]:
+        """Without those that the region keeps below another, or above it for a negative sign."""
+        kept = list(dict.fromkeys(values))
+        for value in list(kept):
+            others = [other for other in kept if other != value]
+            if any(self.region.keeps_nonnegative(sign * (other - value)) for other in others):
+                kept = others
+        return kept
 
     def _tail(self, law: sp.Expr, order: sp.Integer, t: sp.Expr) -> sp.Expr:
         if t is sp.oo:

@@ -48,6 +48,11 @@ class Distribution(ABC):
         """P(time >= t), for t >= 0."""
 
     @property
+    def has_mass(self) -> bool:
+        """Whether it takes some one value with positive probability."""
+        return any(isinstance(part, Constant) for _, part in self.components)
+
+    @property
     def trend(self) -> Trend:
         return Trend.UNKNOWN
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.calculus.atoms import LawFunction, Overlap, Tail, time_and_rate
+from symbolic.calculus.explicit import at_the_laws
 from symbolic.distributions import Erlang
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.model import conditions
@@ -62,7 +62,7 @@ class Derivation:
     def __getitem__(self, name: str) -> sp.Expr:
         body = self.formula(name)
         body = body.xreplace({label: b for label, b in self._bodies.items() if not label.args})
-        return self._at_the_laws(self._sheet.unfolded(body))
+        return at_the_laws(self._sheet.unfolded(body), self._sheet.scenario.distributions)
 
     def formula(self, name: str) -> sp.Expr:
         """A formula as it is printed, in terms of `abbreviations` and of other quantities."""
@@ -96,25 +96,6 @@ class Derivation:
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(str(self))
-
-    def _at_the_laws(self, expr: sp.Expr) -> sp.Expr:
-        """What has no closed form, as integrals of the given laws' own functions."""
-        laws = self._sheet.scenario.distributions
-
-        def explicit(tail: Tail) -> sp.Expr:
-            (law, rate), (order, age) = time_and_rate(tail.args[0]), tail.args[1:]
-            if law not in laws:
-                return tail
-            x = sp.Dummy("x", positive=True)
-            if rate == 0 and order <= 0:
-                return (laws[law].survival(x).diff(x, -order) * (-1) ** order).xreplace({x: age})
-            density = -laws[law].survival(x).diff(x) * sp.exp(-rate * x)
-            return sp.Integral((x - age) ** order / sp.factorial(order) * density, (x, age, sp.oo))
-
-        if not expr.has(LawFunction):
-            return expr
-        plain = expr.xreplace({atom: atom.as_integral() for atom in expr.atoms(Overlap)})
-        return plain.xreplace({tail: explicit(tail) for tail in plain.atoms(Tail)})
 
     def _workbook(self) -> bytes:
         """Costs and Erlang rates that were given as numbers become input cells too."""

@@ -185,10 +185,11 @@ def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]
         problem.reduced_at(f, point) for f in (cycle.criterion.gain, cycle.criterion.outlay)
     )
     own = evaluator.value(excess_over_never(cycle, gain, outlay), {})
-    best = find_optimum(problem, evaluator).best.excess
+    best = find_optimum(problem, evaluator).best
+    top = best.value(cycle.criterion.gain / cycle.criterion.outlay)
 
     def share(bits: int) -> arb:
-        return (best.ball(bits) - own.ball(bits)) / (1 + best.ball(bits))
+        return (best.excess.ball(bits) - own.ball(bits)) / abs(top.ball(bits))
 
     # What cannot be told from zero at this precision is zero to over a thousand digits.
     return rounded_or_none(Real(share, spare_bits=4096), 3) or Decimal(0)

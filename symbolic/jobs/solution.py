@@ -121,7 +121,8 @@ class Solution(Choice, Readable):
             return f"No finite {words(next(iter(self.decisions)))} does better."
         baseline = f'"{never}", whose {words(self.criterion)} is {number_text(self.never.value)}'
         if self.improvement is None:
-            return f"That is too little better to write down than {baseline}."
+            margin = "better" if self.never.value == 0 else "too little better to write down"
+            return f"That is {margin} than {baseline}."
         sign, digits, exponent = self.improvement.as_tuple()
         percent = Decimal((sign, digits, int(exponent) + 2))
         return f"That is {percent:.3g}% better than {baseline}."

@@ -6,16 +6,18 @@ from decimal import Decimal
 from functools import cache, partial
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import fmpq
 
 from symbolic.calculus.atoms import RandomTime
 from symbolic.distributions import Trend
 from symbolic.errors import InputError
 from symbolic.jobs.solution import Choice, Sensitivity, Solution, StationaryPoint
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.candidates import Candidate
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.optimum import Candidate, Optimum, find_optimum
+from symbolic.numeric.optimum import Optimum, find_optimum
 from symbolic.numeric.points import evaluator_for
+from symbolic.numeric.precision import simplest_in, working
 from symbolic.numeric.reals import INFINITY, Real, Unresolved
 from symbolic.numeric.sensitivity import sensitivities as sensitivities_of
 from symbolic.read.numbers import require_digits
@@ -59,7 +61,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         policies=policies,
         stationary_points=turns,
         never=never,
-        improvement=rounded_or_none(_improvement(problem, optimum.best), digits),
+        improvement=rounded_or_none(_improvement(problem, optimum), digits),
         notes=tuple(notes),
         sensitivities=slopes,
     )
@@ -115,28 +117,38 @@ def _criterion(scenario: Scenario, candidate: Candidate, digits: int) -> Decimal
     try:
         return candidate.value(criterion.value).rounded(digits)
     except Unresolved:
-        if criterion.inverted and candidate.value(criterion.gain).sign() == 0:
+        if criterion.inverted and candidate.value(1 / criterion.value).sign() == 0:
             return INFINITY
         raise
 
 
-def _improvement(scenario: Scenario, best: Candidate) -> Real | None:
+def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
     """The share of effectiveness gained, or of cost saved, over never acting."""
+    criterion, best = scenario.cycle.criterion, optimum.best
+    if best.is_never:
+        return Real.exactly(fmpq(0))
     try:
         excess = best.excess
+        # One over the cost is what is maximised, so its share is taken of the best.
+        base = (best if criterion.inverted else optimum.never).value(
+            criterion.gain / criterion.outlay
+        )
     except Unresolved:
         return None
-    if not scenario.cycle.criterion.inverted:
-        return excess
-
-    def saving(bits: int) -> arb:
-        ball = excess.ball(bits)
-        return ball / (1 + ball)
 
     def equals(share: fmpq) -> bool:
-        return share != 1 and excess.equals(share / (1 - share))
+        with working(64):
+            guess = simplest_in(base.ball(64))
+        return guess is not None and base.equals(guess) and excess.equals(share * abs(guess))
 
-    return Real(saving, equals, excess.proved, excess.spare_bits)
+    if not base.sign():
+        return None
+    return Real(
+        lambda bits: excess.ball(bits) / abs(base.ball(bits)),
+        equals,
+        excess.proved,
+        excess.spare_bits,
+    )
 
 
 def _notes(optimum: Optimum) -> list[str]:

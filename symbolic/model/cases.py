@@ -1,7 +1,7 @@
 """Splitting a cycle into cases, in each of which the rewards hold no Min, Max or condition."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import sympy as sp
@@ -14,23 +14,38 @@ from symbolic.errors import InputError
 
 @dataclass(frozen=True)
 class Case:
-    """Where every condition is positive, the rewards take these values."""
+    """Where every condition is positive and every switch holds, the rewards take these values.
+
+    A switch compares decisions and costs alone. It is kept as written, because a decision can lie
+    exactly on its boundary.
+    """
 
     conditions: tuple[sp.Expr, ...]
     values: tuple[sp.Expr, ...]
+    switches: tuple[Relational, ...] = ()
 
     @property
     def inequalities(self) -> tuple[Relational, ...]:
-        return tuple(sp.Lt(*sides_of(form), evaluate=False) for form in self.conditions)
+        opened = (sp.Lt(*sides_of(form), evaluate=False) for form in self.conditions)
+        return (*opened, *self.switches)
+
+    @property
+    def switched(self) -> sp.Expr:
+        """1 where the switches hold, else 0."""
+        return sp.Mul(*(sp.Heaviside(_gap(s), 0 if is_strict(s) else 1) for s in self.switches))
+
+
+def is_strict(inequality: Relational) -> bool:
+    return inequality.rel_op in ("<", ">")
 
 
 def find_cases(rewards: Sequence[sp.Expr], domain: Region) -> tuple[Case, ...]:
     """The cases of the rewards, those with equal values joined wherever that stays convex."""
-    cases = list(_split(_inert(sp.Tuple(*rewards)), (), domain))
+    cases = list(_split(_inert(sp.Tuple(*rewards)), Case((), ()), domain))
     while joined := next(_joins(cases, domain), None):
         first, second, union = joined
         cases = [union if case is first else case for case in cases if case is not second]
-    return tuple(Case(_essential(case.conditions, domain), case.values) for case in cases)
+    return tuple(replace(case, conditions=_essential(case.conditions, domain)) for case in cases)
 
 
 def integrate_case(
@@ -96,10 +111,12 @@ def _inert(expr: sp.Basic) -> sp.Basic:
     return {sp.Min: _Least, sp.Max: _Greatest}.get(expr.func, expr.func)(*map(_inert, expr.args))
 
 
-def _split(values: sp.Tuple, conditions: tuple[sp.Expr, ...], domain: Region) -> Iterator[Case]:
+def _split(values: sp.Tuple, so_far: Case, domain: Region) -> Iterator[Case]:
     choice = next(filter(_is_choice, sp.postorder_traversal(values)), None)
     if choice is None:
-        yield Case(conditions, tuple(map(sp.expand, values)))
+        if values.has(sp.nan):
+            raise InputError("a reward is undefined at times; end its Piecewise with (value, True)")
+        yield replace(so_far, values=tuple(map(sp.expand, values)))
         return
     for form, outcome in _outcomes(choice):
         if not is_linear(form):
@@ -107,8 +124,33 @@ def _split(values: sp.Tuple, conditions: tuple[sp.Expr, ...], domain: Region) ->
                 f"cannot tell the sign of {form}; compare only sums of times with numeric "
                 "coefficients"
             )
-        if not domain.where(*conditions, form).is_empty:
-            yield from _split(values.xreplace({choice: outcome}), (*conditions, form), domain)
+        if isinstance(choice, Relational) and form.free_symbols and not form.has(RandomTime):
+            case = _with_switch(so_far, form, is_strict(choice) == bool(outcome), domain)
+        elif domain.where(*so_far.conditions, form).is_empty:
+            case = None
+        else:
+            case = replace(so_far, conditions=(*so_far.conditions, form))
+        if case:
+            yield from _split(values.xreplace({choice: outcome}), case, domain)
+
+
+def _with_switch(case: Case, form: sp.Expr, strict: bool, domain: Region) -> Case | None:
+    """The case where also form > 0, or form >= 0. None if that is plainly nowhere."""
+    switch = (sp.Lt if strict else sp.Le)(*sides_of(form), evaluate=False)
+    region = domain.where(*case.conditions)
+    if switch in case.switches or (not strict and region.keeps_nonnegative(form)):
+        return case
+    for other in case.switches:
+        room = form + _gap(other)
+        if room.is_negative or (room == 0 and (strict or is_strict(other))):
+            return None
+    if strict and region.keeps_nonnegative(-form):
+        return None
+    return replace(case, switches=(*case.switches, switch))
+
+
+def _gap(inequality: Relational) -> sp.Expr:
+    return sp.expand(inequality.gts - inequality.lts)
 
 
 def _is_choice(node: sp.Basic) -> bool:
@@ -120,8 +162,7 @@ def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
     if isinstance(choice, sp.Eq | sp.Ne):
         raise InputError(f"the condition {choice} must be an inequality")
     if isinstance(choice, Relational):
-        gap = sp.expand(choice.gts - choice.lts)
-        if gap == 0:
+        if (gap := _gap(choice)) == 0:
             return [(sp.S.One, choice.func(0, 0))]
         return [(gap, sp.true), (-gap, sp.false)]
     first, second, *rest = choice.args
@@ -133,7 +174,7 @@ def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
 
 def _joins(cases: Sequence[Case], domain: Region) -> Iterator[tuple[Case, Case, Case]]:
     for first, second in combinations(cases, 2):
-        if first.values != second.values:
+        if (first.values, first.switches) != (second.values, second.switches):
             continue
         regions = [domain.where(*case.conditions) for case in (first, second)]
         shared = tuple(
@@ -145,7 +186,7 @@ def _joins(cases: Sequence[Case], domain: Region) -> Iterator[tuple[Case, Case, 
             domain.where(*shared, -a, -b) for a in first.conditions for b in second.conditions
         )
         if all(region.is_empty for region in outside_both):
-            yield first, second, Case(shared, first.values)
+            yield first, second, replace(first, conditions=shared)
 
 
 def _essential(conditions: Sequence[sp.Expr], domain: Region) -> tuple[sp.Expr, ...]:

@@ -7,6 +7,8 @@ from functools import cached_property, lru_cache
 import sympy as sp
 
 from symbolic.calculus.atoms import NotReducible, Overlap, Tail, variables
+from symbolic.calculus.limits import lasting_part
+from symbolic.calculus.needs import Needs
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.rational import is_zero
 from symbolic.errors import InputError
@@ -17,7 +19,7 @@ INTERIOR = Policy("interior", sp.nan, "leave a gap between the two times")
 
 @dataclass(frozen=True, eq=False)
 class Edge:
-    """A policy as a line: each decision is `variable`, zero or infinite."""
+    """A policy as a line: each decision is infinite, or linear in `variable`."""
 
     model: Model
     policy: Policy
@@ -70,17 +72,39 @@ class Edge:
 
 
 def excess_over_never(model: Model, gain: sp.Expr, outlay: sp.Expr) -> sp.Expr:
-    """gain / outlay as a share of its value at infinity, less one.
+    """gain / outlay, less its value at infinity.
 
     What both have in common cancels here, exactly, so a peak far in the tail keeps its digits.
     """
+    if growth := growth_of(model):
+        return sp.expand(gain * growth[1] - outlay * growth[0]) / (outlay * growth[1])
     never = dict.fromkeys(model.decisions.values(), sp.oo)
     last_gain, last_outlay = (
         model.reducer.at(model.reduce(f), never)
         for f in (model.criterion.gain, model.criterion.outlay)
     )
     more_gain, more_outlay = sp.expand(gain - last_gain), sp.expand(outlay - last_outlay)
-    return (more_gain * last_outlay - more_outlay * last_gain) / (outlay * last_gain)
+    return (more_gain * last_outlay - more_outlay * last_gain) / (outlay * last_outlay)
+
+
+@lru_cache(maxsize=64)
+def growth_of(model: Model) -> tuple[sp.Expr, sp.Expr] | None:
+    """The coefficients, in gain and outlay, of the highest power with which either grows. None if
+    both have limits, as they do when every cycle ends at a failure at the latest."""
+    *earlier, t = model.decisions.values()
+    criterion = model.criterion
+    if earlier:
+        return None
+    try:
+        lasting = [
+            lasting_part(model.reduce(f), t, Needs()) for f in (criterion.gain, criterion.outlay)
+        ]
+    except NotReducible:
+        return None
+    if not sp.Tuple(*lasting).has(t) or not all(p.is_polynomial(t) for p in lasting):
+        return None
+    degree = max(sp.degree(part, t) for part in lasting)
+    return lasting[0].coeff(t, degree), lasting[1].coeff(t, degree)
 
 
 @lru_cache(maxsize=64)

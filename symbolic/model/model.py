@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import NotReducible, RandomTime
 from symbolic.calculus.normal_form import Reducer
@@ -105,15 +106,21 @@ class Model:
     @cached_property
     def undiscounted(self) -> "Model":
         """The model at a discount rate of zero."""
-        if not self.can_discount:
-            return self
-        plain = without_discounting
-        gain, outlay = plain(self.criterion.gain), plain(self.criterion.outlay)
+        return self.rewritten(without_discounting) if self.can_discount else self
+
+    def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "Model":
+        """The model with a change made to each of its formulas."""
+        gain, outlay = change(self.criterion.gain), change(self.criterion.outlay)
         return replace(
             self,
-            quantities=[replace(q, definition=plain(q.definition)) for q in self.quantities],
+            quantities=[replace(q, definition=change(q.definition)) for q in self.quantities],
             criterion=replace(self.criterion, gain=gain, outlay=outlay),
         )
+
+    @cached_property
+    def conditions(self) -> set[Relational]:
+        """The inequalities in its rewards. Without any, no quantity jumps as a decision moves."""
+        return {r for r in sp.Tuple(*self.rewards).atoms(Relational) if hasattr(r, "gts")}
 
     @cached_property
     def rewards(self) -> tuple[sp.Expr, ...]:
@@ -170,6 +177,5 @@ class Model:
         else:
             cases, index = find_cases([with_discounting(reward)], self.domain), 0
         times = list(self.times.values())
-        return sp.Add(
-            *(integrate_case(c.values[index], c.conditions, times, self.domain) for c in cases)
-        )
+        means = (integrate_case(c.values[index], c.conditions, times, self.domain) for c in cases)
+        return sp.Add(*(case.switched * mean for case, mean in zip(cases, means, strict=True)))

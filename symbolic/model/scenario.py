@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -13,6 +14,7 @@ from symbolic.distributions import Constant, Distribution, written
 from symbolic.errors import InputError
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
+from symbolic.model.ties import with_ties_as_written
 
 FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
 
@@ -33,10 +35,11 @@ class Scenario:
         if self.discount_rate != 0 and not self.model.can_discount:
             raise InputError(f"model {self.model.name} does not discount; drop the discount rate")
 
-    @property
+    @cached_property
     def cycle(self) -> Model:
         """The model to compute with: undiscounted, unless there is a discount rate."""
-        return self.model.undiscounted if self.discount_rate == 0 else self.model
+        model = self.model.undiscounted if self.discount_rate == 0 else self.model
+        return with_ties_as_written(model, self.distributions)
 
     @property
     def distributions(self) -> dict[RandomTime, Distribution]:

@@ -51,7 +51,9 @@ class Sheet:
         self.region = Region.ordered(at for at in decisions if at is not sp.oo)
         self.formulas: dict[sp.Expr, Formula] = {}
         self.quantities = {quantity.name: quantity for quantity in self.model.quantities}
-        self.closed = ClosedForms(scenario.distributions, self._names_in_use(), expand)
+        self.closed = ClosedForms(
+            scenario.distributions, self._names_in_use(), expand, bool(self.model.conditions)
+        )
 
     def add(self, call: AppliedUndef) -> None:
         """Give a quantity a line of its own."""
@@ -130,6 +132,7 @@ class Sheet:
         scenario = self.scenario
         own = {*self.point, *(c for c in self.model.costs.values() if c not in scenario.values)}
         names = [symbol.name for symbol in scenario.symbols | own]
+        names += [t.letters[2] for key, t in self.model.times.items() if key not in scenario.laws]
         for name in sorted(names):
             if names.count(name) > 1 or name in self.quantities:
                 raise InputError(f"the name {name} stands for two things; rename one")

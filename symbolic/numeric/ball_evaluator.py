@@ -11,7 +11,7 @@ from symbolic.calculus.atoms import Cdf, LawFunction, Overlap, RandomTime, Tail,
 from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
-from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
+from symbolic.numeric.evaluator import Beside, Point, Stretch, knots_in, line
 from symbolic.numeric.folding import exact, fold, rational
 from symbolic.numeric.precision import sign_of, working
 from symbolic.numeric.reals import Real, Unresolved
@@ -40,6 +40,8 @@ class BallEvaluator:
         self._constants: dict[tuple[sp.Expr, int, int], arb] = {}
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
+        if any(isinstance(at, Beside) for at in point.values()):
+            return Real(partial(self._beside, reduced, point), proved=False, spare_bits=SPARE_BITS)
         if not any(isinstance(at, Root) for at in point.values()):
             reduced, point = self._without_cancelling(reduced, point), {}
         top, bottom = as_fraction(reduced)
@@ -81,7 +83,9 @@ class BallEvaluator:
                 sign = sign_of(lean(lives[0].landmark(0), 64))
             if sign:
                 return [Stretch(fmpq(0), None, sign, sign)]
-        return Scanner(lean, t.name, lives, [law for laws in delays for law in laws]).over(knots)
+        is_added = _adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
+        all_delays = [law for laws in delays for law in laws]
+        return Scanner(lean, t.name, lives, all_delays, is_added).over(knots)
 
     def balls(
         self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int
@@ -95,6 +99,20 @@ class BallEvaluator:
             known = self._known.setdefault(key, {**self._values, **point})
             leaf = partial(self._atom, known, bits, precision)
             return [arb(fold(formula, leaf, known)) for formula in formulas]
+
+    def _beside(self, reduced: sp.Expr, point: Point, bits: int) -> arb:
+        """A one-sided limit, as the spread of two values far closer than the precision."""
+
+        def near(closeness: int) -> arb:
+            step = fmpq(1, 2**closeness)
+            moved = {
+                s: at.knot + (at.knot or 1) * at.side * step if isinstance(at, Beside) else at
+                for s, at in point.items()
+            }
+            return self.value(reduced, moved).ball(bits + closeness)
+
+        closer = near(2 * bits)
+        return closer + arb(0, abs(near(bits) - closer).upper())
 
     def _bits_lost_to_age(self, point: Mapping[sp.Symbol, fmpq | arb]) -> int:
         """A survival of exp(-y) needs log y more bits, and as many again for the life left."""
@@ -211,7 +229,30 @@ def _overlap(
         return x**power * tail if power else tail
 
     corners = [(cut - shift) / slope for cut in law.cuts]
-    return other.expectation(inner, other_discount, *ends, corners, bits)
+    (start, end), birth, near_birth = ends, corners[0], arb(0)
+    if order == -1 and not is_constant(other) and birth > start and (end is None or end > birth):
+        # A density may be infinite where it begins, so that stretch is taken in its own variable.
+        if slope < 0:
+            end = middle = (start + birth) / 2
+        else:
+            start = middle = birth + (law.landmark(0) / slope if end is None else (end - birth) / 2)
+
+        def outer(age: arb) -> arb:
+            x = (age - shift) / slope
+            return x**power * other.tail(-1, x, other_discount, bits) / abs(slope)
+
+        ages = [shift + slope * cut for cut in other.cuts]
+        near_birth = law.expectation(outer, discount, arb(0), shift + slope * middle, ages, bits)
+    return near_birth + other.expectation(inner, other_discount, start, end, corners, bits)
+
+
+def _adds_delays(formulas: sp.Tuple, t: sp.Symbol, life: RandomTime) -> bool:
+    """Whether t is compared with anything but the life, or the life less a delay."""
+    for atom in (atom for atom in formulas.atoms(Tail, Overlap) if atom.has(t)):
+        is_plain = isinstance(atom, Tail) or (atom.args[3] > 0 and not atom.args[6].has(t))
+        if time_and_rate(atom.args[0])[0] != life or not is_plain:
+            return True
+    return False
 
 
 def _is_a_plain_density(term: sp.Expr, t: sp.Symbol) -> bool:

@@ -18,9 +18,12 @@ from symbolic.distributions import (
     Uniform,
     Weibull,
 )
+from symbolic.errors import InputError
 from symbolic.numeric.folding import rational
 from symbolic.numeric.precision import centre, working
 from symbolic.numeric.quadrature import integrate
+
+LEAST_SHAPE = sp.Rational(1, 10**6)
 
 
 def _normal_tail(z: arb) -> arb:
@@ -324,6 +327,9 @@ _BALL_LAWS: dict[type, Callable[..., BallLaw]] = {
 
 
 def ball_law(law: Distribution) -> BallLaw:
+    # Below that shape a quantile has millions of digits.
+    if isinstance(law, Gamma | Weibull) and law.shape < LEAST_SHAPE:
+        raise InputError(f"{law}: the shape is below the limit of {float(LEAST_SHAPE)}; raise it")
     if isinstance(law, Lognormal):
         mu, scale = (law.mu, sp.S.One) if law.mu.is_Rational else (sp.S.Zero, sp.exp(law.mu))
         return _Lognormal(*map(rational, (mu, law.sigma, scale)))

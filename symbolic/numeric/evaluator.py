@@ -1,9 +1,9 @@
 """What the optimiser and the prover need from a way of putting numbers to normal forms."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -13,7 +13,17 @@ from symbolic.numeric.folding import fold, rational
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root
 
-Point = Mapping[sp.Symbol, fmpq | Root]
+
+@dataclass(frozen=True)
+class Beside:
+    """The limit at a knot from below (side -1) or above (side 1)."""
+
+    knot: fmpq
+    side: int
+
+
+Place: TypeAlias = fmpq | Root | Beside
+Point = Mapping[sp.Symbol, Place]
 
 
 @dataclass
@@ -38,7 +48,7 @@ class Evaluator(Protocol):
     proved: bool
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
-        """A normal form at finite decisions, of which at most one is a root."""
+        """A normal form at finite decisions, of which at most one is not a plain number."""
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
         """Where gain / outlay rises and falls, from t = 0 on. The outlay is positive."""
@@ -53,23 +63,33 @@ def knots_in(
     """The positive t at which the formulas may have a corner or a jump."""
     known: dict[sp.Expr, Any] = {**values, t: fmpq_poly([0, 1])}
 
-    def knots(law: sp.Expr) -> list[fmpq]:
+    forms = zero_at_a_knot(formulas, (t,), lambda form: line(form, known), law_knots)
+    crossings = (-form[0] / form[1] for form in forms if form[1])
+    return sorted({knot for knot in crossings if knot > 0})
+
+
+def zero_at_a_knot(
+    formulas: tuple[sp.Expr, ...],
+    moving: tuple[sp.Symbol, ...],
+    as_form: Callable[[sp.Expr], Any],
+    law_knots: Callable[[RandomTime], list[Any]],
+) -> Iterator[Any]:
+    """Linear forms, one of which vanishes wherever the formulas are not smooth."""
+
+    def knots(law: sp.Expr) -> list[Any]:
         return law_knots(time_and_rate(law)[0])
 
-    zero_at_a_knot = []
-    for atom in _moving_atoms(formulas, t):
+    for atom in _moving_atoms(formulas, moving):
         if isinstance(atom, sp.Heaviside):
-            zero_at_a_knot.append(line(atom.args[0], known))
+            yield as_form(atom.args[0])
         elif isinstance(atom, Tail):
-            zero_at_a_knot += [line(atom.args[2], known) - u for u in knots(atom.args[0])]
+            yield from (as_form(atom.args[2]) - u for u in knots(atom.args[0]))
         else:
             law, _, shift, slope, other, _, start = atom.args
-            xs = [line(start, known), *knots(other)]
-            zero_at_a_knot += [xs[0] - x for x in xs[1:]]
-            shifted = [line(shift, known) + rational(slope) * x for x in xs]
-            zero_at_a_knot += [argument - u for argument in shifted for u in knots(law)]
-    crossings = (-form[0] / form[1] for form in zero_at_a_knot if form[1])
-    return sorted({knot for knot in crossings if knot > 0})
+            xs = [as_form(start), *knots(other)]
+            yield from (xs[0] - x for x in xs[1:])
+            shifted = [as_form(shift) + as_form(slope) * x for x in xs]
+            yield from (argument - u for argument in shifted for u in knots(law))
 
 
 def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
@@ -81,6 +101,8 @@ def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
 
 
 @lru_cache(maxsize=1024)
-def _moving_atoms(formulas: tuple[sp.Expr, ...], t: sp.Symbol) -> tuple[sp.Expr, ...]:
+def _moving_atoms(
+    formulas: tuple[sp.Expr, ...], moving: tuple[sp.Symbol, ...]
+) -> tuple[sp.Expr, ...]:
     atoms = sp.Tuple(*formulas).atoms(Tail, Overlap, sp.Heaviside)
-    return tuple(atom for atom in atoms if atom.has(t))
+    return tuple(atom for atom in atoms if atom.has(*moving))

@@ -1,6 +1,6 @@
 """Normal forms at exact laws: values enclosed and stationary points found, with proof."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ from flint import arb, fmpq, fmpq_poly
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
 from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
-from symbolic.numeric.evaluator import Point, Stretch, knots_in, line
+from symbolic.numeric.evaluator import Beside, Point, Stretch, knots_in, line
 from symbolic.numeric.exact_law import ExactLaw, exact_law
 from symbolic.numeric.exppoly import ZERO, ExpPoly
 from symbolic.numeric.folding import fold, rational
@@ -33,24 +33,23 @@ class ExactEvaluator:
         self._known: dict[str, dict[sp.Expr, Any]] = {}
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
-        roots = {symbol: at for symbol, at in point.items() if isinstance(at, Root)}
-        fixed = {symbol: at for symbol, at in point.items() if not isinstance(at, Root)}
-        if not roots:
+        fixed = {symbol: at for symbol, at in point.items() if isinstance(at, fmpq)}
+        if len(fixed) == len(point):
             top, bottom = (self._folded(part, fixed, ZERO) for part in as_fraction(reduced))
             if not bottom:
                 raise Unresolved("it divides by zero")
             return _ratio(top, bottom, lambda _: arb(0), lambda: ZERO)
-        ((t, root),) = roots.items()
-        low, high = self._smooth_around(root, reduced, t, fixed)
+        ((t, at),) = ((symbol, at) for symbol, at in point.items() if symbol not in fixed)
+        probe = _inside(*self._smooth_around(at, reduced, t, fixed))
         moving = {**fixed, t: fmpq_poly([0, 1])}
-        probe = _inside(low, high)
         top, bottom = (self._folded(part, moving, probe) for part in as_fraction(reduced))
-        return _ratio(top, bottom, root.ball, root.rational, _SPARE_BITS_AT_A_ROOT)
+        if isinstance(at, Beside):
+            return _ratio(top, bottom, lambda _: arb(at.knot), lambda: at.knot)
+        return _ratio(top, bottom, at.ball, at.rational, _SPARE_BITS_AT_A_ROOT)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
         knots = self._knots((gain, outlay), t, {})
         stretches = []
-        before = None
         for low, high in zip([ZERO, *knots], [*knots, None], strict=True):
             probe = _inside(low, high)
             top, bottom = (self._folded(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay))
@@ -61,23 +60,23 @@ class ExactEvaluator:
                 f"{t} = {Real.exactly(a).rounded(6):g}"
                 for a, _ in signs.unsettled
             ]
-            if before and signs.first <= 0 and _jumps_up(before, (top, bottom), low):
-                doubts.append(f"the criterion jumps just after {t} = {low}, where it has no best")
             stretches.append(Stretch(low, high, signs.first, signs.last, signs.roots, doubts))
-            before = top, bottom
         return stretches
 
     def _knots(self, formulas: tuple[sp.Expr, ...], t: sp.Symbol, fixed: Point) -> list[fmpq]:
         return knots_in(formulas, t, {**self._values, **fixed}, lambda x: self._laws[x].knots)
 
     def _smooth_around(
-        self, root: Root, reduced: sp.Expr, t: sp.Symbol, fixed: Point
+        self, at: Root | Beside, reduced: sp.Expr, t: sp.Symbol, fixed: Point
     ) -> tuple[fmpq, fmpq | None]:
         knots = self._knots((reduced,), t, fixed)
-        bits = 8
-        while any(root.low < knot < root.high and not root.equals(knot) for knot in knots):
-            root.ball(bits := 2 * bits)
-        index = bisect_left(knots, (root.low + root.high) / 2)
+        if isinstance(at, Beside):
+            index = (bisect_right if at.side > 0 else bisect_left)(knots, at.knot)
+        else:
+            bits = 8
+            while any(at.low < knot < at.high and not at.equals(knot) for knot in knots):
+                at.ball(bits := 2 * bits)
+            index = bisect_left(knots, (at.low + at.high) / 2)
         return [ZERO, *knots][index], [*knots, None][index]
 
     def _folded(self, expr: sp.Expr, point: Mapping[sp.Symbol, Any], probe: fmpq) -> ExpPoly:
@@ -141,8 +140,3 @@ def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly) -> bool:
         return False
     bending = more_gain.derivative() * more_outlay - more_gain * more_outlay.derivative()
     return bending.sign_changes() == 0
-
-
-def _jumps_up(before: tuple[ExpPoly, ExpPoly], after: tuple[ExpPoly, ExpPoly], t: fmpq) -> bool:
-    (gain, outlay), (next_gain, next_outlay) = ([f.at(t) for f in side] for side in (before, after))
-    return (next_gain * outlay - gain * next_outlay).sign_at(ZERO) > 0

@@ -1,47 +1,25 @@
 """The global optimum of a scenario: the best of every peak, corner and end of every edge."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import pairwise
+from decimal import Decimal
 
 import sympy as sp
 from flint import fmpq
 
 from symbolic.errors import InputError
-from symbolic.model.edges import INTERIOR, Edge, edges_of, excess_over_never, is_best_on_an_edge
-from symbolic.model.model import Policy
+from symbolic.model.edges import (
+    Edge,
+    edges_of,
+    growth_of,
+    is_best_on_an_edge,
+)
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.between import on_hills, on_ridges
+from symbolic.numeric.candidates import Candidate, compare, near_knots, on_edge, summits
 from symbolic.numeric.evaluator import Evaluator, Stretch
-from symbolic.numeric.interior import Peak, interior_peaks
-from symbolic.numeric.precision import rising, sign_of, simplest_in, working
 from symbolic.numeric.reals import Real
 from symbolic.numeric.roots import Root
-
-
-@dataclass(eq=False)
-class Candidate:
-    """A choice of decisions. `value` gives any formula of the model there, and `decisions` the
-    choice itself, with None for infinity. `excess` is what it gains over never acting."""
-
-    policy: Policy
-    decisions: list[Real | None]
-    value: Callable[[sp.Expr], Real]
-    find_excess: Callable[[], Real]
-    edge: Edge | None = None
-    at: fmpq | Root | None = None
-
-    @cached_property
-    def excess(self) -> Real:
-        return self.find_excess()
-
-    @property
-    def is_never(self) -> bool:
-        return self.decisions[0] is None
-
-    def __str__(self) -> str:
-        times = ("inf" if at is None else f"{at.rounded(6):g}" for at in self.decisions)
-        return f"({', '.join(times)})"
 
 
 @dataclass
@@ -60,18 +38,24 @@ class Optimum:
 def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     require_positive_outlay(scenario, evaluator)
     model = scenario.cycle
+    if (growth := growth_of(model)) and evaluator.value(growth[1], {}).sign() != 1:
+        raise InputError(
+            f"the {model.criterion.outlay_name} per cycle must grow with the decision as fast "
+            "as the rest of the criterion does; raise the cost of waiting"
+        )
     edges = edges_of(model)
-    never = _on_edge(edges[0], evaluator, None)
+    never = on_edge(edges[0], evaluator, None)
     optimum = Optimum(never, never)
     for edge in edges:
         stretches = evaluator.slopes(edge.gain, edge.outlay, edge.variable)
-        on_roots = {root: _on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
+        on_roots = {root: on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
         optimum.turns += [(on_roots[root], root.sign_before > 0) for root in on_roots]
         optimum.doubts += [doubt for stretch in stretches for doubt in stretch.doubts]
         candidates = [
-            on_roots[at] if isinstance(at, Root) else _on_edge(edge, evaluator, at)
-            for at in _summits(stretches)
+            on_roots[at] if isinstance(at, Root) else on_edge(edge, evaluator, at)
+            for at in summits(stretches, may_jump=bool(model.conditions))
         ]
+        candidates += _past_jumps(edge, evaluator, stretches) if model.conditions else ()
         best = optimum.best_of[edge.policy.name] = _best(candidates, optimum)
         optimum.ties += [
             f"to {edge.policy.description}, every {edge.variable} from "
@@ -79,90 +63,46 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
             + (f"to {Real.exactly(flat.high).rounded(6).normalize():f}" if flat.high else "on")
             + " is equally good"
             for flat in stretches
-            if flat.first == 0 and _is_level_with(best, _on_edge(edge, evaluator, flat.high))
+            if flat.first == 0 and _is_level_with(best, on_edge(edge, evaluator, _within(flat)))
         ]
     finalists = list(optimum.best_of.values())
     if not is_best_on_an_edge(model):
         optimum.doubts.append(
             "the optimum may lie between the policies, where the search is no proof"
         )
-        inside = _interior(scenario, evaluator)
+        inside = on_hills(scenario, evaluator)
         optimum.turns += [(peak, True) for peak in inside]
-        finalists += inside
+        finalists += [*inside, *on_ridges(scenario, evaluator)]
     optimum.best = _best(finalists, optimum)
+    optimum.doubts += filter(None, (c.caveat for c in (*optimum.best_of.values(), optimum.best)))
     return optimum
 
 
 def require_positive_outlay(scenario: Scenario, evaluator: Evaluator) -> None:
     """A ratio has poles, and no meaningful optimum, unless its denominator stays positive."""
-    criterion = scenario.cycle.criterion
+    criterion, may_jump = scenario.cycle.criterion, bool(scenario.cycle.conditions)
     for edge in edges_of(scenario.cycle):
-        for at in _summits(evaluator.slopes(-edge.outlay, sp.S.One, edge.variable)):
-            lowest = _on_edge(edge, evaluator, at)
+        stretches = evaluator.slopes(-edge.outlay, sp.S.One, edge.variable)
+        limits = [near for near, _ in near_knots(stretches)] if may_jump else []
+        for at in (*summits(stretches, may_jump), *limits):
+            lowest = on_edge(edge, evaluator, at)
             outlay = lowest.value(criterion.outlay)
             if (sign := outlay.sign()) != 1:
                 symbols = ", ".join(symbol.name for symbol in scenario.model.decisions.values())
                 raise InputError(
                     f"the {criterion.outlay_name} per cycle must be positive, but it is "
-                    f"{outlay.rounded(7).normalize() if sign else 0:f} at ({symbols}) = {lowest}; "
+                    f"{_short(outlay.rounded(7)) if sign else 0} at ({symbols}) = {lowest}; "
                     "raise a cost, or lower a credit such as the salvage value"
                 )
 
 
-def _summits(stretches: Sequence[Stretch]) -> list[fmpq | Root | None]:
-    """Where the function may be greatest. Infinity comes first, so that it wins a tie."""
-    summits: list[fmpq | Root | None] = [None] if stretches[-1].last >= 0 else []
-    if stretches[0].first <= 0:
-        summits.append(stretches[0].low)
-    summits += [root for stretch in stretches for root in stretch.roots if root.sign_before > 0]
-    # The function may jump at a knot, so only one with a fall before and a rise after is
-    # passed over.
-    return summits + [b.low for a, b in pairwise(stretches) if a.last >= 0 or b.first <= 0]
+def _past_jumps(edge: Edge, evaluator: Evaluator, stretches: Sequence[Stretch]) -> list[Candidate]:
+    pairs = ([on_edge(edge, evaluator, at) for at in pair] for pair in near_knots(stretches))
+    return [near for near, knot in pairs if compare(near, knot) == 1]
 
 
-def _on_edge(edge: Edge, evaluator: Evaluator, at: fmpq | Root | None) -> Candidate:
-    if at is None:
-        position = None
-    elif isinstance(at, Root):
-        position = Real(at.ball, at.equals, evaluator.proved)
-    else:
-        position = Real.exactly(at)
-    places = {edge.variable: position, sp.oo: None, sp.S.Zero: Real.exactly(fmpq(0))}
-    decisions = [places[place] for place in edge.decisions.values()]
-    point = {} if at is None else {edge.variable: at}
-
-    def value(formula: sp.Expr) -> Real:
-        return evaluator.value(edge.restrict(formula, at is None), point)
-
-    def excess() -> Real:
-        if decisions[0] is None:
-            return Real.exactly(fmpq(0))
-        if at is None:
-            return evaluator.value(edge.model.reducer.at(edge.excess, {edge.variable: sp.oo}), {})
-        return evaluator.value(edge.excess, point)
-
-    return Candidate(edge.policy, decisions, value, excess, edge, at)
-
-
-def _interior(scenario: Scenario, evaluator: Evaluator) -> list[Candidate]:
-    model = scenario.cycle
-    symbols = list(model.decisions.values())
-    criterion = model.criterion
-    excess = excess_over_never(model, model.reduce(criterion.gain), model.reduce(criterion.outlay))
-
-    def candidate(peak: Peak) -> Candidate:
-        def value(formula: sp.Expr) -> Real:
-            return peak.value(evaluator, model.reduce(formula), symbols)
-
-        if value(criterion.outlay).sign() != 1:
-            raise InputError(
-                f"the {criterion.outlay_name} per cycle must be positive; raise a cost"
-            )
-        decisions: list[Real | None] = [value(symbol) for symbol in symbols]
-        return Candidate(INTERIOR, decisions, value, lambda: peak.value(evaluator, excess, symbols))
-
-    life = next(iter(scenario.distributions.values()))
-    return [candidate(peak) for peak in interior_peaks(evaluator, excess, symbols, life)]
+def _within(stretch: Stretch) -> fmpq | None:
+    return stretch.high and (stretch.low + stretch.high) / 2
 
 
 def _best(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
@@ -170,10 +110,10 @@ def _best(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
     best, *rivals = sorted(candidates, key=lambda candidate: not candidate.is_never)
     level: list[tuple[Candidate, int | None]] = []
     for rival in rivals:
-        order = _compare(rival, best)
+        order = compare(rival, best)
         if order == 1:
             best, level = rival, []
-        elif order != -1 and str(rival) != str(best):
+        elif order != -1 and not rival.is_at(best):
             level.append((rival, order))
     for rival, order in level:
         if order == 0:
@@ -184,17 +124,8 @@ def _best(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
 
 
 def _is_level_with(first: Candidate, second: Candidate) -> bool:
-    return _compare(first, second) in (0, None)
+    return compare(first, second) in (0, None)
 
 
-def _compare(first: Candidate, second: Candidate) -> int | None:
-    """1 if the first is better, -1 if the second is, 0 for a proved tie, and None if unknown."""
-    a, b = first.excess, second.excess
-    for bits in rising(64, 2048) if a.proved and b.proved else rising(32, 144):
-        with working(bits):
-            if sign := sign_of(a.ball(bits) - b.ball(bits)):
-                return sign
-            guess = simplest_in(a.ball(bits))
-        if guess is not None and a.equals(guess) and b.equals(guess):
-            return 0
-    return None
+def _short(number: Decimal) -> str:
+    return f"{number.normalize():f}" if abs(number.adjusted()) < 15 else f"{number:g}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from flint import arb, fmpq
 
@@ -24,13 +24,15 @@ _CLOSER_LOOKS = 12
 class Scanner:
     """`lean(t, bits)` has the sign of the slope and lies in [-1, 1].
 
-    The ages follow the quantiles of the `lives`, alone and less those of the `delays`.
+    The ages follow the quantiles of the `lives`, alone and less those of the `delays`. Where a
+    delay `is_added` to a life or stands alone, they follow its quantiles and their sums too.
     """
 
     lean: Callable[[fmpq, int], arb]
     name: str
     lives: list[BallLaw]
     delays: list[BallLaw]
+    is_added: bool
 
     def over(self, knots: list[fmpq]) -> list[Stretch]:
         ages = self._ages()
@@ -62,6 +64,12 @@ class Scanner:
             for delay in self.delays:
                 shifted = (law.landmark(0) - delay.landmark(score) for score in _SCORES[3:-2:2])
                 ages |= {age for age in shifted if law.landmark(0) - age > 4 * step}
+        if self.is_added:
+            laws = [*self.lives, *self.delays]
+            for z in _SCORES[::2]:
+                ages |= {law.landmark(z) for law in self.delays}
+                ages |= {a.landmark(z) + b.landmark(z) for a, b in combinations(laws, 2)}
+                ages.add(sum(law.landmark(z) for law in laws))
         return sorted(age for age in ages if age > 0)
 
     def _look(self, age: fmpq) -> float:
@@ -79,7 +87,7 @@ class Scanner:
         """Go on outward for as long as the lean heads for zero."""
         for score in _FAR_SCORES:
             *_, before, last = [0.0, 0.0, *(seen[age] for age in sorted(seen))]
-            age = max(law.landmark(score) for law in self.lives)
+            age = max(law.landmark(score) for law in self.lives + self.delays * self.is_added)
             is_heading_for_zero = before * last > 0 and abs(last) < abs(before) * (1 - 1e-5)
             if age <= max(seen) or not (is_heading_for_zero or score == _FAR_SCORES[0]):
                 return

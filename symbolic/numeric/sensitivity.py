@@ -8,8 +8,9 @@ from flint import fmpq
 
 from symbolic.calculus.atoms import LawFunction, RandomTime
 from symbolic.distributions import Distribution, Gamma, Hypoexponential, Mixture
+from symbolic.model.edges import growth_of
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.optimum import Candidate
+from symbolic.numeric.candidates import Candidate
 from symbolic.numeric.points import evaluator_for
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root
@@ -25,7 +26,10 @@ def sensitivities(scenario: Scenario, best: Candidate) -> Iterator[tuple[str, Re
     if (edge := best.edge) is None:
         return
     criterion, t = scenario.cycle.criterion, edge.variable
-    gain, outlay = (edge.restrict(f, best.at is None) for f in (criterion.gain, criterion.outlay))
+    growth = growth_of(edge.model) if best.at is None else None
+    gain, outlay = growth or (
+        edge.restrict(f, best.at is None) for f in (criterion.gain, criterion.outlay)
+    )
     point = {} if best.at is None else {t: best.at}
     for name, vary, laws in _variations(scenario, sp.Tuple(gain, outlay)):
         evaluator = evaluator_for({**scenario.distributions, **laws}, scenario.values)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from symbolic.calculus.atoms import LawFunction, RandomTime, Tail, dummy_for, time_and_rate
+from symbolic.calculus.atoms import LawFunction, Overlap, RandomTime, Tail, dummy_for, time_and_rate
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import FINAL_HAZARD
 from symbolic.model.sheet import Formula, Partial, Sheet
@@ -39,6 +39,8 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
     ]
     if legend := [*legend, *notation(shown, sheet)]:
         document += ["where", *legend]
+    if any(overlap.args[3] < 0 for overlap in shown.atoms(Overlap)):
+        document.append("These hold for t >= 0. Below, a survival function is 1 and a density 0.")
     if FINAL_HAZARD in used:
         document.append(
             f"{FINAL_HAZARD} is the limit of the failure rate, taken positive and finite."

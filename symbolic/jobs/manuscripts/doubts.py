@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -42,6 +43,8 @@ class Doubts:
 
     def about(self, refuted: Verdict, display: Display) -> str | None:
         """A repair is good evidence of a slip, unless it puts in or takes out a tied symbol."""
+        if _is_a_rounding(refuted, display):
+            return "the sides differ, but by less than the last decimal that is printed"
         each = [{s.name for s in self.notation.variables(side)} for side in refuted.sides]
         one_sided = set.union(*each) - set.intersection(*each)
         if edit := refuted.repair and refuted.repair.change:
@@ -75,3 +78,11 @@ class Doubts:
         if is_a_level or is_a_root or _BRINGS_IN_A_CONDITION.search(last_sentence):
             return TO_BE_SOLVED
         return None
+
+
+def _is_a_rounding(refuted: Verdict, display: Display) -> bool:
+    places = [len(decimals) for decimals in re.findall(r"\d\.(\d+)", display.latex)]
+    example = refuted.counterexample
+    if not (places and example) or example.point or example.laws:
+        return False
+    return abs(example.values["difference"]) < Decimal(10) ** -max(places)

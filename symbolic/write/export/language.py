@@ -42,7 +42,7 @@ class Infix(ABC):
             *cases, (last, _) = expr.args
             text = self.show(last)
             for value, condition in reversed(cases):
-                text = self.either(self.show(condition), self.show(value), text)
+                text = self._where(condition, self.show(value), text)
             return text
         functions = dict(zip(_FUNCTIONS, self.function_names.split(), strict=True))
         if isinstance(expr, sp.Min | sp.Max):
@@ -68,6 +68,15 @@ class Infix(ABC):
         if not 1e-307 < abs(value := float(number.evalf(30))) < 1e308:
             raise InputError(f"{number.evalf(3)} does not fit in a double; change the units")
         return repr(value)
+
+    def _where(self, condition: sp.Basic, value: str, otherwise: str) -> str:
+        """SymPy joins the conditions of equal cases; here they are taken apart again."""
+        if not isinstance(condition, sp.And | sp.Or):
+            return self.either(self.show(condition), value, otherwise)
+        first, *rest = condition.args
+        later = self._where(condition.func(*rest), value, otherwise)
+        cases = (value, later) if isinstance(condition, sp.Or) else (later, otherwise)
+        return self._where(first, *cases)
 
     def _sum_of_terms(self, total: sp.Add) -> str:
         added = [term for term in total.args if not term.as_coeff_Mul()[0].is_negative]

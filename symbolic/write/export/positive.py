@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Overlap, RandomTime, Tail
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail, variables
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.region import Region
 from symbolic.distributions import Erlang
@@ -23,8 +23,8 @@ def in_kernels(expr: sp.Expr, region: Region, erlangs: Mapping[RandomTime, Erlan
     for atom in expr.atoms(Tail, Overlap):
         if atom.args[0] not in erlangs or atom.args[1] < -1:
             raise InputError(
-                "code is exported only for closed forms, which need erlang, exponential, "
-                "hypoexponential, constant or uniform laws, or mixtures; use evaluate for others"
+                "a formula keeps an integral at these laws, and only closed forms are exported; "
+                "use evaluate, or erlang laws with numbers for their shapes and rates"
             )
     top, bottom = as_fraction(expr) if _divides_by_atoms(expr) else (expr, sp.S.One)
     decay = _scaled_decay(top, bottom, erlangs) or (lambda law, age: law.rate * age)
@@ -76,13 +76,26 @@ class _Rewriting:
             for atoms in list(sp.ordered(self.terms)):
                 for call, meaning in rule(atoms) if self.terms[atoms] != 0 else ():
                     parts = _terms(meaning)
-                    times = self.terms[atoms] / parts[atoms]
+                    times = self._safe_share(atoms, parts) / parts[atoms]
                     for part, coefficient in parts.items():
                         self.terms[part] = sp.expand_mul(self.terms[part] - times * coefficient)
                     calls.append(times * call)
                     break
         rest = sp.Add(*calls, *(coefficient * atoms for atoms, coefficient in self.terms.items()))
         return rest.xreplace({atom: self._plain(atom) for atom in rest.atoms(Tail, Overlap)})
+
+    def _safe_share(self, atoms: sp.Expr, parts: _Terms) -> sp.Expr:
+        """What of a term may be rewritten. A multiple of a time that the other parts do not have
+        would be added and taken off again, and swamp the result once that time is large."""
+        times = variables(sp.Tuple(*self.terms))
+        others = [self.terms[part].as_coefficients_dict() for part in parts]
+        return sp.Add(
+            *(
+                number * monomial
+                for monomial, number in self.terms[atoms].as_coefficients_dict().items()
+                if not monomial.has(*times) or all(monomial in other for other in others)
+            )
+        )
 
     def _is_subtracted(self, atoms: sp.Expr) -> bool:
         return bool(self.terms.get(atoms, sp.S.Zero).could_extract_minus_sign())

@@ -50,7 +50,7 @@ def _calls(routines: list[Routine]) -> set[str]:
 class _Builder:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.routines = sheet, dict[sp.Expr, Routine]()
-        self.components = Components(sheet.scenario.distributions)
+        self.components = Components(sheet.scenario.distributions, bool(sheet.model.conditions))
 
     def routine(self, label: sp.Expr) -> Routine:
         if label not in self.routines:
