@@ -41,6 +41,11 @@ from tests.identities import t, t0, t1, x
         r"\int_0^\infty (t - a)^+ f(t) dt = m - \int_0^\infty \min(t, a) dF(t)",
         r"\int_0^1 \int_{-2}^{-1} \max(t, 0) x \, dt \, dx = 0",
         r"\min(a, b) + 2 \max(a, b, 0) = a + 2b, \quad a < b",
+        r"\int_0^\infty [F(t + x)]_0^T dG(x) = \int_0^\infty [F(T + x) - F(x)] dG(x)",
+        r"\frac{d}{dT} [(T - t) F(t)]_0^a = F(a)",
+        r"\int_0^T d[-\bar F(t)] = -\int_0^T dF(T - t)",
+        r"\int_{t_{k-1}}^{t_{k+1}} e^{-t/\theta} dt = \theta [-e^{-t/\theta}]_{t_{k-1}}^{t_{k+1}}",
+        r"\int_0^1 \int_{-2}^0 \max(t + x, 0) dt dx = 1/6",
         r"{a + b \over 2} = a/2 + b/2",
         r"\int_0^\infty e^{-st} dF(t) = 1 - s \int_0^\infty e^{-st} \bar F(t) dt",
         r"\int_0^\infty \lambda t e^{-\lambda t} dt = 1/\lambda",
@@ -108,12 +113,23 @@ def test_what_is_ambiguous_or_too_large_is_unread(latex, reason):
         (r"0 \cdot \int_0^\infty F(t) dt = 0", "undecided"),
         (r"\frac{1 - F(a) - \bar F(a)}{1 - F(a) - \bar F(a)} = 1", "undecided"),
         (r"\sqrt{-1 - a}^2 = -1 - a", "undecided"),
-        (r"\int_0^1 \int_{-2}^0 \max(t + x, 0) dt dx = -1", "undecided"),
+        (r"\int_0^1 \int_{-2}^0 \max(t + x, 0) dt dx = -1", "refuted"),
+        (r"\left. \int_0^\infty a e^{-at} dt \right|_{a=-1} = 1", "undecided"),
+        (r"\left. \frac{F(t)}{F(t)} \right|_{t=0} = 1", "undecided"),
+        (r"{a + b}^2 = (a + b)^2", "unread"),
+        (r"\int_0^T 2 dF(t) = F(T) \text{ by Lemma } 2", "unread"),
+        (r"\max(\ln(t - 2), 0) = 1", "undecided"),
+        (r"\int_0^{kT} dF(t) = \bar F(kT)", "refuted"),
         (r"\pi = 22/7", "refuted"),
     ],
 )
 def test_what_sympy_would_simplify_is_not_proved(latex, verdict):
     assert check(latex).verdict == verdict
+
+
+def test_a_divergent_side_is_repaired():
+    claim = check(r"\int_0^\infty t\,dF(t) = \int_0^\infty F(t) dt")
+    assert (claim.verdict, claim.repair.change.new) == ("undecided", T.survival(t))
 
 
 def test_what_cancels_is_among_the_assumptions():

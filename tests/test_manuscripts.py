@@ -2,7 +2,7 @@
 
 import pytest
 
-from symbolic import InputError, verify
+from symbolic import InputError, check, verify
 from tests.identities import t0, x
 from tests.oracle import ROOT
 
@@ -155,6 +155,30 @@ def displays(*formulas):
             "definition undecided undecided",
         ),
         ([r"Q(T) = F(T)^2", r"\frac{dQ}{dT} = 3F(T)f(T) = 0"], "definition refuted"),
+        (
+            [r"A(s) = \int_0^\infty s e^{-st} dt", "A(0) = 1", "A(2b) = 1"],
+            "definition undecided proved",
+        ),
+        ([r"R(t) = 1 - F(t)", r"R(T) - R[T + a] = \int_T^{T+a} dF(t)"], "definition proved"),
+        (
+            [r"R(t) = 1 - F(t)", r"\int_0^T R(T - t) dt = T R(T) - \int_0^T t\,dR(t)"],
+            "definition proved",
+        ),
+        (
+            [r"A(x) = \max(x, 0)", r"A(x) \big|_{x = a - b} = a - b", "A'(-1) = 1"],
+            "definition undecided undecided",
+        ),
+        ([r"A(t) = \frac{t}{t}", "A(0) = 1", "A(2) = 1"], "definition undecided proved"),
+        ([r"J(t) = \min(1, 1/t)", "J(0) = 1"], "definition undecided"),
+        (["A(t) = (t - a)^+", r"A(a) = 0"], "definition proved"),
+        (
+            [r"\sigma^2 = \int_0^\infty (t - m)^2 dF(t) = \int_0^\infty t^2 dF(t) - m^2"],
+            "undecided",
+        ),
+        ([r"\sigma^2 = \int_0^\infty (t - m)^2 dF(t) = \int_0^\infty t^2 dF(t) + m^2"], "refuted"),
+        ([r"TC = a F(T) + b \bar F(T)", "C^a(T) = F(T)"], "undecided unread"),
+        ([r"G(T) \equiv F(T)^2 + T", "G'(T) = 2F(T)f(T) + 1"], "unread unread"),
+        ([r"H(t) = \int_0^t h(u) du = \ln \bar F(t)", r"\bar F(t) = e^{-H(t)}"], "refuted proved"),
         (["1/3 = 0.333", "1/3 = 0.335"], "undecided refuted"),
         ([r"\int_0^\infty f(t) dt = 2", r"\int_0^a f(t) dt = a^2 G(a)"], "refuted refuted"),
     ],
@@ -175,6 +199,32 @@ ONE = r"F(t) + \bar F(t)"
             "undecided refuted",
         ),
         (r"\[ F(t - a) = 0 \] for $t < a$. \[ F(t - a) = 0 \] for $t > a$.", "proved refuted"),
+        (r"Let $p = e^{-aT}$. \[ C(T) = cp + T \] Then \[ C'(T) = 1 \]", "unread unread"),
+        (r"\[ q = F(T) \] and $p = 1 - q$. \[ \frac{d}{dT}(pT) = p \]", "definition unread"),
+        (r"\[ A(t) = t \] for $t > 0$ and $t < 1$. Then \[ A(5) = 5 \]", "definition unread"),
+        (r"\[ A(t) = t \] if $F(t) < 1/2$. Then \[ A(5) = 5 \]", "unread unread"),
+        (
+            r"For $t \le a$, we have \[ F(t - a) = 0 \] Also \[ G(t - b) = 0 \] where $t < b$.",
+            "proved proved",
+        ),
+        (
+            r"It has mean $\mu$. \[ \int_T^\infty \bar F(t) dt = \mu - \int_0^T \bar F(t) dt \]",
+            "undecided",
+        ),
+        (
+            r"\[ \int_0^\infty t\,dF(t) = \int_0^T \bar F(t) dt \] Take $T = 5$.".replace(
+                "] ", "]\n"
+            ),
+            "refuted",
+        ),
+        (
+            r"It satisfies \[ a h(T) F(T) - b = a T \] or \[ a h(T) F(T) = b + a T \]".replace(
+                "] ", "]\n"
+            ),
+            "undecided undecided",
+        ),
+        (r"\def\L{L_{\mathrm{c}}} \[ \L(t) = t^2 \] so \[ 4 = \L(2) \]", "definition proved"),
+        (r"\iftrue \def\x{a} \else \def\x{b} \fi \[ \x + 1 = b + 1 \]", "unread"),
         (r"\[ F(t)^2 = 1 - a f(t) \] if $h(t) > 1$.", "undecided"),
         (r"The best $T$ satisfies \[ a h(T) F(T) - b = a T \]", "undecided"),
         (r"Hence \[ a h(T) F(T) - b = a T \]", "refuted"),
@@ -212,6 +262,16 @@ def test_layout_macros_and_prose(text, expected, tmp_path):
 @pytest.mark.parametrize("gap", [" ", r"\;", "~", r"\hspace{2cm}", r"\qquad", ". ", r" \eqno "])
 def test_a_bare_number_is_a_tag(gap, tmp_path):
     assert summary(written(tmp_path, f"$$ {ONE} = 1{gap}(3) $$")) == [("3", 1, "proved")]
+
+
+@pytest.mark.parametrize("piece", ["$$+a$$ ", "$a=b$ ", r"\def\a{b} "])
+def test_too_many_equations_or_macros_are_refused(piece, tmp_path):
+    with pytest.raises(InputError, match="past the limit"):
+        written(tmp_path, piece * 6000)
+
+
+def test_a_condition_is_listed_even_through_another_symbol():
+    assert {"t <= b", "b <= a"} <= {*check(r"F(t - a) = 0, \quad t < b < a").assumptions}
 
 
 def test_displays_within_a_macro_are_reported(tmp_path):

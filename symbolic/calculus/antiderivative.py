@@ -4,7 +4,15 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Discounted, NotReducible, Overlap, T, Tail, time_and_rate
+from symbolic.calculus.atoms import (
+    Discounted,
+    NotReducible,
+    Overlap,
+    T,
+    Tail,
+    sign_of_rate,
+    time_and_rate,
+)
 
 
 def antiderivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -48,7 +56,7 @@ def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
             f"the integrand {product} is not a polynomial in {x} times at most two of the laws' "
             "functions, each with a linear argument"
         )
-    if not (rate.is_nonnegative or rate.is_nonpositive):
+    if sign_of_rate(rate) is None:
         raise NotReducible(f"the sign of the rate {rate} is unknown")
     if not tails:
         return _of_weight(power, rate, x)
@@ -138,6 +146,6 @@ def _discounted(density: Tail, rate: sp.Expr) -> sp.Expr:
     """The law of a density once an exponential weight is taken into it."""
     if density.args[1] != -1:
         raise NotReducible(f"{density} is a density's derivative, in a product with no rule")
-    if not rate.is_nonnegative:
+    if sign_of_rate(rate) not in (0, 1):
         raise NotReducible(f"{density} has a growing exponential weight")
     return Discounted(density.args[0], rate)

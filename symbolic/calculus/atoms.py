@@ -168,6 +168,13 @@ def dummy_for(time: RandomTime, context: sp.Basic) -> sp.Symbol:
     return sp.Symbol(name, nonnegative=True)
 
 
+def sign_of_rate(rate: sp.Expr) -> int | None:
+    """With each non-negative symbol taken to be positive. None if that does not settle it."""
+    positive = {s: sp.Symbol(s.name, positive=True) for s in rate.free_symbols if s.is_nonnegative}
+    rate = rate.xreplace(positive)
+    return 0 if rate == 0 else 1 if rate.is_positive else -1 if rate.is_negative else None
+
+
 def variables(expr: sp.Basic) -> set[sp.Symbol]:
     """The free symbols that stand for numbers, not for laws."""
     return {symbol for symbol in expr.free_symbols if not isinstance(symbol, RandomTime)}

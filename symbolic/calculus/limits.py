@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symbolic.calculus.antiderivative import factors_in, slope_and_offset
-from symbolic.calculus.atoms import NotReducible, Overlap, Tail
+from symbolic.calculus.atoms import NotReducible, Overlap, Tail, sign_of_rate
 from symbolic.calculus.below_zero import below_zero
 from symbolic.calculus.needs import Needs
 from symbolic.calculus.rational import as_fraction, is_zero
@@ -43,7 +43,7 @@ def _eventually(atom: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
 def _vanishes(term: sp.Expr, x: sp.Symbol, needs: Needs) -> bool:
     power, rate, factors = factors_in(term.as_independent(x, as_Add=False)[1], x)
-    if not rate.is_nonnegative or not all(_decays(factor, x) for factor in factors):
+    if sign_of_rate(rate) not in (0, 1) or not all(_decays(factor, x) for factor in factors):
         return False
     needs.note_rate(rate)
     power = power if rate == 0 else 0

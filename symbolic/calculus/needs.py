@@ -13,18 +13,18 @@ ROOTS_ARE_REAL = "every root and logarithm is real"
 @dataclass
 class Needs:
     """How many `moments` of each time must be finite, how many continuous derivatives its density
-    needs (`smoothness`), which `rates` must be positive, and further `provisos` in words."""
+    needs (`smoothness`), which symbols in rates must be `positive`, and `provisos` in words."""
 
     moments: dict[RandomTime, int] = field(default_factory=dict)
     smoothness: dict[RandomTime, int] = field(default_factory=dict)
-    rates: set[sp.Expr] = field(default_factory=set)
+    positive: set[sp.Symbol] = field(default_factory=set)
     provisos: set[str] = field(default_factory=set)
 
     def include(self, other: "Needs") -> None:
         for mine, theirs in ((self.moments, other.moments), (self.smoothness, other.smoothness)):
             for time, count in theirs.items():
                 _raise_to(mine, time, count)
-        self.rates |= other.rates
+        self.positive |= other.positive
         self.provisos |= other.provisos
 
     def note_atoms(self, expr: sp.Expr) -> None:
@@ -40,8 +40,7 @@ class Needs:
                 _raise_to(self.smoothness, law, -1 - order)
 
     def note_rate(self, rate: sp.Expr) -> None:
-        if rate.is_zero is None:
-            self.rates.add(-rate if rate.is_nonpositive else rate)
+        self.positive |= {s for s in rate.free_symbols if s.is_nonnegative and not s.is_positive}
 
     def note_decay(self, law: sp.Expr, order: int, power: int) -> None:
         """What it takes for t^power Tail(law, order, t) to vanish as t grows."""

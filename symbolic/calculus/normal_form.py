@@ -4,20 +4,24 @@ Two expressions with the same normal form are equal for every law that meets the
 assumptions. Different normal forms prove nothing.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.antiderivative import antiderivative, factors_in, slope_and_offset
-from symbolic.calculus.atoms import Cdf, NotReducible, Overlap, Tail, variables
+from symbolic.calculus.atoms import Cdf, NotReducible, Overlap, Tail, sign_of_rate, variables
 from symbolic.calculus.below_zero import settle
 from symbolic.calculus.limits import at_infinity
 from symbolic.calculus.needs import NO_DIVISOR_IS_ZERO, ROOTS_ARE_REAL, Needs
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
-from symbolic.calculus.region import Region
+from symbolic.calculus.region import Region, is_linear
+
+_Exprs = Sequence[sp.Expr]
+_NEED_A_RANGE = (AppliedUndef, sp.Subs, sp.Min, sp.Max)
 
 
 class Reducer:
@@ -63,12 +67,11 @@ class Reducer:
         if expr.is_Atom:
             return expr
         if isinstance(expr, sp.Integral):
-            return self._recalled(expr, Reducer._integral, self.region)
+            return self._adopted(*self._recalled(expr, Reducer._integral, self.region))
         if isinstance(expr, sp.Derivative):
             return self._derivative(expr)
         if isinstance(expr, sp.Subs):
-            values = zip(expr.variables, map(self._reduce, expr.point), strict=True)
-            return self.at(self._reduce(expr.expr), dict(values))
+            return self._put_in(expr, expr.expr, expr.variables, expr.point)
         if isinstance(expr, AppliedUndef):
             return self._unfold(expr)
         if isinstance(expr, sp.Sum | sp.Product | sp.Limit | sp.Piecewise):
@@ -116,9 +119,7 @@ class Reducer:
         quantity = self.quantities.get(call.name)
         if quantity is None or len(quantity.arguments) != len(call.args):
             raise NotReducible(f"{call} is not defined")
-        values = dict(zip(quantity.arguments, map(self._reduce, call.args), strict=True))
-        domain = self._domain(call, values)
-        value = self.at(self._recalled(quantity.definition, Reducer._definition, domain), values)
+        value = self._put_in(call, quantity.definition, quantity.arguments, call.args)
         if not variables(call) - set(quantity.arguments):
             self.steps[call] = value
         return value
@@ -126,26 +127,37 @@ class Reducer:
     def _definition(self, definition: sp.Expr) -> sp.Expr:
         return self._reduce(self._prepare(definition))
 
-    def _recalled(
-        self, expr: sp.Expr, work: Callable[["Reducer", sp.Expr], sp.Expr], region: Region
-    ) -> sp.Expr:
-        if (expr, region) not in self._memory:
-            twin = self.fresh(region)
-            self._memory[expr, region] = work(twin, expr), twin
-        value, twin = self._memory[expr, region]
-        self.steps |= twin.steps if work is Reducer._integral else {}
-        self.needs.include(twin.needs)
-        return value
-
-    def _domain(self, call: AppliedUndef, values: Mapping[sp.Symbol, sp.Expr]) -> Region:
-        """What the region says of a definition's arguments alone, which the call must keep to."""
-        own = [form for form in self.region.forms if form.free_symbols <= set(values)]
-        for form in (*(argument for argument in values if argument.is_nonnegative), *own):
+    def _put_in(self, call: sp.Expr, body: sp.Expr, symbols: _Exprs, places: _Exprs) -> sp.Expr:
+        """A body at values of its symbols, which must keep to what its reduction took of them."""
+        values = dict(zip(symbols, map(self._reduce, places), strict=True))
+        forms = self.region.forms
+        own = [form for form in forms if form.free_symbols <= {*values}]
+        for form in (*(symbol for symbol in symbols if symbol.is_nonnegative), *own):
             value = form.xreplace(values)
             if value is not sp.nan and not self.region.keeps_nonnegative(value):
                 raise NotReducible(f"{call} is defined only where {form} >= 0")
-        forms = self.region.forms
-        return Region(tuple(f for f in forms if f in own or f.free_symbols.isdisjoint(values)))
+        domain = Region(tuple(f for f in forms if f in own or f.free_symbols.isdisjoint(values)))
+        reduced, twin = self._recalled(body, Reducer._definition, domain)
+        self.needs.include(replace(twin.needs, positive=twin.needs.positive - {*values}))
+        for symbol in twin.needs.positive & {*values}:
+            if values[symbol] is not sp.oo and sign_of_rate(values[symbol]) != 1:
+                raise NotReducible(f"{call} was worked out only for {symbol} > 0")
+            self.needs.note_rate(values[symbol])
+        return self.at(reduced, values)
+
+    def _recalled(
+        self, expr: sp.Expr, work: Callable[["Reducer", sp.Expr], sp.Expr], region: Region
+    ) -> tuple[sp.Expr, "Reducer"]:
+        """The result of some work, and the reducer that has its notes."""
+        if (expr, region) not in self._memory:
+            twin = self.fresh(region)
+            self._memory[expr, region] = work(twin, expr), twin
+        return self._memory[expr, region]
+
+    def _adopted(self, value: sp.Expr, twin: "Reducer") -> sp.Expr:
+        self.steps |= twin.steps
+        self.needs.include(twin.needs)
+        return value
 
     def _derivative(self, derivative: sp.Derivative) -> sp.Expr:
         result = self._reduce(derivative.expr)
@@ -173,10 +185,19 @@ class Reducer:
         inside = all(self.region.keeps_nonnegative(end) for end in (lower, upper))
         bound = _bound_variable(x.name, inside, len(inner), _depth(integral))
         body = sp.Integral(integral.function, *inner) if inner else integral.function
-        integrand = self._reduce(body.xreplace({x: bound}))
+        within = self.fresh(self._range(bound, lower, upper) if body.has(*_NEED_A_RANGE) else None)
+        integrand = self._adopted(within._reduce(body.xreplace({x: bound})), within)
         value = sp.expand(self._between(integrand, bound, lower, upper))
         self.steps[sp.Integral(integrand, (bound, lower, upper))] = value
         return value
+
+    def _range(self, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> Region:
+        """The region, with what is known of a variable of integration."""
+        if not self.region.keeps_nonnegative(upper - lower):
+            return self.region
+        forms = (form for form in map(sp.expand, (x - lower, upper - x)) if is_linear(form))
+        region = self.region.where(*forms)
+        return self.region if region.is_empty else region
 
     def _between(self, integrand: sp.Expr, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
         nodes = sp.postorder_traversal(integrand) if integrand.has(sp.Min, sp.Max) else ()

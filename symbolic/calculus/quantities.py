@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -27,8 +28,14 @@ class Quantity:
 
 def hidden_symbols(expr: sp.Basic, quantities: Mapping[str, Quantity]) -> set[sp.Symbol]:
     """The symbols that an expression depends on only through the quantities that it names."""
-    hidden = set()
-    for name in {call.name for call in expr.atoms(AppliedUndef)} & {*quantities}:
-        body, arguments = quantities[name].definition, quantities[name].arguments
-        hidden |= (body.free_symbols | hidden_symbols(body, quantities)) - {*arguments}
-    return hidden
+
+    @cache
+    def of_quantity(name: str) -> set[sp.Symbol]:
+        body = quantities[name].definition
+        return (body.free_symbols | of_calls(body)) - {*quantities[name].arguments}
+
+    def of_calls(part: sp.Basic) -> set[sp.Symbol]:
+        names = {call.name for call in part.atoms(AppliedUndef) if call.name in quantities}
+        return set().union(*map(of_quantity, names))
+
+    return of_calls(expr)

@@ -1,7 +1,8 @@
 """Saying so when a claim was judged with another one corrected."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -17,9 +18,13 @@ def with_corrections_noted(
 ) -> list[Verdict]:
     """A claim uses the first statement of each quantity in it, and the claims that it builds on."""
 
-    def names_in(expr: sp.Basic) -> Iterator[str]:
-        for name in {call.name for call in expr.atoms(AppliedUndef)} & {*quantities}:
-            yield from (name, *names_in(quantities[name].definition))
+    @cache
+    def with_its_own(name: str) -> set[str]:
+        return {name, *names_in(quantities[name].definition)}
+
+    def names_in(expr: sp.Basic) -> set[str]:
+        names = {call.name for call in expr.atoms(AppliedUndef) if call.name in quantities}
+        return set().union(*map(with_its_own, names))
 
     first_stated = {
         verdict.sides[0].name: verdict

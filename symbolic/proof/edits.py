@@ -79,7 +79,7 @@ class _Rules:
                     old + k * s
                     for s in usable
                     for k in (1, -1, 2, -2)
-                    if abs((old + k * s).coeff(s)) <= 1
+                    if (old + k * s).coeff(s) in (-1, 0, 1) or not old.coeff(s).is_Integer
                 )
                 gaps = (a - b for a in self.ages for b in self.ages)
                 for new in dict.fromkeys(chain(swapped, self.ends, usable, shifted, gaps)):
@@ -108,7 +108,7 @@ class _Rules:
     def sign(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
         for term in expr.args if expr.is_Add else ():
             yield expr - 2 * term, "a sign", term, -term
-        if expr.is_Mul or isinstance(expr, sp.Integral | Tail | Cdf):
+        if expr.is_Mul or isinstance(expr, sp.Integral | sp.Function):
             yield -expr, "a sign", expr, -expr
 
     def symbol(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:

@@ -1,7 +1,6 @@
 """Recognising a formula that is equated to nothing as a multiple of a known quantity."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import chain
 
 import sympy as sp
@@ -18,11 +17,9 @@ def match(
     coefficient = expr.as_independent(sp.Integral, as_Add=False)[0]
     targets = [coefficient * quantity for quantity in known]
     screen, others = prover.screen((expr, *targets), conditions)
-    for edit in chain([None], edits((expr,), prover.reducer.quantities, others)):
-        for target in targets:
-            sides = (target, edit.sides[0] if edit else expr)
-            if screen.may_hold(sides):
-                verdict = prover.decide(sides, conditions, refute=False)
-                if verdict.verdict == "proved":
-                    return replace(verdict, change=edit)
-    return None
+    candidates = (
+        ((target, edit.sides[0] if edit else expr), edit)
+        for edit in chain([None], edits((expr,), prover.reducer.quantities, others))
+        for target in targets
+    )
+    return prover.first_proved(candidates, screen, conditions)

@@ -1,7 +1,6 @@
 """Deciding chains of equalities between expressions in arbitrary laws."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,7 +16,7 @@ from symbolic.proof.counterexamples import Setting, find_counterexample
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.edits import edits
 from symbolic.proof.screening import Screen
-from symbolic.proof.verdicts import Sides, Step, Verdict, undecided
+from symbolic.proof.verdicts import Edit, Sides, Step, Verdict, undecided
 
 SECONDS_FOR_A_CLAIM = 10.0
 
@@ -36,21 +35,34 @@ class Prover:
         self.reducer, self.example, self.seconds = Reducer(region, quantities), example, seconds
 
     def judge(
-        self, sides: Sides, conditions: Sides = (), repair: bool = True, cancelled: Sides = ()
+        self,
+        sides: Sides,
+        conditions: Sides = (),
+        repair: bool = True,
+        cancelled: Sides = (),
+        keeps_first: bool = False,
     ) -> Verdict:
         """The verdict on a chain, where each of the conditions is positive.
 
-        `cancelled` are parts that SymPy took out of the sides, which must have a value too.
+        `cancelled` are parts that SymPy took out of the sides, which must have a value too. If
+        it `keeps_first`, a repair of a later side is preferred.
         """
         found = [undecided(sides, f"it took more than the limit of {self.seconds:g} s")]
 
         def work() -> None:
             found[0] = self.decide(sides, conditions, cancelled=cancelled)
-            if repair and found[0].has_failed:
-                found[0] = replace(found[0], repair=self.mend(sides, conditions))
+            diverges = "no finite limit" in (found[0].reason or "") and not cancelled
+            if repair and (found[0].has_failed or diverges):
+                found[0] = replace(found[0], repair=self.mend(sides, conditions, keeps_first))
 
-        with suppress(OutOfTime):
+        try:
             within(self.seconds, work)
+        except OutOfTime:
+            pass
+        except ValueError:
+            # SymPy raises this on rebuilding a Min or Max of what is not a real number.
+            if not found[0].has_failed:
+                return undecided(sides, "a minimum or maximum compares values that are not real")
         return found[0]
 
     def decide(
@@ -78,7 +90,7 @@ class Prover:
             return Verdict(
                 "proved",
                 sides,
-                assumptions=tuple(_assumptions(reducer, (*sides, *cancelled), forms)),
+                assumptions=tuple(_assumptions(reducer, (*sides, *cancelled), conditions, forms)),
                 steps=tuple(steps),
             )
         for link, (a, b) in enumerate(pairwise(forms) if refute else (), 1):
@@ -111,12 +123,20 @@ class Prover:
         region = self._region(sides, conditions)
         return Screen(self.reducer.quantities, region, variables(claim) | hidden), hidden
 
-    def mend(self, sides: Sides, conditions: Sides = ()) -> Verdict | None:
+    def mend(self, sides: Sides, conditions: Sides, keeps_first: bool) -> Verdict | None:
         """The first single edit that makes a chain provable."""
         screen, hidden = self.screen(sides, conditions)
-        for edit in edits(sides, self.reducer.quantities, hidden):
-            if screen.may_hold(edit.sides):
-                verdict = self.decide(edit.sides, conditions, refute=False)
+        tried: Iterable[Edit] = edits(sides, self.reducer.quantities, hidden)
+        if keeps_first:
+            tried = sorted(tried, key=lambda edit: edit.sides[0] != sides[0])
+        return self.first_proved(((edit.sides, edit) for edit in tried), screen, conditions)
+
+    def first_proved(
+        self, candidates: Iterable[tuple[Sides, Edit | None]], screen: Screen, conditions: Sides
+    ) -> Verdict | None:
+        for sides, edit in candidates:
+            if screen.may_hold(sides):
+                verdict = self.decide(sides, conditions, refute=False)
                 if verdict.verdict == "proved":
                     return replace(verdict, change=edit)
         return None
@@ -156,12 +176,14 @@ def malformation(expr: sp.Basic) -> str | None:
 
 
 def _finite(form: sp.Expr) -> sp.Expr:
-    if form.has(sp.oo, -sp.oo):
+    if form.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
         raise NotReducible("a side is infinite")
     return form
 
 
-def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterator[str]:
+def _assumptions(
+    reducer: Reducer, sides: Sides, conditions: Sides, forms: list[sp.Expr]
+) -> Iterator[str]:
     claim = sp.Tuple(*sides)
     symbols = claim.free_symbols | hidden_symbols(claim, reducer.quantities)
     times = sorted((s for s in symbols if isinstance(s, RandomTime)), key=str)
@@ -177,12 +199,15 @@ def _assumptions(reducer: Reducer, sides: Sides, forms: list[sp.Expr]) -> Iterat
         laws.setdefault(density + finite, []).append(time.name)
     for need, names in laws.items():
         yield f"{' and '.join(names)} {'each have' if names[1:] else 'has'} {need}"
+    # A condition may bear on the sides through a symbol that they do not have.
+    linked = set(symbols)
+    for form in conditions * len(conditions):
+        linked |= form.free_symbols if form.free_symbols & linked else set()
     for form in reducer.region.forms:
-        if form.free_symbols <= symbols:
+        if form.free_symbols <= linked:
             yield "{} <= {}".format(*sides_of(form))
-    rates = {rate for rate in needs.rates if rate.free_symbols <= symbols}
-    if names := sorted(s.name for s in symbols - {*times} - rates if s.is_nonnegative):
-        yield f"{', '.join(names)} >= 0"
-    if rates:
-        yield f"{', '.join(sorted(map(str, rates)))} > 0"
+    positive = needs.positive & symbols
+    for kind, relation in ((symbols - {*times} - positive, ">="), (positive, ">")):
+        if names := sorted(symbol.name for symbol in kind if symbol.is_nonnegative):
+            yield f"{', '.join(names)} {relation} 0"
     yield from sorted(needs.provisos)

@@ -36,7 +36,7 @@ def ascii_name(name: str) -> str:
 
 def latex_name(name: str) -> str:
     """t0 is t with the subscript 0; a star marks an optimum."""
-    plain, star, _ = re.sub(r"[^\w*]", "", ascii_name(name)).partition("*")
+    plain, star, _ = re.sub(r"[^\w*+-]", "", ascii_name(name)).partition("*")
     head, below = re.fullmatch(r"(.[A-Za-z]*)_?(.*)", plain or "?").groups()  # type: ignore[union-attr]
     text = _letters(head, "mathit")
     below = r"\infty" if below == "oo" else _letters(below, "mathrm")
@@ -47,7 +47,11 @@ def _letters(word: str, font: str) -> str:
     if word in _GREEK:
         return "\\" + word
     escaped = word.replace("_", r"\_")
-    return escaped if len(word) <= 1 or word.isdigit() else rf"\{font}{{{escaped}}}"
+    return (
+        escaped
+        if len(word) <= 1 or not re.search("[A-Za-z_]{2}|_", word)
+        else rf"\{font}{{{escaped}}}"
+    )
 
 
 class _Printer(LatexPrinter):

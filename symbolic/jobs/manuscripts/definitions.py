@@ -37,7 +37,15 @@ class Definitions:
         return quantity()
 
     def cancelled_in(self, sides: Sides) -> Sides:
-        return tuple(part for _, used in self._calls(sides) for part in used.cancelled)
+        """What cancelled in the definitions that the sides use, at the arguments used."""
+        parts = []
+        for call, used in self._calls(sides):
+            pairs = zip(used.quantity.arguments, call.args, strict=True)
+            moved = {own: at for own, at in pairs if at not in (own, sp.oo)}
+            for part in used.cancelled:
+                is_moved = part.is_Pow and part.free_symbols & {*moved}
+                parts.append(sp.Subs(part, [*moved], [*moved.values()]) if is_moved else part)
+        return tuple(dict.fromkeys(parts))
 
     def conditions_for(self, sides: Sides, conditions: Sides) -> Sides:
         """A claim's conditions, with those of the definitions that it repeats the arguments of."""

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import sympy as sp
 
-from symbolic.jobs.manuscripts.doubts import TO_BE_SOLVED
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.matching import match
 from symbolic.proof.prover import Prover, malformation
@@ -40,21 +40,36 @@ class Judge:
         return replace(verdict, sides=shown, relations=relations)
 
     def _equation(self, sides: Sides) -> Verdict:
-        verdict = self.prover.judge(sides, self.conditions, cancelled=self.chain.cancelled)
+        cancelled, is_named = self.chain.cancelled, self.chain.head is not None
+        verdict = self.prover.judge(sides, self.conditions, True, cancelled, keeps_first=is_named)
         if verdict.verdict != "refuted":
             return verdict
-        is_set_to_zero = isinstance(sides[0], sp.Derivative) and sides[2:] and sides[-1] == 0
-        if is_set_to_zero and not verdict.repair:
-            before = self._equation(sides[:-1])
-            reason = f"its last link fails: {TO_BE_SOLVED}; the links before are {before.verdict}"
-            return before if before.has_failed else undecided(sides, reason)
         t0, t1 = map(Notation.free, ("t0", "t1"))
         if {t0, t1} <= sp.Tuple(*sides).free_symbols:
             ordered = self.prover.judge(sides, (*self.conditions, t1 - t0), repair=False)
             if ordered.verdict == "proved":
                 return replace(verdict, notes=("It holds where t0 <= t1; say so with --assume.",))
+        if sides[2:] and not verdict.repair:
+            return self._link_by_link(sides)
         doubt = self.doubt(verdict)
         return replace(undecided(sides, doubt), repair=verdict.repair) if doubt else verdict
+
+    def _link_by_link(self, sides: Sides) -> Verdict:
+        """One link of a chain may be no claim, while another is false."""
+        links = list(pairwise(sides))
+        if isinstance(sides[0], sp.Derivative) and sides[-1] == 0:
+            links[-1] = (sides[0], sides[-1])
+        reasons = []
+        for number, link in enumerate(links, 1):
+            verdict = self._equation(link)
+            if verdict.has_failed:
+                first = sides.index(link[0]) + 1
+                reason = f"sides {first} and {number + 1} differ"
+                return replace(verdict, reason=reason, repair=None)
+            reasons += [verdict.reason] if verdict.verdict == "undecided" else []
+        return undecided(
+            sides, f"in one link, {reasons[0]}" if reasons else "its links are unclear"
+        )
 
     def _inequality(self) -> Verdict:
         sides = self.chain.sides
@@ -67,7 +82,7 @@ class Judge:
         """A formula that is equated to nothing is compared with the quantities already known."""
         fault, is_named, found = malformation(expr), self.chain.head is not None, None
         if expr.has(sp.Integral) and (fault or not (is_named or self.chain.cancelled)):
-            with suppress(OutOfTime):
+            with suppress(OutOfTime, ValueError):
                 found = within(
                     self.prover.seconds,
                     lambda: match(self.prover, expr, self.known, self.conditions),

@@ -28,7 +28,14 @@ from symbolic.read.latex.namings import Naming, namings_in
 from symbolic.read.latex.notation import Notation, Unknown
 from symbolic.read.latex.ordering import display_order, statement_order
 from symbolic.read.latex.rows import Display
-from symbolic.read.latex.statements import Chain, chain_of, coefficient_names, roles_in
+from symbolic.read.latex.statements import (
+    DEFINES_ITS_LEFT,
+    Chain,
+    chain_of,
+    coefficient_names,
+    name_and_arguments,
+    roles_in,
+)
 from symbolic.read.latex.tokens import RELATION, Unread
 
 _GRAVITY = ["malformed", "refuted", "unread", "undecided", "proved", "definition"]
@@ -54,6 +61,7 @@ class Referee:
         self._assumed = tuple(form for text in assume for form in self._assumption(text))
         self._known: list[sp.Expr] = [quantity() for quantity in model.quantities] if model else []
         self._used: Counter[str] = Counter()
+        self._before: Display | None = None
         self._is_alone = is_alone
 
     def verdicts(self, manuscript: Manuscript) -> list[Verdict]:
@@ -64,11 +72,12 @@ class Referee:
         self._reader.coefficients = coefficient_names(t for t in trees if isinstance(t, Tree))
         if not self._is_alone:
             everywhere = [*namings, *map(namings_in, manuscript.inline)]
-            self._doubts = Doubts(self._notation, (n for some in everywhere for n in some))
+            self._doubts = Doubts(self._notation, [n for some in everywhere for n in some])
         found: dict[int, Verdict] = {}
         last_sides: dict[int, sp.Expr] = {}
         for index in display_order(displays, trees, namings, self._notation):
             display, previous = displays[index], last_sides.get(index - 1)
+            self._before = displays[index - 1] if index else None
             try:
                 found[index], last_sides[index] = self._display(display, trees[index], previous)
             except (Unread, RecursionError) as fault:
@@ -107,7 +116,7 @@ class Referee:
         for naming in namings:
             is_new = naming.arguments or naming.name not in self._used
             if naming.may_define and is_new and naming.name not in self._notation.meanings:
-                reason = f"{naming.name} is defined in {naming.place}, which was not read"
+                reason = f"{naming.name} is defined in {naming.display.place}, which was not read"
                 self._notation.meanings[naming.name] = Unknown(reason)
 
     def _display(
@@ -137,11 +146,27 @@ class Referee:
                 if previous is None:
                     raise Unread("it starts with a relation, and what comes before it was not read")
                 chain = replace(chain, sides=(previous, *chain.sides[1:]))
+            if chain.head and display.proviso:
+                raise Unread(f"it holds only for {display.proviso}, which cannot be used")
             found[index] = self._statement(display, chain, tuple(conditions))
+            self._refuse_a_taken_name(statement, display, found[index][0])
         if not found:
             raise Unread("it is a condition, but on no equation")
         verdicts = (found[index][0] for index in sorted(found))
         return min(verdicts, key=lambda v: _GRAVITY.index(v.verdict)), found[max(found)][1]
+
+    def _refuse_a_taken_name(self, statement: Tree, display: Display, verdict: Verdict) -> None:
+        """What is brought in as a definition, and fails as a claim, gives a name a new meaning."""
+        if self._is_alone or verdict.verdict != "refuted" or verdict.repair:
+            return
+        left, relation = statement.children[:2]
+        says_so = re.search(r"(?i)\b(?:define|let|put)\b[^.]{,30}$", display.last_sentence)
+        head = name_and_arguments(left) if says_so or relation in DEFINES_ITS_LEFT else None
+        if head and head[1] and len(verdict.sides) == 2:
+            name = head[0].name
+            reason = f"{name} is defined anew in {display.place}; give --notation {name}=free"
+            self._notation.meanings[name] = Unknown(reason)
+            raise Unread(reason)
 
     def _read(self, statement: Tree, used: set[str] | None) -> Chain:
         seconds = self._prover.seconds
@@ -154,7 +179,7 @@ class Referee:
         self, display: Display, chain: Chain, conditions: Sides
     ) -> tuple[Verdict, sp.Expr]:
         def doubt(refuted: Verdict) -> str | None:
-            return None if self._is_alone else self._doubts.about(refuted, display)
+            return None if self._is_alone else self._doubts.about(refuted, display, self._before)
 
         sides = chain.sides
         self._used.update(symbol.name for symbol in variables(sp.Tuple(*sides)))

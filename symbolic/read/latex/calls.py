@@ -61,7 +61,9 @@ def named(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
         raise Unread(
             f"the word '{factor.text}' is not defined; drop it, or give --notation {name}=free"
         )
-    follows = queue[0] if queue and queue[0].is_bracket and factor.above is None else None
+    follows = queue[0] if queue and queue[0].is_bracket else None
+    if follows and factor.above is not None:
+        follows = follows if _is_like_a_call(follows) and not is_constant(reader, factor) else None
     if follows and not _multiplies(reader, factor, follows):
         raise Unread(
             f"{name} stands before a bracket, but is not defined; define it, rename it, or "
@@ -96,15 +98,17 @@ def _function(reader: "Reader", factor: Factor, meaning: object) -> Callable[...
     return lambda age: (law.cdf(age + span) - law.cdf(age)) / law.survival(age)
 
 
+def _is_like_a_call(bracket: Factor) -> bool:
+    inside = [] if (term := lone_term(bracket.parts[0])) is None else factors_of(term)
+    is_one_value = len(inside) == 1 and inside[0].kind in ("name", "number", "INFINITY")
+    return bool(bracket.parts[1:]) or (
+        is_one_value and inside[0].above is None and bracket.kind == "round"
+    )
+
+
 def _multiplies(reader: "Reader", factor: Factor, bracket: Factor) -> bool:
     """Whether a name that is no known function is a coefficient of the bracket after it."""
-    inside = [] if (term := lone_term(bracket.parts[0])) is None else factors_of(term)
-    is_like_a_call = (
-        len(inside) == 1
-        and inside[0].kind in ("name", "number", "INFINITY")
-        and inside[0].above is None
-    )
-    if bracket.parts[1:] or (is_like_a_call and bracket.kind == "round"):
+    if _is_like_a_call(bracket):
         return False
     is_known = factor.name in reader.coefficients or factor.name in reader.notation.meanings
     is_usual = factor.text in [*"abckvtx", "pi"]
@@ -121,8 +125,10 @@ def _applied(
     own = meaning.arguments if isinstance(meaning, Quantity) else None
     count = 1 if own is None else len(own)
     bracket = Factor("round")
-    if count and queue and (queue[0].kind == "round" or (queue[0].is_bracket and own is None)):
+    if count and queue and queue[0].is_bracket:
         bracket = queue.popleft()
+        if own and bracket.kind != "round" and factor.name in reader.coefficients:
+            raise Unread(f"the bracket after {factor.name} may hold its argument or a factor")
     arguments = [reader.expression(part) for part in bracket.parts] or list(own or ())
     if len(arguments) != count:
         raise Unread(f"{factor.name} takes {count} argument{'s' * (count != 1)} in brackets")
@@ -137,7 +143,7 @@ def _applied(
         raise Unread(f"{factor.name} was defined without arguments; write \\cdot for a product")
     value = function(*arguments)
     if factor.primes:
-        u = sp.Dummy("u", nonnegative=True)
+        u = sp.Dummy("u", nonnegative=True) if own else sp.Dummy("u", real=True)
         (at,), general = arguments, function(u)
         if at.is_Symbol and at not in reader.notation.variables(general):
             value = sp.Derivative(value, (at, factor.primes))

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from symbolic.errors import InputError
+from symbolic.read.latex import prose
 from symbolic.read.latex.macros import DEFINITION, Macros
 from symbolic.read.latex.rows import NUMBER, Display, statements_in
 from symbolic.read.latex.tokens import (
-    IF_WORDS,
     MAX_FORMULA_LENGTH,
     OPERATOR,
     RELATION,
@@ -18,6 +18,7 @@ from symbolic.read.latex.tokens import (
 
 MAX_MANUSCRIPT_MEGABYTES = 2
 MAX_DISPLAYS = 2000
+MAX_INLINE = 5000
 
 _ENVIRONMENTS = (
     "equation|displaymath|align|alignat|flalign|eqnarray|gather|multline|dmath|IEEEeqnarray"
@@ -29,6 +30,7 @@ _EVENTS = (
 )
 _TEX_GROUPS = (
     r"(?P<enter>\{|\\begingroup\b|\\begin(?=\s*\{))|(?P<leave>\}|\\endgroup\b|\\end(?=\s*\{))"
+    r"|\\newif\s*\\\w+|(?P<branch>\\if(?!f\b|thenelse)[A-Za-z@]*)|(?P<rejoin>\\fi\b)"
 )
 # What is passed over: each opener with its closer.
 _VERBATIM = r"\{(?:[vV]erbatim|comment|lstlisting|minted)\*?\}"
@@ -40,7 +42,6 @@ _TEX_ASIDES = {
 }
 _MARKDOWN_ASIDES = {"^ *```": "^ *```", "^ *~~~": "^ *~~~", "<!--": "-->", "`": r"`|\n"}
 _LITERAL = r"\\(?:url|href|path)\s*\{[^{}\n]*\}|\\(?:verb\*?|lstinline)([^A-Za-z\s\[])[^\n]*?\2"
-_INLINE = r"(?:\$([^$]{1,300})\$|\\\((.{1,300}?)\\\))"
 
 
 @dataclass
@@ -74,7 +75,7 @@ class _Scanner:
         self.text, self.is_tex = text, is_tex
         self.asides = _TEX_ASIDES if is_tex else _MARKDOWN_ASIDES
         self.found, self.macros = Manuscript(), Macros()
-        self._prose_start = self._counted = 0
+        self._prose_start = self._counted = self._rows_met = 0
         self._line = 1
 
     def scan(self) -> Manuscript:
@@ -82,10 +83,6 @@ class _Scanner:
         events, position = re.compile("|".join(patterns), re.MULTILINE), 0
         while event := events.search(self.text, position):
             position = self._follow(event)
-            if len(self.found.displays) > MAX_DISPLAYS:
-                raise InputError(
-                    f"the manuscript is past the limit of {MAX_DISPLAYS} equations; split it"
-                )
         self._prose_until(len(self.text))
         return self.found
 
@@ -104,6 +101,9 @@ class _Scanner:
             self.macros.open_group()
         elif event.lastgroup == "leave":
             self.macros.close_group()
+        elif event.lastgroup in ("branch", "rejoin"):
+            step = 1 if event.lastgroup == "branch" else -1
+            self.macros.conditionals = max(0, self.macros.conditionals + step)
         elif opener := next((o for o in self.asides if re.fullmatch(o, event[0])), None):
             closing = re.compile(self.asides[opener], re.MULTILINE).search(self.text, event.end())
             return closing.end() if closing else len(self.text)
@@ -117,6 +117,12 @@ class _Scanner:
             displays.append(Display(latex, line, fault="the display is never closed"))
             return len(self.text)
         rows = self._rows(self.text[start : closing.start()], line, opening["environment"] or "")
+        self._rows_met += len(rows)
+        if self._rows_met > MAX_DISPLAYS:
+            raise InputError(
+                f"the manuscript is past the limit of {MAX_DISPLAYS} equations; split it"
+            )
+        first = len(displays)
         for index, row in enumerate(rows):
             _add(displays, row if index else replace(row, lead_in=lead_in), is_first=not index)
         end = closing.end()
@@ -125,9 +131,9 @@ class _Scanner:
         )
         if number and displays and not displays[-1].tag:
             displays[-1], end = replace(displays[-1], tag=number[1]), number.end()
-        proviso = re.compile(rf"[\s,]*(?:{IF_WORDS})[\s~]+{_INLINE}").match(self.text, end)
-        if proviso and displays:
-            displays[-1] = replace(displays[-1], proviso=self._expanded(proviso[1] or proviso[2]))
+        if provisos := prose.provisos(lead_in, self.text[end : end + 400]):
+            first, proviso = min(first, len(displays) - 1), self._expanded(", ".join(provisos))
+            displays[first:] = [replace(display, proviso=proviso) for display in displays[first:]]
         self._prose_start = end
         return end
 
@@ -148,10 +154,10 @@ class _Scanner:
 
     def _prose_until(self, end: int) -> str:
         """The last of the prose since the display before. Its equations are kept."""
-        for formula in re.compile(_INLINE).finditer(self.text, self._prose_start, end):
-            if "=" in (latex := formula[1] or formula[2]) or "equiv" in latex:
-                line = self._line_at(formula.start())
-                self.found.inline.append(Display(self._expanded(latex), line))
+        for position, latex in prose.equations(self.text, self._prose_start, end):
+            self.found.inline.append(Display(self._expanded(latex), self._line_at(position)))
+            if len(self.found.inline) > MAX_INLINE:
+                raise InputError(f"the prose is past the limit of {MAX_INLINE} equations; split it")
         return " ".join(self.text[max(self._prose_start, end - 300) : end].split())
 
     def _expanded(self, latex: str) -> str:
@@ -196,7 +202,7 @@ def _add(found: list[Display], row: Display, is_first: bool) -> None:
         return
     last = found[-1]
     are_both_named = (last.tag or last.label) and (row.tag or row.label)
-    is_unfinished = last.ends_with(f"{OPERATOR}|{RELATION}") and not last.ends_with(r"\*")
+    is_unfinished = last.ends_with(f"{OPERATOR}|{RELATION}")
     goes_on = is_unfinished or row.starts_with(r"\+|\\times\b|\\cdot\b")
     is_adjacent = is_first and not row.lead_in and not last.ends_with(r"(?<!\\)[,.;]")
     subtracts = is_adjacent and row.starts_with("[-−]")

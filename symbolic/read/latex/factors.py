@@ -122,7 +122,7 @@ def lone_term(node: Node) -> Tree | None:
 def spelt(node: Node) -> str:
     """A subscript as part of a name."""
     tokens = [node] if isinstance(node, Token) else list(node.scan_values(lambda _: True))
-    if any(token.type not in ("LETTER", "DIGIT", "WORD", "OPERATOR") for token in tokens):
+    if any(token.type not in ("LETTER", "DIGIT", "WORD", "OPERATOR", "SIGN") for token in tokens):
         raise Unread(f"the subscript '{''.join(tokens)}' is not a name")
     return "".join(map(_word, tokens))
 

@@ -1,6 +1,6 @@
 """From a formula's tree to SymPy. Whatever could be read two ways is refused."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import sympy as sp
 from lark import Token, Tree
@@ -14,14 +14,15 @@ from symbolic.read.latex.tokens import Unread
 
 class Reader:
     """`coefficients` are the names that the manuscript uses somewhere with no bracket after them,
-    and `differentials` those that follow a d in the statement being read.
+    and `runners` those that limits after a bracket may be for, in the statement being read,
+    likeliest first.
 
     `fragile` collects the parts that may have no value, since SymPy cancels them unchecked.
     """
 
     def __init__(self, notation: Notation, coefficients: Collection[str]) -> None:
         self.notation, self.coefficients = notation, coefficients
-        self.differentials: Collection[str] = ()
+        self.runners: Sequence[Collection[str]] = ()
         self.fragile: list[sp.Expr] = []
 
     def expression(self, node: Node) -> sp.Expr:
@@ -36,8 +37,8 @@ class Reader:
                 sign = -1 if child == "-" else 1
                 continue
             factors = factors_of(child)
-            is_braced = any(f.kind == "group" and f.above is None for f in factors)
-            if is_braced and (sign < 0 or factors[1:]):
+            braced = [factor for factor in factors if factor.kind == "group"]
+            if braced and (sign < 0 or factors[1:] or not braced[0].is_plain):
                 raise Unread("a sum stands in braces, which do not show; put it in brackets")
             terms.append(sign * self.term(factors, terms))
         return sp.Add(*terms)

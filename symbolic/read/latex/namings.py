@@ -10,7 +10,7 @@ from lark import Tree
 from symbolic.read.latex.factors import names_in
 from symbolic.read.latex.grammar import parse
 from symbolic.read.latex.rows import Display
-from symbolic.read.latex.spelling import SEPARATOR, plainly_spelt
+from symbolic.read.latex.spelling import NAME, SEPARATOR, plainly_spelt
 from symbolic.read.latex.statements import DEFINES_ITS_RIGHT, name_and_arguments
 from symbolic.read.latex.tokens import EQUALS, MAX_FORMULA_LENGTH, Unread
 
@@ -19,16 +19,18 @@ _LONGEST_HEAD = 80
 
 @dataclass(frozen=True)
 class Naming:
-    """name(arguments) equals a formula in the names of `value`, at that place in the manuscript.
+    """name(arguments) equals a formula in the names of `value`, in that display.
 
-    It has the form of a definition if `may_define`; a name after a plain = has not.
+    It has the form of a definition if `may_define`; a name after a plain = has not. It `is_mere`
+    if the value is just a number or another name.
     """
 
     name: str
     arguments: tuple[str, ...]
     value: frozenset[str]
     may_define: bool
-    place: str
+    is_mere: bool
+    display: Display
 
 
 def namings_in(display: Display) -> Iterator[Naming]:
@@ -47,7 +49,8 @@ def namings_in(display: Display) -> Iterator[Naming]:
                 if len(side) <= _LONGEST_HEAD and (head := name_and_arguments(_side(side))):
                     name, value = head[0].name, _names(other)
                     if name not in value:
-                        yield Naming(name, (*head[1],), value, may_define, display.place)
+                        is_mere = not value or bool(re.fullmatch(rf"\s*{NAME}\s*", other))
+                        yield Naming(name, (*head[1],), value, may_define, is_mere, display)
 
 
 def _outside_brackets(pattern: str, text: str) -> list[str]:

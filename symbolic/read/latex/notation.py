@@ -93,14 +93,25 @@ class Notation:
 
     def require_constants(self, expr: sp.Expr, variable: sp.Symbol) -> None:
         """Refuse a symbol that would be taken for a constant, but may move with the variable."""
-        for name in sorted(
-            {s.name for s in self.variables(expr)} - {*self.meanings, variable.name}
-        ):
-            if variable.name in {plain_name(name.partition("_")[2]), *self.depends.get(name, ())}:
+        names = {symbol.name for symbol in self.variables(expr)}
+        for name in sorted(names - {*self.meanings, variable.name}):
+            if variable.name in {plain_name(name.partition("_")[2]), *self._sources(name)}:
                 raise Unread(
                     f"{name} may depend on {variable}; define it in a display, or give "
                     f"--notation {name}=free"
                 )
+
+    def _sources(self, name: str) -> set[str]:
+        """The names on which one depends, however indirectly."""
+        found, pending = set[str](), [name]
+        while pending:
+            meaning = self.meanings.get(source := pending.pop())
+            direct = self.depends.get(source, set())
+            if isinstance(meaning, Quantity):
+                direct = {s.name for s in self.variables(meaning()) - {*meaning.arguments}}
+            pending += direct - found
+            found |= direct
+        return found
 
     @staticmethod
     def free(name: str) -> sp.Symbol:

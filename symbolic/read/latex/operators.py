@@ -2,16 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
 from lark import Tree
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import LawFunction
+from symbolic.calculus.atoms import LawFunction, variables
+from symbolic.calculus.quantities import hidden_symbols
 from symbolic.read.latex import calls
 from symbolic.read.latex.factors import Factor, Node, Queue, factors_of
-from symbolic.read.latex.notation import LawName
 from symbolic.read.latex.powers import MAX_POWER
 from symbolic.read.latex.tokens import Unread
 
@@ -28,9 +29,9 @@ def integral(reader: "Reader", sign: Factor, queue: Queue, depth: int) -> sp.Int
         raise Unread(f"integrals are nested past the limit of {MAX_INTEGRALS_NESTED}")
     named, ends = _ends(reader, sign)
     integrand = reader.product(queue, depth + 1)
-    if len(queue) < 2 or not queue.popleft().is_plain or queue[0].kind != "name":
+    if len(queue) < 2 or not queue.popleft().is_plain:
         raise Unread("an integral has no differential; is its integrand a sum without brackets?")
-    variable, density = _differential(reader, queue)
+    variable, density = _differential(reader, queue, ends)
     if named - {variable}:
         raise Unread(f"the limits of {named.pop()} belong to the differential of {variable}")
     reader.notation.require_constants(integrand, variable)
@@ -51,17 +52,17 @@ def evaluated(
     named, ends = _ends(reader, mark)
     if not named and len(ends) == 2:
         present = reader.notation.variables(inside)
-        named = (
-            present if len(present) == 1 else {s for s in present if s.name in reader.differentials}
-        )
+        choices = ({s for s in present if s.name in names} for names in reader.runners)
+        named = present if len(present) == 1 else next(filter(None, choices), set())
     if len(named) != 1 or named & sp.Tuple(*ends).free_symbols:
         raise Unread("limits follow a bracket or bar, but for no clear variable; write them as t=0")
     (variable,) = named
     if variable in reader.notation.variables(sp.Tuple(*earlier)):
         raise Unread("a bar follows a sum, so its reach is unclear; use brackets")
     _require_dependence(reader, inside, variable)
-    body, variable = sp.Tuple(inside, variable).xreplace(_unsigned(reader, inside, variable, ends))
-    *start, end = values = [sp.Subs(body, variable, place) for place in ends]
+    divisors = [part for part in reader.fragile if part.is_Pow and variable in part.free_symbols]
+    reader.fragile += [sp.Subs(d, variable, at) for d in divisors for at in ends if at is not sp.oo]
+    *start, end = values = [sp.Subs(inside, variable, place) for place in ends]
     reader.fragile += values
     return end - sum(start)
 
@@ -92,26 +93,26 @@ def derivative(reader: "Reader", queue: Queue, depth: int) -> sp.Expr | None:
         return None
     if len(bottom) % 2 or not all(d.is_d and d.is_plain for d in bottom[::2]):
         raise Unread("a derivative's denominator is not d and a variable")
-    variables: list[sp.Symbol] = []
+    moving: list[sp.Symbol] = []
     for factor in bottom[1::2]:
-        variables += [_variable(reader, replace(factor, above=None))] * _order(reader, factor)
-    if len(variables) != _order(reader, top[0]):
+        moving += [_variable(reader, replace(factor, above=None))] * _order(reader, factor)
+    if len(moving) != _order(reader, top[0]):
         raise Unread("a derivative's orders above and below differ")
     if top[1:]:
-        return _differentiated(reader, reader.term(top[1:]), variables)
+        return _differentiated(reader, reader.term(top[1:]), moving)
     operand = reader.factor(queue, depth)
-    while reader.notation.variables(operand).isdisjoint(variables) and queue.goes_on:
+    while reader.notation.variables(operand).isdisjoint(moving) and queue.goes_on:
         operand *= reader.factor(queue, depth)
     rest = reader.product(queue, depth)
-    if not reader.notation.variables(rest).isdisjoint(variables):
+    if not reader.notation.variables(rest).isdisjoint(moving):
         raise Unread("a product follows a derivative sign, so its reach is unclear; use brackets")
-    return _differentiated(reader, operand, variables) * rest
+    return _differentiated(reader, operand, moving) * rest
 
 
-def _differentiated(reader: "Reader", operand: sp.Expr, variables: list[sp.Symbol]) -> sp.Expr:
-    for variable in variables:
+def _differentiated(reader: "Reader", operand: sp.Expr, moving: list[sp.Symbol]) -> sp.Expr:
+    for variable in moving:
         _require_dependence(reader, operand, variable)
-    reader.fragile.append(slope := sp.Derivative(operand, *variables))
+    reader.fragile.append(slope := sp.Derivative(operand, *moving))
     return slope
 
 
@@ -144,15 +145,20 @@ def _ends(reader: "Reader", factor: Factor) -> tuple[set[sp.Symbol], list[sp.Exp
     return named, ends
 
 
-def _differential(reader: "Reader", queue: Queue) -> tuple[sp.Symbol, sp.Expr]:
+def _differential(reader: "Reader", queue: Queue, ends: list[sp.Expr]) -> tuple[sp.Symbol, sp.Expr]:
     """The variable, and the density that dF(t) stands for."""
-    meaning = reader.notation[queue[0].name]
-    if not (isinstance(meaning, LawName) and meaning.role in ("cdf", "survival")):
+    meaning = reader.notation[queue[0].name] if queue[0].kind == "name" else None
+    is_function = meaning is not None and not isinstance(meaning, sp.Symbol)
+    if not (queue[0].is_bracket or (is_function and len(queue) > 1 and queue[1].is_bracket)):
         return _variable(reader, queue.popleft()), sp.S.One
-    measure = calls.named(reader, queue.popleft(), queue)
-    if not (isinstance(measure, LawFunction) and measure.args[-1].is_Symbol):
+    measure = reader.factor(queue, 0)
+    present = variables(measure)
+    moving = present if len(present) == 1 else present - sp.Tuple(*ends).free_symbols
+    if len(moving) != 1 or measure.is_Pow:
         raise Unread(f"the differential of {measure} names no single variable")
-    return measure.args[-1], measure.diff(measure.args[-1])
+    (variable,) = moving
+    slope = measure.diff if isinstance(measure, LawFunction) else partial(sp.Derivative, measure)
+    return variable, slope(variable)
 
 
 def _unsigned(
@@ -166,7 +172,9 @@ def _unsigned(
         is_root = part.is_Pow and not part.exp.is_integer
         if (is_root or isinstance(part, sp.log)) and part.free_symbols & bound:
             raise Unread(f"{variable} may be negative, and stands under a root or a logarithm")
-    return {s: sp.Symbol(s.name, real=True) for s in bound} if body.has(sp.Min, sp.Max) else {}
+    if not body.has(sp.Min, sp.Max) or bound & hidden_symbols(body, reader.notation.quantities):
+        return {}
+    return {symbol: sp.Symbol(symbol.name, real=True) for symbol in bound}
 
 
 def _variable(reader: "Reader", factor: Factor) -> sp.Symbol:

@@ -32,8 +32,8 @@ _BRACED = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
 class Display:
     """One statement. A `fault` is why it cannot be read.
 
-    `lead_in` is the prose since the last statement, and `proviso` a formula that the prose after it
-    brings in with "for" or "if".
+    `lead_in` is the prose since the last statement, and `proviso` the formulas that the prose
+    beside it brings in with "for" or "if".
     """
 
     latex: str
@@ -61,6 +61,10 @@ class Display:
         """Whether it is brought in to explain the names in an earlier statement."""
         in_prose = re.match(rf"(?i)\W*(?:{WHERE_WORDS}|in which|here)\b[^.]*$", self.lead_in)
         return bool(in_prose or self.starts_with(as_text(WHERE_WORDS)))
+
+    @property
+    def last_sentence(self) -> str:
+        return re.split(r"[.!?]\s+(?=[A-Z])", self.lead_in)[-1]
 
     def starts_with(self, pattern: str) -> bool:
         return bool(re.match(rf"(?:{GAP}|\{{\}}|\\left\.)*+(?:{pattern})", self.latex))
@@ -136,7 +140,9 @@ def _without_bare_number(latex: str) -> tuple[str, str | None]:
     last_side, ending = re.split(RELATION, rest)[-1], rest[-60:]
     is_set_apart = re.search(rf"(?:^|\\l?eqno|{WIDE_GAP}|(?<!\\)[,.;]{GAP}|  |\n)\s*$", ending)
     is_finished = (
-        re.search(r"(?:(?:[)\]]|d[a-z]|(?<!_\{.)\}) +|(?:\\[,;: ]|~)\s*)$", ending)
+        re.search(
+            r"(?:(?:[)\]]|d[a-z]|(?<!_\{.)\}) +|(?<![A-Z])(?:\\[;: ]|~)\s*|[)\]]\\,\s*)$", ending
+        )
         if re.search("[A-Za-z]", last_side)
         else re.fullmatch(rf"{GAP}*[01]{GAP}+", last_side)
     )

@@ -24,17 +24,22 @@ _UNICODE = {
     "²": "^2", "³": "^3", "₀": "_0", "₁": "_1", "₂": "_2", "∈": r"\in", "∀": r"\forall",
 }  # fmt: skip
 _JUSTIFICATION = r"\(?(?:by|using|from|see|integrat\w+ by|Fubini)\b[^{}]*(?:\{[^{}]*\}[^{}]*)*"
-_NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?"
+NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?"
 _REWRITES = [
     (as_text(IF_WORDS) + r"|\\forall\b", r" \\given "),
     (as_text(WHERE_WORDS), r" \\where "),
     (as_text("and"), " , "),
-    (as_text(_JUSTIFICATION), " "),
+    (as_text(_JUSTIFICATION) + r"(?=[\s.,;]*(?:$|\\\\))", " "),
+    (
+        r"\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*(?:def|triangle|Delta)\W*\}\s*\{?=\}?",
+        ":=",
+    ),
+    (r"(?<=[)\]])_(\+|\{\+\})", "^+"),
     (as_text(r"([.;]?)"), r"\1"),
     (r"\\(?:boxed|ensuremath|mathop|lefteqn)\s*(?=\{)", ""),
     (r"(?<![_^])\\(?:mathrm|text)\s*\{\s*d([a-z])\s*\}", r" d\1 "),
     (
-        rf"({_NAME})\s*\\in\s*(?:\\left)?[\[(]([^,\[\]()]+),([^,\[\]()]+?)(?:\\right)?[\])]",
+        rf"({NAME})\s*\\in\s*(?:\\left)?[\[(]([^,\[\]()]+),([^,\[\]()]+?)(?:\\right)?[\])]",
         r"\2 \\le \1 \\le \3",
     ),
 ]
@@ -98,29 +103,30 @@ def _ends_in_a_factor(text: str) -> bool:
 
 def _parted(text: str) -> str:
     """A wide gap or a new column between two statements becomes a comma."""
-    result, has_columns = "", False
+    result, has_columns, is_statement = "", False, False
     for row in text.split("\\\\"):
         if has_columns:
             raise Unread("a row of several columns is continued, and it is unclear which goes on")
         row = re.sub(rf"&(?=[\s{{}}]*(?:{RELATION}))", " ", re.sub(rf"^{GAP}+", "", row))
         first, *rest = re.split(rf"((?:(?:{WIDE_GAP})\s*)+)", row)
-        result += " " + first
+        result, is_statement = f"{result} {first}", is_statement or has_relation(first)
         for gap, piece in zip(rest[::2], rest[1::2], strict=True):
-            is_new = _starts_a_statement(result, gap, piece)
+            is_new = _starts_a_statement(result[-60:], is_statement, gap, piece)
+            is_statement |= has_relation(piece)
             has_columns |= "&" in gap and (is_new or bool(re.search(r",\s*$", result[-20:])))
             result += (" , " if is_new else " ") + piece
     return result
 
 
-def _starts_a_statement(before: str, gap: str, piece: str) -> bool:
+def _starts_a_statement(before: str, is_statement: bool, gap: str, piece: str) -> bool:
     goes_on = rf"{GAP}*(?:$|[+/)\]}}]|\\(?:times|cdot|right|big|Big)|{RELATION}|{SEPARATOR})"
     if not _ends_in_a_factor(before) or re.match(goes_on, piece):
         return False
-    are_both_statements = has_relation(before) and has_relation(piece)
+    are_both_statements = is_statement and has_relation(piece)
     is_negative = piece.lstrip("{} ").startswith("-")
     if are_both_statements and ("&" in gap or not is_negative):
         return True
-    is_mere_alignment = gap.strip() == "&" and not has_relation(before)
+    is_mere_alignment = gap.strip() == "&" and not is_statement
     is_differential = re.match(r"(d|\\mathrm\{d\}) ?\\?[A-Za-z]", piece)
     if not are_both_statements and (is_negative or is_differential or is_mere_alignment):
         return False

@@ -14,6 +14,7 @@ from symbolic.read.latex.tokens import Unread
 
 Head = tuple[str, tuple[sp.Symbol, ...]]
 
+DEFINES_ITS_LEFT = (":=", r"\coloneqq", r"\equiv", r"\triangleq")
 DEFINES_ITS_RIGHT = ("=:", r"\eqqcolon", r"\equiv", r"\triangleq")
 _RELATIONS = {
     "<": "<", ">": ">", r"\lt": "<", r"\gt": ">", r"\approx": "~", r"\ne": "!=", r"\neq": "!=",
@@ -74,7 +75,7 @@ def chain_of(statement: Tree, reader: Reader, used: set[str] | None) -> Chain:
         sums = [sums[-1], *sums[:-1]] if head else sums
     if head and not head[1] and any(head[0] in names_in(side) for side in sums[1:]):
         head = None
-    reader.fragile, reader.differentials = [], _differentials(statement)
+    reader.fragile, reader.runners = [], _runners(statement)
     try:
         sides = tuple(reader.expression(side) for side in sums[head is not None :])
     except (ValueError, TypeError) as fault:
@@ -107,14 +108,31 @@ def _relations(statement: Tree) -> tuple[str, ...]:
     return tuple(_RELATIONS.get(c, "=") for c in statement.children if isinstance(c, Token))
 
 
-def _differentials(statement: Tree) -> set[str]:
+def _runners(statement: Tree) -> list[set[str]]:
+    """The variables of its integrals, or else the usual ones; never one bound around a bar."""
+    integrated, enclosing = set[str](), set[str]()
+    for node in statement.find_data("term"):
+        own, inner = factors_of(node), terms_in(node)
+        is_around = any(
+            f.below is not None and (f.is_bracket or f.kind == "EVALUATED")
+            for t in inner
+            for f in t
+        )
+        if is_around:
+            fractions = (factors_of(f.parts[1]) for f in own if f.kind == "fraction")
+            enclosing = enclosing.union(*map(_differentials, (own, *fractions)))
+        elif any(factor.kind == "INTEGRAL" for factor in own):
+            integrated |= _differentials(own)
+    return [integrated - enclosing, {*"stuxyz"} - enclosing]
+
+
+def _differentials(term: list[Factor]) -> set[str]:
     names: set[str] = set()
-    for term in terms_in(statement):
-        for d, name, after in zip(term, term[1:], [*term[2:], None], strict=False):
-            if d.is_d and after and after.kind == "round":
-                names |= names_in(Tree("measure", [*after.parts]))
-            elif d.is_d and name.name_if_any:
-                names.add(name.name)
+    for d, name, after in zip(term, term[1:], [*term[2:], None], strict=False):
+        if d.is_d and after and after.kind == "round":
+            names |= names_in(Tree("measure", [*after.parts]))
+        elif d.is_d and name.name_if_any:
+            names.add(name.name)
     return names
 
 
@@ -124,6 +142,7 @@ def _head(side: Tree, reader: Reader, used: set[str] | None) -> Head | None:
         return None
     name, arguments = found[0].name, tuple(reader.notation[a] for a in found[1])
     is_new = name not in reader.notation.meanings
+    is_new |= bool(arguments) and reader.notation.meanings.get(name) == reader.notation.free(name)
     if not arguments:
         return (name, ()) if is_new and used is not None and name not in used else None
     # A model's name with another number of arguments is the manuscript's own.

@@ -7,7 +7,7 @@ MAX_FORMULA_LENGTH = 10_000
 EQUALS = r":=|=:|(?<![<>])=|≡|\\(?:equiv|coloneqq|eqqcolon|triangleq)(?![A-Za-z])"
 INEQUALITY = r"[<>]=?|[≤≥]|\\(?:leq?|geq?|leqslant|geqslant|lt|gt)(?![A-Za-z])"
 RELATION = rf"{EQUALS}|{INEQUALITY}|≠|\\(?:neq?|approx)(?![A-Za-z])"
-OPERATOR = r"[-+*/−]|\\(?:times|cdot)\b"
+OPERATOR = r"(?<![_^])[-+/−]|\\(?:times|cdot)\b"
 WIDE_GAP = r"&|\\(?:q?quad|hfill)(?![A-Za-z])|\\hspace\*?\{[^{}]*\}"
 GAP = rf"(?:\s|~|\\[,;:! \\]|{WIDE_GAP})"
 IF_WORDS = r"for(?: all| any| every| each)?|if|when|whenever|provided(?: that)?"

@@ -1,0 +1,38 @@
+"""The little that is taken from the text between displays: conditions, and values of names."""
+
+import re
+from collections.abc import Iterator
+
+from symbolic.read.latex.tokens import EQUALS, IF_WORDS, INEQUALITY
+
+_INLINE = r"\$([^$]{1,300})\$|\\\((.{1,300}?)\\\)"
+_FORMULAS = rf"[\s~]+(?P<formulas>(?:{_INLINE})(?:[\s,~]*(?:and[\s~]+)?(?:{_INLINE}))*)"
+_MEAN = r"(?:mean|expectation|MTTF)(?: (?:life(?:time)?|value|time to failure|lead time))?"
+
+
+def equations(text: str, start: int, end: int) -> Iterator[tuple[int, str]]:
+    """Each with its position. "With mean $x$" says m = x."""
+    for formula in re.compile(_INLINE).finditer(text, start, end):
+        latex, at = formula[1] or formula[2], formula.start()
+        before, after = text[max(start, at - 40) : at], text[formula.end() : formula.end() + 40]
+        if re.search(EQUALS, latex):
+            yield at, latex
+        elif re.search(rf"\b{_MEAN}(?: is| of)?[\s~]+$", before) or re.match(
+            rf"\s+(?:is|be|denotes?) (?:the|its) {_MEAN}(?: of\b|[,.;]| and\b)", after
+        ):
+            yield at, f"m = {latex}"
+
+
+def provisos(before: str, after: str) -> list[str]:
+    """The conditions in "For $a$, ..." before a display, and in "for $a$ and $b$" after it.
+
+    Before it, or after "where", a formula may be no condition, so only plain inequalities count.
+    """
+    leading = rf"(?:^|[.:]\s+)(?i:{IF_WORDS}){_FORMULAS}[^.$]{{0,40}}$"
+    loose = _in(re.search(leading, before)) + _in(re.match(rf"[\s,]*where{_FORMULAS}", after))
+    plain = [f for f in loose if re.search(INEQUALITY, f) and not re.search(rf"{EQUALS}|[(^*]", f)]
+    return plain + _in(re.match(rf"[\s,]*(?:{IF_WORDS}){_FORMULAS}", after))
+
+
+def _in(found: re.Match[str] | None) -> list[str]:
+    return ["".join(groups) for groups in re.findall(_INLINE, found["formulas"])] if found else []
