@@ -46,6 +46,9 @@ from tests.identities import t, t0, t1, x
         r"\int_0^T d[-\bar F(t)] = -\int_0^T dF(T - t)",
         r"\int_{t_{k-1}}^{t_{k+1}} e^{-t/\theta} dt = \theta [-e^{-t/\theta}]_{t_{k-1}}^{t_{k+1}}",
         r"\int_0^1 \int_{-2}^0 \max(t + x, 0) dt dx = 1/6",
+        r"\left. \int_0^\infty e^{-st} dF(t) \right|_{s=0} = 1",
+        r"\int_0^t \frac{\bar F(u)}{\int_u^\infty \bar F(x) dx} du"
+        r" = \ln m - \ln \int_t^\infty \bar F(x) dx",
         r"{a + b \over 2} = a/2 + b/2",
         r"\int_0^\infty e^{-st} dF(t) = 1 - s \int_0^\infty e^{-st} \bar F(t) dt",
         r"\int_0^\infty \lambda t e^{-\lambda t} dt = 1/\lambda",

@@ -67,13 +67,13 @@ def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
 
 
 def _of_hazard(product: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
-    """For a density times any whole power of its own survival function."""
-    for survival in product.atoms(Tail):
-        law, order, argument = survival.args
-        base, power = (product / Tail(law, -1, argument)).as_base_exp()
+    """For a density times any whole power of its own survival function, and so for higher tails."""
+    for tail in product.atoms(Tail):
+        law, order, argument = tail.args
+        base, power = (product / Tail(law, order - 1, argument)).as_base_exp()
         is_beyond_parts = power.is_Integer and power not in (0, 1)
-        if order == 0 and base == survival and is_beyond_parts and _is_plain_tail(survival, x):
-            primitive = sp.log(survival) if power == -1 else survival ** (power + 1) / (power + 1)
+        if order >= 0 and base == tail and is_beyond_parts and _is_plain_tail(tail, x):
+            primitive = sp.log(tail) if power == -1 else tail ** (power + 1) / (power + 1)
             return -primitive / slope_and_offset(argument, x)[0]
     return None
 

@@ -138,6 +138,9 @@ class Reducer:
                 raise NotReducible(f"{call} is defined only where {form} >= 0")
         domain = Region(tuple(f for f in forms if f in own or f.free_symbols.isdisjoint(values)))
         reduced, twin = self._recalled(body, Reducer._definition, domain)
+        no_rate = {symbol: sp.S.Zero for symbol in twin.needs.positive if values.get(symbol) == 0}
+        if no_rate and not body.has(sp.Derivative, sp.Subs, AppliedUndef):
+            return self._put_in(call, body.subs(no_rate), symbols, places)
         self.needs.include(replace(twin.needs, positive=twin.needs.positive - {*values}))
         for symbol in twin.needs.positive & {*values}:
             if values[symbol] is not sp.oo and sign_of_rate(values[symbol]) != 1:

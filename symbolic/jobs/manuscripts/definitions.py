@@ -28,6 +28,9 @@ class Definitions:
         self._notation, self._prover = notation, prover
         self._own: dict[str, _Definition] = {}
 
+    def __contains__(self, name: str) -> bool:
+        return any(definition.name == name for definition in self._own.values())
+
     def add(self, head: Head, body: sp.Expr, conditions: Sides, cancelled: Sides) -> sp.Expr:
         """Define a name where the conditions hold, and give its call."""
         name, arguments = head

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import LawFunction, variables
+from symbolic.calculus.quantities import hidden_symbols
 from symbolic.proof.verdicts import Sides, Verdict
 from symbolic.read.latex.namings import Naming
 from symbolic.read.latex.notation import LawName, Notation
@@ -30,6 +31,7 @@ class Doubts:
     def __init__(self, notation: Notation, namings: Sequence[Naming]) -> None:
         self._notation = notation
         self._ties: dict[str, list[tuple[str, int]]] = defaultdict(list)
+        self._picked: dict[sp.Expr, str] = {}
         self._to_be_solved: set[int] = set()
         laws = {name for name, meant in notation.meanings.items() if isinstance(meant, LawName)}
         functions = laws | {naming.name for naming in namings if naming.arguments}
@@ -70,7 +72,14 @@ class Doubts:
         if first.is_Symbol:
             return f"it gives {first} a value, so it is a condition and no identity"
         if isinstance(first, LawFunction) and not last.has(*_OF_THE_LAWS):
+            if variables(first) & variables(last):
+                self._picked.setdefault(first.args[0], display.place)
             return "it picks a particular law; the other claims are judged for all laws"
+        used = sp.Tuple(*sides).free_symbols | hidden_symbols(
+            sp.Tuple(*sides), self._notation.quantities
+        )
+        if picked := [place for time, place in self._picked.items() if time in used]:
+            return f"it fails in general, but may be meant for the law picked in {picked[0]}"
         is_a_product = (first.is_Mul or first.is_Pow) and not first.has(
             sp.Add, sp.Integral, LawFunction
         )

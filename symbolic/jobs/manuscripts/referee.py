@@ -29,7 +29,6 @@ from symbolic.read.latex.notation import Notation, Unknown
 from symbolic.read.latex.ordering import display_order, statement_order
 from symbolic.read.latex.rows import Display
 from symbolic.read.latex.statements import (
-    DEFINES_ITS_LEFT,
     Chain,
     chain_of,
     coefficient_names,
@@ -70,6 +69,7 @@ class Referee:
         trees = [_tree(display) for display in displays]
         namings = [list(namings_in(display)) for display in displays]
         self._reader.coefficients = coefficient_names(t for t in trees if isinstance(t, Tree))
+        self._reader.functions = manuscript.functions
         if not self._is_alone:
             everywhere = [*namings, *map(namings_in, manuscript.inline)]
             self._doubts = Doubts(self._notation, [n for some in everywhere for n in some])
@@ -115,7 +115,9 @@ class Referee:
         """What an unread display may define must not pass for a free symbol."""
         for naming in namings:
             is_new = naming.arguments or naming.name not in self._used
-            if naming.may_define and is_new and naming.name not in self._notation.meanings:
+            is_new = is_new and naming.name not in self._notation.meanings
+            is_redefined = naming.name in self._definitions and naming.display.says_it_defines
+            if naming.may_define and (is_new or is_redefined):
                 reason = f"{naming.name} is defined in {naming.display.place}, which was not read"
                 self._notation.meanings[naming.name] = Unknown(reason)
 
@@ -159,10 +161,12 @@ class Referee:
         """What is brought in as a definition, and fails as a claim, gives a name a new meaning."""
         if self._is_alone or verdict.verdict != "refuted" or verdict.repair:
             return
-        left, relation = statement.children[:2]
-        says_so = re.search(r"(?i)\b(?:define|let|put)\b[^.]{,30}$", display.last_sentence)
-        head = name_and_arguments(left) if says_so or relation in DEFINES_ITS_LEFT else None
-        if head and head[1] and len(verdict.sides) == 2:
+        head, last = name_and_arguments(statement.children[0]), verdict.sides[-1]
+        if (
+            head
+            and len(verdict.sides) == 2
+            and (display.says_it_defines if head[1] else last.is_number)
+        ):
             name = head[0].name
             reason = f"{name} is defined anew in {display.place}; give --notation {name}=free"
             self._notation.meanings[name] = Unknown(reason)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.quantities import Quantity
 from symbolic.read.latex.factors import Factor, Queue, factors_of, lone_term
 from symbolic.read.latex.notation import LawName
@@ -108,7 +109,7 @@ def _is_like_a_call(bracket: Factor) -> bool:
 
 def _multiplies(reader: "Reader", factor: Factor, bracket: Factor) -> bool:
     """Whether a name that is no known function is a coefficient of the bracket after it."""
-    if _is_like_a_call(bracket):
+    if _is_like_a_call(bracket) or (bracket.kind == "round" and factor.name in reader.functions):
         return False
     is_known = factor.name in reader.coefficients or factor.name in reader.notation.meanings
     is_usual = factor.text in [*"abckvtx", "pi"]
@@ -149,7 +150,8 @@ def _applied(
             value = sp.Derivative(value, (at, factor.primes))
         else:
             value = sp.Subs(sp.Derivative(general, (u, factor.primes)), u, at)
-    reader.fragile += [value] if factor.primes else sp.Mul.make_args(value)
+    parts = [value] if factor.primes else sp.Mul.make_args(value)
+    reader.fragile += [part for part in parts if not isinstance(part, LawFunction)]
     if factor.above is not None:
         power = reader.expression(factor.above)
         is_bracketed = any(f.is_bracket for f in factors_of(factor.above))

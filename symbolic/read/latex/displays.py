@@ -29,7 +29,7 @@ _EVENTS = (
     r"|(?P<custom>\\(?:re)?newenvironment\s*\{[^{}\n]*\}[^\n]*)"
 )
 _TEX_GROUPS = (
-    r"(?P<enter>\{|\\begingroup\b|\\begin(?=\s*\{))|(?P<leave>\}|\\endgroup\b|\\end(?=\s*\{))"
+    r"(?P<enter>\{|\\b(?:egin)?group\b|\\begin(?=\s*\{))|(?P<leave>\}|\\e(?:nd)?group\b|\\end(?=\s*\{))"
     r"|\\newif\s*\\\w+|(?P<branch>\\if(?!f\b|thenelse)[A-Za-z@]*)|(?P<rejoin>\\fi\b)"
 )
 # What is passed over: each opener with its closer.
@@ -46,10 +46,12 @@ _LITERAL = r"\\(?:url|href|path)\s*\{[^{}\n]*\}|\\(?:verb\*?|lstinline)([^A-Za-z
 
 @dataclass
 class Manuscript:
-    """`inline` has the equations in its prose, and `notes` says what was not followed."""
+    """`inline` has the equations in its prose, `functions` the names that it anywhere applies to
+    one letter, and `notes` what was not followed."""
 
     displays: list[Display] = field(default_factory=list)
     inline: list[Display] = field(default_factory=list)
+    functions: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
 
 
@@ -84,6 +86,7 @@ class _Scanner:
         while event := events.search(self.text, position):
             position = self._follow(event)
         self._prose_until(len(self.text))
+        self.found.functions = prose.function_names(self.text)
         return self.found
 
     def _follow(self, event: re.Match[str]) -> int:
@@ -131,7 +134,10 @@ class _Scanner:
         )
         if number and displays and not displays[-1].tag:
             displays[-1], end = replace(displays[-1], tag=number[1]), number.end()
-        if provisos := prose.provisos(lead_in, self.text[end : end + 400]):
+        is_sentence_over = rows and rows[-1].ends_with(r"(?<!\\right)\.")
+        if provisos := prose.provisos(
+            lead_in, "" if is_sentence_over else self.text[end : end + 400]
+        ):
             first, proviso = min(first, len(displays) - 1), self._expanded(", ".join(provisos))
             displays[first:] = [replace(display, proviso=proviso) for display in displays[first:]]
         self._prose_start = end
@@ -208,7 +214,9 @@ def _add(found: list[Display], row: Display, is_first: bool) -> None:
     subtracts = is_adjacent and row.starts_with("[-−]")
     is_next_link = row.starts_with(RELATION) and not are_both_named
     are_both_statements = has_relation(last.latex) and has_relation(row.latex)
-    if row.is_blank or goes_on or is_next_link or (subtracts and not are_both_statements):
+    if goes_on and not (is_unfinished or row.is_blank) and re.search("[a-z]{3}", row.lead_in):
+        found[-1] = last.maybe_continued(row)
+    elif row.is_blank or goes_on or is_next_link or (subtracts and not are_both_statements):
         found[-1] = last.continued(row)
     else:
         found.append(row)

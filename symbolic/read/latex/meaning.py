@@ -14,14 +14,15 @@ from symbolic.read.latex.tokens import Unread
 
 class Reader:
     """`coefficients` are the names that the manuscript uses somewhere with no bracket after them,
-    and `runners` those that limits after a bracket may be for, in the statement being read,
-    likeliest first.
+    and `functions` those that it applies to a letter. `runners` are the names that limits after a
+    bracket may be for, in the statement being read, likeliest first.
 
     `fragile` collects the parts that may have no value, since SymPy cancels them unchecked.
     """
 
     def __init__(self, notation: Notation, coefficients: Collection[str]) -> None:
         self.notation, self.coefficients = notation, coefficients
+        self.functions: Collection[str] = ()
         self.runners: Sequence[Collection[str]] = ()
         self.fragile: list[sp.Expr] = []
 

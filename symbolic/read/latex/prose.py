@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from symbolic.read.latex.notation import plain_name
+from symbolic.read.latex.spelling import NAME
 from symbolic.read.latex.tokens import EQUALS, IF_WORDS, INEQUALITY
 
 _INLINE = r"\$([^$]{1,300})\$|\\\((.{1,300}?)\\\)"
@@ -29,9 +31,15 @@ def provisos(before: str, after: str) -> list[str]:
     Before it, or after "where", a formula may be no condition, so only plain inequalities count.
     """
     leading = rf"(?:^|[.:]\s+)(?i:{IF_WORDS}){_FORMULAS}[^.$]{{0,40}}$"
-    loose = _in(re.search(leading, before)) + _in(re.match(rf"[\s,]*where{_FORMULAS}", after))
+    loose = _in(re.search(leading, before)) + _in(
+        re.match(rf"[\s,]*(?:where|since){_FORMULAS}", after)
+    )
     plain = [f for f in loose if re.search(INEQUALITY, f) and not re.search(rf"{EQUALS}|[(^*]", f)]
     return plain + _in(re.match(rf"[\s,]*(?:{IF_WORDS}){_FORMULAS}", after))
+
+
+def function_names(text: str) -> set[str]:
+    return {plain_name(name) for name in re.findall(rf"({NAME})\((?:[A-Za-z]|\\cdot)\)", text)}
 
 
 def _in(found: re.Match[str] | None) -> list[str]:

@@ -66,6 +66,12 @@ class Display:
     def last_sentence(self) -> str:
         return re.split(r"[.!?]\s+(?=[A-Z])", self.lead_in)[-1]
 
+    @property
+    def says_it_defines(self) -> bool:
+        in_prose = re.search(r"(?i)\b(?:define|let|put)\b[^.]{,30}$", self.last_sentence)
+        first = re.search(EQUALS, self.latex)
+        return bool(in_prose or (first and first[0] != "="))
+
     def starts_with(self, pattern: str) -> bool:
         return bool(re.match(rf"(?:{GAP}|\{{\}}|\\left\.)*+(?:{pattern})", self.latex))
 

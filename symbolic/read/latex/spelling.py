@@ -24,7 +24,7 @@ _UNICODE = {
     "²": "^2", "³": "^3", "₀": "_0", "₁": "_1", "₂": "_2", "∈": r"\in", "∀": r"\forall",
 }  # fmt: skip
 _JUSTIFICATION = r"\(?(?:by|using|from|see|integrat\w+ by|Fubini)\b[^{}]*(?:\{[^{}]*\}[^{}]*)*"
-NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?"
+NAME = r"(?:\\[A-Za-z]++|[A-Za-z])(?:_\w|_\{\w{1,20}\})?"
 _REWRITES = [
     (as_text(IF_WORDS) + r"|\\forall\b", r" \\given "),
     (as_text(WHERE_WORDS), r" \\where "),

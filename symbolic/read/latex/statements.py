@@ -14,7 +14,6 @@ from symbolic.read.latex.tokens import Unread
 
 Head = tuple[str, tuple[sp.Symbol, ...]]
 
-DEFINES_ITS_LEFT = (":=", r"\coloneqq", r"\equiv", r"\triangleq")
 DEFINES_ITS_RIGHT = ("=:", r"\eqqcolon", r"\equiv", r"\triangleq")
 _RELATIONS = {
     "<": "<", ">": ">", r"\lt": "<", r"\gt": ">", r"\approx": "~", r"\ne": "!=", r"\neq": "!=",
