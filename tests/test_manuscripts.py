@@ -157,7 +157,7 @@ def displays(*formulas):
         ([r"Q(T) = F(T)^2", r"\frac{dQ}{dT} = 3F(T)f(T) = 0"], "definition refuted"),
         (
             [r"A(s) = \int_0^\infty s e^{-st} dt", "A(0) = 1", "A(2b) = 1"],
-            "definition undecided proved",
+            "definition refuted proved",
         ),
         ([r"R(t) = 1 - F(t)", r"R(T) - R[T + a] = \int_T^{T+a} dF(t)"], "definition proved"),
         (
