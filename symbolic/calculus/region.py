@@ -1,14 +1,13 @@
-"""Convex regions cut out by linear inequalities, decided by Fourier-Motzkin elimination."""
+"""Convex regions cut out by linear inequalities."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
 import sympy as sp
 
-_Row = frozenset[tuple[sp.Expr, Fraction]]
+from symbolic.calculus.feasibility import Unknowns, is_feasible, row
 
 
 def is_linear(expr: sp.Expr) -> bool:
@@ -38,11 +37,7 @@ class Region:
 
     @property
     def is_empty(self) -> bool:
-        rows = frozenset(map(_row, self.forms))
-        declared = {
-            term for row in rows for term, _ in row if term.is_Symbol and term.is_nonnegative
-        }
-        return _is_empty(rows | {_row(symbol) for symbol in declared})
+        return _is_empty(self.forms)
 
     def keeps_nonnegative(self, form: sp.Expr) -> bool:
         """Whether form >= 0 throughout. False if that is not known."""
@@ -73,26 +68,9 @@ def bounds(
 
 
 @lru_cache(maxsize=20_000)
-def _row(form: sp.Expr) -> _Row:
-    coefficients = form.as_coefficients_dict().items()
-    return frozenset((term, Fraction(c.p, c.q)) for term, c in coefficients if c != 0)
-
-
-@lru_cache(maxsize=20_000)
-def _is_empty(rows: frozenset[_Row]) -> bool:
-    forms = [dict(row) for row in rows]
-    if any({*form} <= {sp.S.One} and form.get(sp.S.One, 0) <= 0 for form in forms):
-        return True
-    x = next((term for form in forms for term in form if term is not sp.S.One), None)
-    if x is None:
-        return False
-    sums = (
-        ((term, a.get(term, 0) / a[x] - b.get(term, 0) / b[x]) for term in a | b)
-        for a in forms
-        for b in forms
-        if a.get(x, 0) > 0 > b.get(x, 0)
-    )
-    combined = {frozenset(pair for pair in pairs if pair[1]) for pairs in sums}
-    return _is_empty(
-        frozenset(combined | {frozenset(form.items()) for form in forms if x not in form})
-    )
+def _is_empty(forms: tuple[sp.Expr, ...]) -> bool:
+    terms = (term for form in forms for term in form.as_coefficients_dict())
+    declared = dict.fromkeys(term for term in terms if term.is_Symbol and term.is_nonnegative)
+    unknowns = Unknowns()
+    rows = (row(unknowns.coefficients(form), 1, 1) for form in (*forms, *declared))
+    return not is_feasible(frozenset(rows))

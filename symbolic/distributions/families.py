@@ -98,7 +98,7 @@ class Distribution(ABC):
 
     def _require_positive(self, **values: sp.Expr) -> None:
         for name, value in values.items():
-            if value.is_positive is False or value is sp.nan:
+            if value.p <= 0 if value.is_Rational else value.is_positive is False or value is sp.nan:
                 raise InputError(f"{self.family}: {name} must be positive, not {written(value)}")
 
 

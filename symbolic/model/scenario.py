@@ -30,7 +30,8 @@ class Scenario:
 
     def __post_init__(self) -> None:
         for name, value in {**self.costs, "discount_rate": self.discount_rate}.items():
-            if value.is_negative:
+            # For a table of rows: SymPy is slow to deduce the sign of each new number.
+            if value.p < 0 if value.is_Rational else value.is_negative:
                 raise InputError(f"{name} must not be negative, as {written(value)} is")
         if self.discount_rate != 0 and not self.model.can_discount:
             raise InputError(f"model {self.model.name} does not discount; drop the discount rate")

@@ -125,7 +125,7 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
 def compare(first: Candidate, second: Candidate) -> int | None:
     """1 if the first is better, -1 if the second is, 0 for a proved tie, and None if unknown."""
     a, b = first.excess, second.excess
-    for bits in rising(64, 2048) if a.proved and b.proved else rising(32, 144):
+    for bits in rising(24, 2088) if a.proved and b.proved else rising(32, 144):
         with working(bits):
             if sign := sign_of(a.ball(bits) - b.ball(bits)):
                 return sign

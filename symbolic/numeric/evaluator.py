@@ -1,6 +1,6 @@
 """What the optimiser and the prover need from a way of putting numbers to normal forms."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Protocol, TypeAlias
@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
+from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate, variables
 from symbolic.numeric.folding import fold, rational
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root
@@ -61,9 +61,29 @@ def knots_in(
     law_knots: Callable[[RandomTime], list[fmpq]],
 ) -> list[fmpq]:
     """The positive t at which the formulas may have a corner or a jump."""
-    known: dict[sp.Expr, Any] = {**values, t: fmpq_poly([0, 1])}
+    times, costs = _inputs(formulas, t)
+    knots = tuple((time, tuple(law_knots(time))) for time in times)
+    return _crossings(formulas, t, tuple((cost, values[cost]) for cost in costs), knots)
 
-    forms = zero_at_a_knot(formulas, (t,), lambda form: line(form, known), law_knots)
+
+@lru_cache(maxsize=1024)
+def _inputs(
+    formulas: tuple[sp.Expr, ...], t: sp.Symbol
+) -> tuple[list[RandomTime], list[sp.Symbol]]:
+    """All that the knots depend on. Most rows of a table agree in these."""
+    atoms = sp.Tuple(*_moving_atoms(formulas, (t,)))
+    return [*atoms.atoms(RandomTime)], [*variables(atoms) - {t}]
+
+
+@lru_cache(maxsize=1024)
+def _crossings(
+    formulas: tuple[sp.Expr, ...],
+    t: sp.Symbol,
+    values: tuple[tuple[sp.Symbol, fmpq], ...],
+    knots: tuple[tuple[RandomTime, tuple[fmpq, ...]], ...],
+) -> list[fmpq]:
+    known: dict[sp.Expr, Any] = {**dict(values), t: fmpq_poly([0, 1])}
+    forms = zero_at_a_knot(formulas, (t,), lambda form: line(form, known), dict(knots).__getitem__)
     crossings = (-form[0] / form[1] for form in forms if form[1])
     return sorted({knot for knot in crossings if knot > 0})
 
@@ -72,11 +92,11 @@ def zero_at_a_knot(
     formulas: tuple[sp.Expr, ...],
     moving: tuple[sp.Symbol, ...],
     as_form: Callable[[sp.Expr], Any],
-    law_knots: Callable[[RandomTime], list[Any]],
+    law_knots: Callable[[RandomTime], Sequence[Any]],
 ) -> Iterator[Any]:
     """Linear forms, one of which vanishes wherever the formulas are not smooth."""
 
-    def knots(law: sp.Expr) -> list[Any]:
+    def knots(law: sp.Expr) -> Sequence[Any]:
         return law_knots(time_and_rate(law)[0])
 
     for atom in _moving_atoms(formulas, moving):

@@ -5,25 +5,24 @@ tried, so "follows" is sound; a consequence that needs more algebra than this is
 """
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache
-from math import gcd, lcm, prod
+from math import prod
 
 import sympy as sp
 from sympy.core.relational import Relational
+
+from symbolic.calculus.feasibility import CONSTANT, Unknowns, is_feasible, row
 
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
 
 _Signs = Mapping[int, int]  # By the number of a form.
 _Test = Callable[[_Signs], bool | None]
-_Row = tuple[frozenset[tuple[int, int]], int]  # A form's coefficients, and its sign: 0 or 1.
-_CONSTANT = 0
 
 
 class Facts:
     def __init__(self) -> None:
         self._forms: dict[sp.Expr, int] = {}
         self._tests: list[_Test] = []
-        self._unknowns: dict[sp.Expr, int] = {sp.S.One: _CONSTANT}
+        self._unknowns = Unknowns()
 
     def assume(self, statement: sp.Basic) -> None:
         self._tests.append(self._test(statement))
@@ -68,18 +67,18 @@ class Facts:
         terms = (term for form in self._forms for term in form.as_coefficients_dict())
         declared = dict.fromkeys(term for term in terms if term.is_Symbol and term.is_nonnegative)
         tests = tests + [self._test(sp.Ge(symbol, 0, evaluate=False)) for symbol in declared]
-        linear = [self._coefficients(form) for form in self._forms]
+        linear = [self._unknowns.coefficients(form) for form in self._forms]
 
         def is_allowed(signs: dict[int, int], form: int) -> bool:
             if any(test(signs) is False for test in tests):
                 return False
             # Only forms that share an unknown with the new one, in turn, can contradict it.
-            linked, unknowns = {form}, {*linear[form]} - {_CONSTANT}
+            linked, unknowns = {form}, {*linear[form]} - {CONSTANT}
             while more := {f for f in signs if f not in linked and unknowns & {*linear[f]}}:
                 linked |= more
-                unknowns = unknowns.union(*(linear[f] for f in more)) - {_CONSTANT}
-            rows = (_row(linear[f], signs[f] or 1, abs(signs[f])) for f in linked)
-            return _is_feasible(frozenset(rows))
+                unknowns = unknowns.union(*(linear[f] for f in more)) - {CONSTANT}
+            rows = (row(linear[f], signs[f] or 1, abs(signs[f])) for f in linked)
+            return is_feasible(frozenset(rows))
 
         def extends(signs: dict[int, int]) -> bool:
             """Settle first the form that has the fewest signs left."""
@@ -97,15 +96,6 @@ class Facts:
             return fewest is None or any(map(extends, fewest))
 
         return not any(test({}) is False for test in tests) and extends({})
-
-    def _coefficients(self, form: sp.Expr) -> dict[int, int]:
-        """Whole coefficients of a form's terms; a product is one unknown, not multiplied out."""
-        terms = {term: c for term, c in form.as_coefficients_dict().items() if c != 0}
-        scale = lcm(*(c.q for c in terms.values()))
-        return {
-            self._unknowns.setdefault(t, len(self._unknowns)): int(c * scale)
-            for t, c in terms.items()
-        }
 
 
 def truth(statement: sp.Basic, signs: Mapping[sp.Expr, int]) -> bool | None:
@@ -133,36 +123,3 @@ def _compiled(statement: sp.Basic, number: Callable[[sp.Expr], int]) -> _Test:
         return decisive if decisive in values else None if None in values else not decisive
 
     return test
-
-
-def _row(coefficients: Mapping[int, int], factor: int, sign: int) -> _Row:
-    common = gcd(*coefficients.values()) or 1
-    return frozenset((x, factor * c // common) for x, c in coefficients.items() if c), sign
-
-
-@lru_cache(maxsize=100_000)
-def _is_feasible(rows: frozenset[_Row]) -> bool:
-    """Equations are substituted, and strict inequalities combined as Fourier and Motzkin do."""
-    forms = [(dict(coefficients), sign) for coefficients, sign in rows]
-    constants = [
-        (form.get(_CONSTANT, 0), sign) for form, sign in forms if not {*form} - {_CONSTANT}
-    ]
-    if not all(value > 0 if sign else value == 0 for value, sign in constants):
-        return False
-    forms = [(form, sign) for form, sign in forms if {*form} - {_CONSTANT}]
-    if not forms:
-        return True
-    pivot, is_strict = min(forms, key=lambda entry: (entry[1], len(entry[0])))
-    x = max(pivot)
-
-    def without_x(form: dict[int, int], other: dict[int, int], sign: int) -> _Row:
-        a, b = abs(other[x]), form[x] * (1 if other[x] > 0 else -1)
-        return _row({y: a * form.get(y, 0) - b * other.get(y, 0) for y in form | other}, 1, sign)
-
-    kept = {_row(form, 1, sign) for form, sign in forms if x not in form}
-    with_x = [(form, sign) for form, sign in forms if x in form]
-    if is_strict:
-        kept |= {without_x(a, b, 1) for a, _ in with_x for b, _ in with_x if a[x] > 0 > b[x]}
-    else:
-        kept |= {without_x(form, pivot, sign) for form, sign in with_x}
-    return _is_feasible(frozenset(kept))

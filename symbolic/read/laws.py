@@ -80,7 +80,7 @@ def build_law(family: str, given: Mapping[str, Any]) -> Distribution:
     if family in _PLAIN:
         return _PLAIN[family](**values)
     for name, value in values.items():
-        if name != "mu" and not value.is_positive:
+        if name != "mu" and value.is_Rational and value.p <= 0:
             raise InputError(f"{family}: {name} must be positive, not {written(value)}")
     if family == "lognormal":
         return Lognormal(

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,7 @@ def scenario(
     )
 
 
+@lru_cache(maxsize=64)
 def cost_names(model: Model) -> dict[str, str]:
     """Each way to write a cost, by its name or its symbol, and the name that it stands for."""
     symbols = {key(symbol): name for name, symbol in model.costs.items()}
@@ -155,9 +157,9 @@ def _law(given: Any, name: str) -> Distribution:
 def _costs(model: Model, given: Mapping[str, Any]) -> dict[str, sp.Expr]:
     names = cost_names(model)
     own = {symbol.name: symbol for symbol in model.costs.values()}
-    costs = {}
+    costs, times = {}, {*map(key, model.times)}
     for written_name, value in _by_key(given).items():
-        if written_name in map(key, model.times):
+        if written_name in times:
             raise InputError(f"{written_name} is not a cost; move it above [costs]")
         if written_name not in names:
             raise unknown("cost", written_name, [*model.costs, *own])
