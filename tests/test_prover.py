@@ -101,6 +101,7 @@ def test_true_claims_are_proved(left, right):
         (m, m + Rational(1, 10**400) * F(t0)),
         (log(Fbar(t0)), -F(t0)),
         (Integral(f(t), (t, t0 - t1, oo)), 1),
+        (Integral(Min(t, t0) * f(t), (t, 0, t1)), Integral(t * f(t), (t, 0, t1))),
         (Integral(f(t) / Fbar(t), (t, 0, t0)), log(Fbar(t0))),
         (Integral(Max(t, t0) * f(t), (t, 0, oo)), Integral(Fbar(t), (t, 0, t0))),
     ],
@@ -124,7 +125,8 @@ def test_a_counterexample_has_the_true_values():
         (Integral(F(t), (t, 0, oo)), m),
         (Integral(t * f(t) / Fbar(t), (t, 0, t0)), -log(Fbar(t0))),
         (Integral(f(t) / Fbar(t), (t, 0, oo)), 1),
-        (Integral(Min(t, t0) * f(t), (t, 0, t1)), 1),  # Which of t0 and t1 comes first?
+        # Which of t0 and t1 comes first?
+        (Integral(Min(t, t0), (t, 0, t1)), Min(t0, t1) * (t1 - Min(t0, t1) / 2)),
         (exp(log(-t0, evaluate=False), evaluate=False), -t0),
         (Integral(sin(t) * f(t), (t, 0, oo)), 0),
         (Integral(Derivative(f(t), t), (t, -1, 1)), f(1)),  # A density may jump at zero.

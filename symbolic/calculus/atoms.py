@@ -199,5 +199,9 @@ class NotReducible(Exception):
         return re.sub(r"\b_(?=[A-Za-z])", "", super().__str__())
 
 
+class SignUnknown(NotReducible):
+    """It might be reduced where more is known of the order of its symbols."""
+
+
 T = RandomTime("T", "f", "F", "m")
 X = RandomTime("X", "g", "G", "m_x")

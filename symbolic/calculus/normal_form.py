@@ -12,7 +12,15 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.antiderivative import antiderivative, factors_in, slope_and_offset
-from symbolic.calculus.atoms import Cdf, NotReducible, Overlap, Tail, sign_of_rate, variables
+from symbolic.calculus.atoms import (
+    Cdf,
+    NotReducible,
+    Overlap,
+    SignUnknown,
+    Tail,
+    sign_of_rate,
+    variables,
+)
 from symbolic.calculus.below_zero import settle
 from symbolic.calculus.limits import at_infinity
 from symbolic.calculus.needs import NO_DIVISOR_IS_ZERO, ROOTS_ARE_REAL, Needs
@@ -135,7 +143,7 @@ class Reducer:
         for form in (*(symbol for symbol in symbols if symbol.is_nonnegative), *own):
             value = form.xreplace(values)
             if value is not sp.nan and not self.region.keeps_nonnegative(value):
-                raise NotReducible(f"{call} is defined only where {form} >= 0")
+                raise SignUnknown(f"{call} is defined only where {form} >= 0")
         domain = Region(tuple(f for f in forms if f in own or f.free_symbols.isdisjoint(values)))
         reduced, twin = self._recalled(body, Reducer._definition, domain)
         no_rate = {symbol: sp.S.Zero for symbol in twin.needs.positive if values.get(symbol) == 0}
@@ -235,7 +243,7 @@ class Reducer:
                     pieces.append(kink.func(late, *rest))
             if len(pieces) == 2:
                 return [(pieces[0], lower, turn), (pieces[1], turn, upper)]
-        raise NotReducible(f"it is not known where in the range of {x} {kink} changes over")
+        raise SignUnknown(f"it is not known where in the range of {x} {kink} changes over")
 
     def _end(self, primitive: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
         if end is -sp.oo:
@@ -249,7 +257,7 @@ class Reducer:
             if order < -1 and argument.has(x):
                 values = (argument.xreplace({x: end}) for end in ends)
                 if not all(self.region.keeps_nonnegative(value) for value in values):
-                    raise NotReducible(f"{tail} is integrated where its argument may pass zero")
+                    raise SignUnknown(f"{tail} is integrated where its argument may pass zero")
 
     def _noted(self, expr: sp.Expr) -> sp.Expr:
         self.needs.note_atoms(expr)

@@ -1,24 +1,26 @@
 """Deciding chains of equalities between expressions in arbitrary laws."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import NotReducible, RandomTime, Tail, variables
+from symbolic.calculus.atoms import NotReducible, RandomTime, SignUnknown, Tail, variables
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear, sides_of
-from symbolic.proof.counterexamples import Setting, find_counterexample
+from symbolic.proof.counterexamples import Setting, find_counterexample, points_in
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.edits import edits
 from symbolic.proof.screening import Screen
 from symbolic.proof.verdicts import Edit, Sides, Step, Verdict, undecided
 
 SECONDS_FOR_A_CLAIM = 10.0
+_BOXES, _BOX = 8, sp.Rational(1, 1000)  # How many, and half their width.
 
 
 class Prover:
@@ -81,7 +83,7 @@ class Prover:
             try:
                 forms.append(_finite(reducer(side)))
             except NotReducible as obstacle:
-                obstacles.append(str(obstacle))
+                obstacles.append(obstacle)
         if not obstacles and all(is_zero(a - b) for a, b in pairwise(forms)):
             steps = [Step(sides=step) for step in reducer.steps.items()]
             steps.append(
@@ -93,28 +95,40 @@ class Prover:
                 assumptions=tuple(_assumptions(reducer, (*sides, *cancelled), conditions, forms)),
                 steps=tuple(steps),
             )
-        for link, (a, b) in enumerate(pairwise(forms) if refute else (), 1):
-            example = (
-                None
-                if is_zero(a - b)
-                else find_counterexample(
-                    a, b, reducer.region, bool(reducer.needs.smoothness), self.example
-                )
-            )
-            if example:
-                where = (
-                    f"sides {link} and {link + 1}" if len(forms) == len(sides) > 2 else "the sides"
-                )
-                scope = "; ".join(example.described_laws)
-                return Verdict(
-                    "refuted",
-                    sides,
-                    scope=scope or "all",
-                    reason=f"{where} differ",
-                    counterexample=example,
-                )
+        if refute and (verdict := self._refutation(sides, forms, reducer)):
+            return verdict
+        if refute and obstacles and all(isinstance(o, SignUnknown) for o in obstacles):
+            for box in self._boxes(sides, reducer.region):
+                with suppress(NotReducible):
+                    inside = self.reducer.fresh(box)
+                    if verdict := self._refutation(sides, [*map(inside, sides)], inside):
+                        return verdict
         unproved = "the sides' normal forms differ, yet no law that was tried tells them apart"
-        return undecided(sides, obstacles[0] if obstacles else unproved)
+        return undecided(sides, str(obstacles[0]) if obstacles else unproved)
+
+    def _refutation(self, sides: Sides, forms: list[sp.Expr], reducer: Reducer) -> Verdict | None:
+        """`forms` are the normal forms of those sides that have one."""
+        is_smooth = bool(reducer.needs.smoothness)
+        for link, (a, b) in enumerate(pairwise(forms), 1):
+            if is_zero(a - b) or sp.Tuple(a, b).has(sp.oo, -sp.oo):
+                continue
+            if example := find_counterexample(a, b, reducer.region, is_smooth, self.example):
+                is_chain = len(forms) == len(sides) > 2
+                where = f"sides {link} and {link + 1}" if is_chain else "the sides"
+                scope = "; ".join(example.described_laws) or "all"
+                return Verdict(
+                    "refuted", sides, scope=scope, reason=f"{where} differ", counterexample=example
+                )
+        return None
+
+    def _boxes(self, sides: Sides, region: Region) -> Iterator[Region]:
+        """Small parts of a region, in each of which the symbols have one order."""
+        claim = sp.Tuple(*sides, *region.forms)
+        symbols = variables(sp.Tuple(claim, *hidden_symbols(claim, self.reducer.quantities)))
+        for point in islice(points_in(region, sorted(symbols, key=str)), _BOXES):
+            yield region.where(
+                *(sign * (s - at) + _BOX for s, at in point.items() for sign in (1, -1))
+            )
 
     def screen(self, sides: Sides, conditions: Sides) -> tuple[Screen, set[sp.Symbol]]:
         """A screen for edits of these sides, and the symbols that their quantities hide."""

@@ -3,13 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import LawFunction, variables
-from symbolic.calculus.quantities import hidden_symbols
+from symbolic.calculus.atoms import LawFunction, RandomTime, variables
 from symbolic.proof.verdicts import Sides, Verdict
 from symbolic.read.latex.namings import Naming
 from symbolic.read.latex.notation import LawName, Notation
@@ -17,35 +17,46 @@ from symbolic.read.latex.rows import Display
 
 _OF_THE_LAWS = (LawFunction, AppliedUndef, sp.Integral)
 _BRINGS_IN_A_CONDITION = re.compile(
-    r"to (?:zero|\$?0)|=\s*0\s*(?:\$|\\\))|\b(?:if|when|(?:suppos|assum)\w+(?: that)?)\W*$"
-    r"|\b(?:setting|equating|satisf\w+|solutions?|solv\w+|roots?|conditions?|iff|such that)\b",
+    r"to (?:zero|\$?0)|(?:'|\\partial|\bd)[^$]*=\s*0\s*(?:\$|\\\))"
+    r"|\b(?:setting|equating|satisf\w+|iff|(?:optimality|first-order|necessary) condition)\b"
+    r"|\b(?:if|when|such that|(?:suppos|assum)\w+(?: that)?|condition|solv\w+"
+    r"|(?:solution|root) (?:of|to)(?: the(?: following)? equation)?)\W*$",
     re.IGNORECASE,
 )
 _Names = list[set[str]]
 
 
+@dataclass(frozen=True)
+class _Tie:
+    """Why a name is not free. One with a `start` lasts from that display to its section's end."""
+
+    reason: str
+    start: Display | None = None
+
+    def holds_in(self, display: Display) -> bool:
+        start = self.start
+        return not start or (start.section == display.section and start.line <= display.line)
+
+
 class Doubts:
     """A symbol is tied if the manuscript gives it a value that is not put in, or uses it as the
-    parameter of a particular law. Each tie has its reason, and the line from which it counts."""
+    parameter of a particular law. A law is tied where a particular one is picked."""
 
     def __init__(self, notation: Notation, namings: Sequence[Naming]) -> None:
         self._notation = notation
-        self._ties: dict[str, list[tuple[str, int]]] = defaultdict(list)
-        self._picked: dict[sp.Expr, str] = {}
+        self._ties: dict[str | RandomTime, list[_Tie]] = defaultdict(list)
         self._to_be_solved: set[int] = set()
-        laws = {name for name, meant in notation.meanings.items() if isinstance(meant, LawName)}
-        functions = laws | {naming.name for naming in namings if naming.arguments}
+        laws = {name: law for name, law in notation.meanings.items() if isinstance(law, LawName)}
+        functions = {*laws} | {naming.name for naming in namings if naming.arguments}
         for naming in namings:
-            name, display = naming.name, naming.display
-            if name in laws and naming.may_define and naming.value.isdisjoint(functions):
-                for parameter in naming.value - {*naming.arguments}:
-                    self._ties[parameter].append((f"belongs to a law in {display.place}", 0))
-            elif not naming.arguments:
-                # A mere value is a special case or an example, and leaves earlier claims alone.
-                start = display.line if naming.is_mere and not display.says_where else 0
-                self._ties[name].append((f"gets a value in {display.place}", start))
+            if naming.name in laws and naming.may_define and naming.value.isdisjoint(functions):
+                self._tie_to_a_law(naming, laws[naming.name])
+            elif not naming.arguments and (naming.may_define or not naming.is_mere):
+                display = naming.display
+                start = display if naming.is_mere and not display.says_where else None
+                self._ties[naming.name].append(_Tie(f"gets a value in {display.place}", start))
                 if naming.may_define and not naming.is_mere:
-                    notation.depends.setdefault(name, set()).update(naming.value)
+                    notation.depends.setdefault(naming.name, set()).update(naming.value)
 
     def about(self, refuted: Verdict, display: Display, before: Display | None) -> str | None:
         """A repair is good evidence of a slip, unless it puts in or takes out a tied symbol."""
@@ -57,11 +68,24 @@ class Doubts:
             one_sided &= {str(edit.old), str(edit.new)}
         elif reason := self._no_identity(refuted.sides, names, display, before):
             return reason
-        for name in sorted(one_sided):
-            for tie, start in self._ties[name]:
-                if start <= display.line:
-                    return f"it fails with {name} free, but {name} {tie}"
+        laws = refuted.counterexample.laws if refuted.counterexample else {}
+        for tied in (*sorted(one_sided), *laws):
+            for tie in self._ties[tied]:
+                if tie.holds_in(display):
+                    return f"it fails in general, but {tied} {tie.reason}"
         return None
+
+    def _tie_to_a_law(self, naming: Naming, law: LawName) -> None:
+        place = naming.display.place
+        for name in naming.value - {*naming.arguments}:
+            reason = f"belongs to a law in {place}"
+            if law.role == "mean" and naming.is_mere:
+                reason = f"is a mean in {place}; say whose, as in --notation {name}=m"
+            self._ties[name].append(_Tie(reason))
+        if naming.arguments and law.role != "mean":
+            self._ties[law.time].append(
+                _Tie(f"has a particular law from {place} on", naming.display)
+            )
 
     def _no_identity(
         self, sides: Sides, names: _Names, display: Display, before: Display | None
@@ -72,27 +96,17 @@ class Doubts:
         if first.is_Symbol:
             return f"it gives {first} a value, so it is a condition and no identity"
         if isinstance(first, LawFunction) and not last.has(*_OF_THE_LAWS):
-            if variables(first) & variables(last):
-                self._picked.setdefault(first.args[0], display.place)
-            return "it picks a particular law; the other claims are judged for all laws"
-        used = sp.Tuple(*sides).free_symbols | hidden_symbols(
-            sp.Tuple(*sides), self._notation.quantities
-        )
-        if picked := [place for time, place in self._picked.items() if time in used]:
-            return f"it fails in general, but may be meant for the law picked in {picked[0]}"
-        is_a_product = (first.is_Mul or first.is_Pow) and not first.has(
-            sp.Add, sp.Integral, LawFunction
-        )
-        if is_a_product and (new := variables(first) - self._notation.variables(last)):
+            return "it picks a particular law, and is no identity"
+        is_a_product = first.is_Pow or (first.is_Mul and sp.denom(first) == 1)
+        new = variables(first) - self._notation.variables(last)
+        if new and is_a_product and not first.has(sp.Add, sp.Integral, LawFunction):
             for symbol in new:
-                self._ties[symbol.name].append((f"may be part of a name in {display.place}", 0))
+                self._ties[symbol.name].append(_Tie(f"may be part of a name in {display.place}"))
             return "its left side may be one name; write that as a letter with a subscript"
-        is_restated = (
-            before
-            and before.line in self._to_be_solved
-            and re.fullmatch(r"(?:i\.e\.|[^.]){,40}", display.lead_in)
-        )
-        if is_restated or _is_to_be_solved(sides, names, display):
+        follows_one = before and before.line in self._to_be_solved
+        is_restated = follows_one and re.fullmatch(r"(?:i\.e\.|[^.]){,40}", display.lead_in)
+        is_a_slope = isinstance(first, sp.Derivative | sp.Subs) and last.has(*_OF_THE_LAWS)
+        if not is_a_slope and (is_restated or _is_to_be_solved(sides, names, display)):
             self._to_be_solved.add(display.line)
             return "it reads as an equation to be solved, and is no identity"
         return None

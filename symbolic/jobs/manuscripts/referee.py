@@ -135,12 +135,15 @@ class Referee:
             display = replace(display, proviso=None)
         if self._prover.reducer.region.where(*conditions).is_empty:
             raise Unread("its conditions leave no room")
+        first = name_and_arguments(roles[0][1].children[0])
+        is_a_list = first is not None and not first[1]  # Of values, as in a = 1, b = 2.
         found = {}
         for index in statement_order(roles):
             role, statement = roles[index]
             may_define = role == "gloss" or not self._is_alone
             chain = self._read(statement, {*self._used, _PREVIOUS} if may_define else None)
-            if index and not chain.head and chain.sides[0].is_Symbol:
+            is_listed = is_a_list and role == "claim"
+            if index and not (chain.head or is_listed) and chain.sides[0].is_Symbol:
                 raise Unread(
                     f"the value given to {chain.sides[0]} may be a condition that cannot be used"
                 )

@@ -1,6 +1,7 @@
 """Finding a manuscript's displayed equations, and what its prose says around them."""
 
 import re
+from bisect import bisect
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -79,6 +80,8 @@ class _Scanner:
         self.found, self.macros = Manuscript(), Macros()
         self._prose_start = self._counted = self._rows_met = 0
         self._line = 1
+        headings = re.finditer(r"\\(?:sub)*section\b|^#+ ", text, re.MULTILINE)
+        self._headings = [heading.start() for heading in headings]
 
     def scan(self) -> Manuscript:
         patterns = [_EVENTS, *self.asides, *[_TEX_GROUPS] * self.is_tex, r"\\."]
@@ -126,7 +129,8 @@ class _Scanner:
                 f"the manuscript is past the limit of {MAX_DISPLAYS} equations; split it"
             )
         first = len(displays)
-        for index, row in enumerate(rows):
+        section = bisect(self._headings, start)
+        for index, row in enumerate(replace(row, section=section) for row in rows):
             _add(displays, row if index else replace(row, lead_in=lead_in), is_first=not index)
         end = closing.end()
         number = re.compile(rf"[ \t.,]*\n?[ \t]*{NUMBER}[ \t.]*$", re.MULTILINE).match(
@@ -161,7 +165,8 @@ class _Scanner:
     def _prose_until(self, end: int) -> str:
         """The last of the prose since the display before. Its equations are kept."""
         for position, latex in prose.equations(self.text, self._prose_start, end):
-            self.found.inline.append(Display(self._expanded(latex), self._line_at(position)))
+            line, section = self._line_at(position), bisect(self._headings, position)
+            self.found.inline.append(Display(self._expanded(latex), line, section=section))
             if len(self.found.inline) > MAX_INLINE:
                 raise InputError(f"the prose is past the limit of {MAX_INLINE} equations; split it")
         return " ".join(self.text[max(self._prose_start, end - 300) : end].split())

@@ -13,12 +13,15 @@ _MEAN = r"(?:mean|expectation|MTTF)(?: (?:life(?:time)?|value|time to failure|le
 
 
 def equations(text: str, start: int, end: int) -> Iterator[tuple[int, str]]:
-    """Each with its position. "With mean $x$" says m = x."""
+    """Each with its position. "With mean $x$" says m = x. A special case ends with its sentence."""
     for formula in re.compile(_INLINE).finditer(text, start, end):
         latex, at = formula[1] or formula[2], formula.start()
         before, after = text[max(start, at - 40) : at], text[formula.end() : formula.end() + 40]
         if re.search(EQUALS, latex):
-            yield at, latex
+            is_a_case = re.search(r"(?i)\b(?:if|when|either|or|as|at|case)\b[^.]*$", before)
+            rest = text[formula.end() : min(end, formula.end() + 400)]
+            if not (is_a_case and re.search(r"\.\s", rest)):
+                yield at, latex
         elif re.search(rf"\b{_MEAN}(?: is| of)?[\s~]+$", before) or re.match(
             rf"\s+(?:is|be|denotes?) (?:the|its) {_MEAN}(?: of\b|[,.;]| and\b)", after
         ):
@@ -30,7 +33,8 @@ def provisos(before: str, after: str) -> list[str]:
 
     Before it, or after "where", a formula may be no condition, so only plain inequalities count.
     """
-    leading = rf"(?:^|[.:]\s+)(?i:{IF_WORDS}){_FORMULAS}[^.$]{{0,40}}$"
+    opener = rf"(?:(?:^|[.:]\s+)(?i:{IF_WORDS}|let|(?:suppose|assume)(?: that)?)|\bwhere)"
+    leading = rf"{opener}{_FORMULAS}(?:\. Then)?[^.$]{{0,40}}$"
     loose = _in(re.search(leading, before)) + _in(
         re.match(rf"[\s,]*(?:where|since){_FORMULAS}", after)
     )

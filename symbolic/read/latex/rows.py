@@ -43,6 +43,7 @@ class Display:
     fault: str | None = None
     lead_in: str = ""
     proviso: str | None = None
+    section: int = 0
 
     @property
     def id(self) -> str:
