@@ -17,7 +17,9 @@ from symbolic import (
     X,
     derive,
     evaluate,
+    paid_at,
     scenario,
+    simulate,
     solve,
 )
 
@@ -171,6 +173,25 @@ def test_a_sum_of_times_with_an_infinite_density():
 def test_a_shape_below_the_limit_is_refused():
     with pytest.raises(InputError, match="below the limit"):
         solve(own(FAILURE_COSTS_TEN, Min(T, tau), "gamma(shape=1e-9, mean=100)"))
+
+
+def test_the_condition_for_an_optimum_under_discounting():
+    end = Min(T, tau)
+    case = own(
+        FAILURE_COSTS_TEN * paid_at(end),
+        end,
+        ERLANG,
+        criterion=lambda c, _: Criterion.discounted_cost(c, end),
+    )
+    case = scenario(case, discount_rate="0.001")
+    slope, best = derive(case, optimum=True)["slope(tau)"], float(solve(case).a)
+    assert slope.subs(tau, best * 0.999) > 0 > slope.subs(tau, best * 1.001)
+
+
+def test_a_condition_on_a_time_or_a_decision_is_simulated():
+    case = own(Piecewise((3, (T < 100) | (tau < 6)), (1, True)), Min(T, tau), EXPONENTIAL)
+    found = simulate(case, cycles=20_000, a=50).intervals["C"]
+    assert found.low < 3 - 2 * math.exp(-0.5) < found.high
 
 
 arrival = Min(T, t0) + X

@@ -10,6 +10,7 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.distributions import Erlang
 from symbolic.errors import InputError
 from symbolic.model.edges import Edge, edges_of
+from symbolic.model.rewards import Expected
 from symbolic.model.sheet import Formula, Partial, Sheet
 
 _MOST_STAGES_FOR_A_ROOT = 3
@@ -81,10 +82,14 @@ def _slope(sheet: Sheet, edge: Edge, number: int) -> Quantity:
         raise InputError(
             f"model {model.name} jumps with {t}, so it has no such condition; use solve"
         )
-    gain, outlay = (
-        f.xreplace(edge.decisions) for f in (model.criterion.gain, model.criterion.outlay)
-    )
     suffix = str(number) * (len(model.decisions) > 1)
+    gain, outlay = (
+        _by_name(sheet, f"cycle_{name}{suffix}", formula.xreplace(edge.decisions), reduced, t)
+        for name, formula, reduced in (
+            ("gain", model.criterion.gain, edge.gain),
+            ("outlay", model.criterion.outlay, edge.outlay),
+        )
+    )
     more_gain, more_outlay = (
         Quantity(
             f"{name}{suffix}",
@@ -102,6 +107,14 @@ def _slope(sheet: Sheet, edge: Edge, number: int) -> Quantity:
     )
     sheet.quantities |= {quantity.name: quantity for quantity in (more_gain, more_outlay, slope)}
     return slope
+
+
+def _by_name(sheet: Sheet, name: str, formula: sp.Expr, reduced: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """A formula in named quantities alone: one that holds a mean of its own gets a line."""
+    if not formula.has(Expected, sp.Integral, LawFunction):
+        return formula
+    sheet.quantities[name] = Quantity(name, (t,), reduced)
+    return sheet.quantities[name]()
 
 
 def _by_cost(sheet: Sheet, call: sp.Expr) -> sp.Expr:

@@ -36,7 +36,7 @@ class Optimum:
 
 
 def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
-    require_positive_outlay(scenario, evaluator)
+    require_positive_outlay(scenario, evaluator, in_the_limit=True)
     model = scenario.cycle
     if (growth := growth_of(model)) and evaluator.value(growth[1], {}).sign() != 1:
         raise InputError(
@@ -78,7 +78,9 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     return optimum
 
 
-def require_positive_outlay(scenario: Scenario, evaluator: Evaluator) -> None:
+def require_positive_outlay(
+    scenario: Scenario, evaluator: Evaluator, in_the_limit: bool = False
+) -> None:
     """A ratio has poles, and no meaningful optimum, unless its denominator stays positive."""
     criterion, may_jump = scenario.cycle.criterion, bool(scenario.cycle.conditions)
     for edge in edges_of(scenario.cycle):
@@ -87,7 +89,7 @@ def require_positive_outlay(scenario: Scenario, evaluator: Evaluator) -> None:
         for at in (*summits(stretches, may_jump), *limits):
             lowest = on_edge(edge, evaluator, at)
             outlay = lowest.value(criterion.outlay)
-            if (sign := outlay.sign()) != 1:
+            if (sign := outlay.sign()) != 1 and (in_the_limit or at is not None or sign != 0):
                 symbols = ", ".join(symbol.name for symbol in scenario.model.decisions.values())
                 raise InputError(
                     f"the {criterion.outlay_name} per cycle must be positive, but it is "

@@ -34,6 +34,8 @@ def sensitivities(scenario: Scenario, best: Candidate) -> Iterator[tuple[str, Re
     for name, vary, laws in _variations(scenario, sp.Tuple(gain, outlay)):
         evaluator = evaluator_for({**scenario.distributions, **laws}, scenario.values)
         more_gain, more_outlay = vary(gain), vary(outlay)
+        if sp.Tuple(more_gain, more_outlay).has(sp.DiracDelta):
+            continue  # The cost is a threshold, at which the criterion jumps.
         change = more_gain * outlay - gain * more_outlay
         change = -change / gain**2 if criterion.inverted else change / outlay**2
         shift = None if best.at is None else Real.exactly(fmpq(0))
@@ -43,7 +45,8 @@ def sensitivities(scenario: Scenario, best: Candidate) -> Iterator[tuple[str, Re
             bend = gain.diff(t, 2) * outlay - gain * outlay.diff(t, 2)
             shift = None
             with suppress(Unresolved):
-                shift = evaluator.value(-pull / bend, point)
+                smooth = (-pull / bend).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+                shift = evaluator.value(smooth, point)
         yield name, shift, evaluator.value(change, point)
 
 

@@ -100,7 +100,8 @@ def _moments(
     for done in range(0, cycles, _CYCLES_AT_ONCE):
         size = min(_CYCLES_AT_ONCE, cycles - done)
         draws = [_draw(law, generator, size) for law in laws.values()]
-        values = run(*draws, *map(float, numbers.values()))
+        # NumPy cannot join a condition on an array with one on plain numbers.
+        values = run(*draws, *(np.broadcast_to(float(v), size) for v in numbers.values()))
         table = np.array([np.broadcast_to(value, size) for value in values], dtype=float)
         # Sums of squares about a first mean do not cancel.
         shift = shift if done else table.mean(axis=1)
