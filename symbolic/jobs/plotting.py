@@ -108,7 +108,9 @@ class _Picture:
             formula = edge.slope.replace(sp.DiracDelta, lambda *_: 0) / model.life.survival(t)
         choice = self.solution.policies[edge.policy.name]
         at = float(dict(zip(model.decisions.values(), choice.decisions.values(), strict=True))[t])
-        label = f"${latex_name(name)}$: {words(edge.policy.name)}, best at ${as_latex(t)}$ = " + (
+        has_a_letter = of_slopes or model.criterion_name != model.criterion.key
+        label = f"${latex_name(name)}$: " * has_a_letter
+        label += f"{words(edge.policy.name)}, best at ${as_latex(t)}$ = " + (
             r"$\infty$" if at == float("inf") else f"{at:.4g}"
         )
         mark = (at, self._float(formula, {t: at})) if at <= self.reach else None
