@@ -37,6 +37,7 @@ class BallEvaluator:
         }
         self._values = dict(values)
         self._known: dict[tuple[Any, ...], dict[sp.Expr, Any]] = {}
+        self._discounted: dict[sp.Expr, tuple[list[tuple[fmpq, BallLaw]], fmpq]] = {}
         self._constants: dict[tuple[sp.Expr, int, int], arb] = {}
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
@@ -92,9 +93,10 @@ class BallEvaluator:
     ) -> list[arb]:
         """Values that share their atoms."""
         with working(bits + _GUARD_BITS + self._bits_lost_to_age(point)) as precision:
+            # Text hashes much faster than a fraction does.
             key = (
                 bits,
-                *((s, at.repr() if isinstance(at, arb) else at) for s, at in point.items()),
+                *((s, at.repr() if isinstance(at, arb) else str(at)) for s, at in point.items()),
             )
             known = self._known.setdefault(key, {**self._values, **point})
             leaf = partial(self._atom, known, bits, precision)
@@ -117,13 +119,11 @@ class BallEvaluator:
     def _bits_lost_to_age(self, point: Mapping[sp.Symbol, fmpq | arb]) -> int:
         """A survival of exp(-y) needs log y more bits, and as many again for the life left."""
         lives = next(iter(self._laws.values()))
+        old = [(law, age) for age in point.values() for _, law in lives if age > law.cuts[-1]]
+        if not old:
+            return 0
         with working(64):
-            logs = [
-                abs(law.density(arb(age)).upper().log())
-                for age in point.values()
-                for _, law in lives
-                if arb(age) > law.cuts[-1]
-            ]
+            logs = [abs(law.density(arb(age)).upper().log()) for law, age in old]
             sizes = [(1 + y).log_base(2) for y in logs if y.is_finite()]
             return 16 * (int(float(min(sizes, key=arb.mid, default=0))) // 8)
 
@@ -211,8 +211,10 @@ class BallEvaluator:
         )
 
     def _parts(self, law: sp.Expr) -> tuple[list[tuple[fmpq, BallLaw]], fmpq]:
-        time, rate = time_and_rate(law)
-        return self._laws[time], line(rate, dict(self._values))[0]
+        if law not in self._discounted:
+            time, rate = time_and_rate(law)
+            self._discounted[law] = self._laws[time], line(rate, dict(self._values))[0]
+        return self._discounted[law]
 
 
 def _overlap(

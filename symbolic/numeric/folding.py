@@ -29,7 +29,7 @@ def fold(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any
         if expr.is_Rational:
             value = fmpq(expr.p, expr.q)
         elif expr.is_Add or expr.is_Mul:
-            parts = (fold(part, leaf, known) for part in expr.args)
+            parts = [fold(part, leaf, known) for part in expr.args]
             value = reduce(add if expr.is_Add else mul, parts)
         elif expr.is_Pow and expr.exp.is_Integer:
             try:
