@@ -130,6 +130,11 @@ def test_what_sympy_would_simplify_is_not_proved(latex, verdict):
     assert check(latex).verdict == verdict
 
 
+def test_a_law_and_an_age_of_one_name_are_told_apart():
+    assert check(r"F(T) + \bar F(T) = 1").assumptions == ("F has a density", "T >= 0")
+    assert check(r"F(T) = \bar F(T)").scope.startswith("F ~ ")
+
+
 def test_a_divergent_side_is_repaired():
     claim = check(r"\int_0^\infty t\,dF(t) = \int_0^\infty F(t) dt")
     assert (claim.verdict, claim.repair.change.new) == ("undecided", T.survival(t))

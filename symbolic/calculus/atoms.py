@@ -5,6 +5,7 @@ needs no case split on the sign of an argument.
 """
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -30,6 +31,11 @@ class RandomTime(sp.Symbol):
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return (*super()._hashable_content(), self.letters)
+
+    def name_beside(self, symbols: Iterable[sp.Symbol]) -> str:
+        """Its name; or its law's letter if a variable has that name too, as an age T often has."""
+        is_taken = any(symbol.name == self.name and symbol != self for symbol in symbols)
+        return self.letters[1] if is_taken else self.name
 
     def pdf(self, t: sp.Expr) -> sp.Expr:
         return Tail(self, -1, t)

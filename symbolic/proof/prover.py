@@ -210,7 +210,7 @@ def _assumptions(
         if smoothness is not None or is_pointwise or claim.has(sp.Derivative):
             density = f"a C^{smoothness} density" if smoothness else "a continuous density"
         finite = {0: "", 1: " and a finite mean"}.get(moments, f" and {moments} finite moments")
-        laws.setdefault(density + finite, []).append(time.name)
+        laws.setdefault(density + finite, []).append(time.name_beside(symbols))
     for need, names in laws.items():
         yield f"{' and '.join(names)} {'each have' if names[1:] else 'has'} {need}"
     # A condition may bear on the sides through a symbol that they do not have.

@@ -35,7 +35,7 @@ class Counterexample:
 
     @property
     def described_laws(self) -> list[str]:
-        return [f"{time} ~ {law}" for time, law in self.laws.items()]
+        return [f"{time.name_beside(self.point)} ~ {law}" for time, law in self.laws.items()]
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,11 @@ class _Printer(LatexPrinter):
             signs + (rf"\left[{body}\right]" if integral.function.is_Add else body) + differentials
         )
 
+    def _print_Subs(self, value: sp.Subs) -> str:
+        pairs = zip(value.variables, value.point, strict=True)
+        places = ", ".join(f"{self._print(x)}={self._print(at)}" for x, at in pairs)
+        return rf"\left[{self._print(value.expr)}\right]_{{{places}}}"
+
     def _print_Sum(self, total: sp.Sum) -> str:
         body = self._print(total.function)
         return _sum_signs(total) + (rf"\left[{body}\right]" if total.function.is_Add else body)

@@ -70,6 +70,8 @@ def tally(claims: Sequence[Verdict]) -> str:
     )
     failed = sum(claim.has_failed for claim in claims)
     text = f"{len(claims)} claims: " + ", ".join(f"{n} {word}" for word, n in counts.most_common())
+    if failed == 1:
+        return text + (". The one that fails holds once repaired." if mended else ".")
     return text + (f". Of the {failed} that fail, {mended} hold once repaired." if failed else ".")
 
 

@@ -124,7 +124,8 @@ def spelt(node: Node) -> str:
     tokens = [node] if isinstance(node, Token) else list(node.scan_values(lambda _: True))
     if any(token.type not in ("LETTER", "DIGIT", "WORD", "OPERATOR", "SIGN") for token in tokens):
         raise Unread(f"the subscript '{''.join(tokens)}' is not a name")
-    return "".join(map(_word, tokens))
+    word = "".join(map(_word, tokens))
+    return f"({word})" if any(token.type == "SIGN" for token in tokens) else word
 
 
 def _word(token: Token) -> str:
