@@ -9,7 +9,7 @@ run: .venv/for-run
 	$(BIN)/sparesym solve park-sun --digits 25
 
 test: .venv/for-test
-	$(BIN)/pytest -q -n auto --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: .venv/for-test
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 import json
 import math
 from decimal import Decimal, localcontext
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from symbolic import T, X
 ROOT = Path(__file__).parent.parent
 REFERENCES = json.loads((ROOT / "tests/data/reference-values.json").read_text())
 COSTS = {"ordering": 8000, "uptime": 10, "downtime": 80, "holding": 20, "salvage": 5}
+legendre_rule = cache(np.polynomial.legendre.leggauss)
 
 
 def agrees(value, expected, digits):
@@ -28,7 +30,7 @@ def agrees(value, expected, digits):
 def gauss(low, high, cuts=(), nodes=48):
     """Nodes and weights from low to high, with a panel between each two cuts."""
     ends = np.array([low, *sorted(c for c in cuts if low < c < high), high])
-    x, w = np.polynomial.legendre.leggauss(nodes)
+    x, w = legendre_rule(nodes)
     # Cubing the distance to each end tames a density that has a fractional power there.
     u = (x + 1) / 2
     share, slope = u**3 * (10 - 15 * u + 6 * u**2), 30 * u**2 * (1 - u) ** 2
