@@ -8,8 +8,8 @@ from symbolic.calculus.atoms import (
     Discounted,
     NotReducible,
     Overlap,
-    T,
     Tail,
+    inner_first,
     sign_of_rate,
     time_and_rate,
 )
@@ -62,7 +62,7 @@ def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
         return _of_weight(power, rate, x)
     if len(tails) == 1:
         return _of_one_tail(power, rate, tails[0], x)
-    first, second = sorted(tails, key=_inner_first)
+    first, second = sorted(tails, key=_tail_order)
     return _of_two_tails(power, rate, first, second, x)
 
 
@@ -86,11 +86,11 @@ def _is_plain_tail(factor: sp.Expr, x: sp.Symbol) -> bool:
     )
 
 
-def _inner_first(tail: Tail) -> tuple[object, ...]:
+def _tail_order(tail: Tail) -> tuple[object, ...]:
     """A fixed order, so that equal integrals meet in one atom. The lifetime goes inside."""
     law, order, argument = tail.args
     time = time_and_rate(law)[0]
-    return time.name != T.name, time.name, -len(sp.Add.make_args(argument)), str(argument), -order
+    return *inner_first(time), -len(sp.Add.make_args(argument)), str(argument), -order
 
 
 def _of_weight(power: int, rate: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -181,6 +181,16 @@ def sign_of_rate(rate: sp.Expr) -> int | None:
     return 0 if rate == 0 else 1 if rate.is_positive else -1 if rate.is_negative else None
 
 
+def between_jumps(slope: sp.Expr) -> sp.Expr:
+    """A derivative without the spikes that it has where a step jumps."""
+    return slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+
+
+def inner_first(time: RandomTime) -> tuple[bool, str]:
+    """The order in which times are integrated, and so in which their ties are broken."""
+    return time.name != T.name, time.name
+
+
 def variables(expr: sp.Basic) -> set[sp.Symbol]:
     """The free symbols that stand for numbers, not for laws."""
     return {symbol for symbol in expr.free_symbols if not isinstance(symbol, RandomTime)}

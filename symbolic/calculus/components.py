@@ -63,11 +63,12 @@ class Components:
             values = {s: sp.Heaviside(sign * ratio, s.args[1]) for s, ratio in ratios.items()}
             return reduced.xreplace(values)
 
-        result = self.by_cases(at(0), region, finish)
+        on_boundary = at(0)
+        result = self.by_cases(on_boundary, region, finish)
         for sign in (-1, 1):
-            if at(sign) != at(0) and not region.keeps_nonnegative(-sign * form):
+            if (off := at(sign)) != on_boundary and not region.keeps_nonnegative(-sign * form):
                 side = sp.expand(sign * form)
-                beyond = self.by_cases(at(sign), region.where(side), finish)
+                beyond = self.by_cases(off, region.where(side), finish)
                 result = _either(beyond, sp.Lt(*sides_of(side), evaluate=False), result)
         return result
 

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from symbolic.calculus.atoms import between_jumps
 from symbolic.errors import InputError, optional, unknown
 from symbolic.jobs.solving import prepare, solve
 from symbolic.jobs.tabulating import sweep
@@ -105,7 +106,7 @@ class _Picture:
         formula = edge.restrict(model.criterion.value)
         if of_slopes:
             name = edge.slope_quantity.name if edge.slope_quantity else f"slope{number}"
-            formula = edge.slope.replace(sp.DiracDelta, lambda *_: 0) / model.life.survival(t)
+            formula = between_jumps(edge.slope) / model.life.survival(t)
         choice = self.solution.policies[edge.policy.name]
         at = float(dict(zip(model.decisions.values(), choice.decisions.values(), strict=True))[t])
         has_a_letter = of_slopes or model.criterion_name != model.criterion.key

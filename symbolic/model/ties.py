@@ -10,7 +10,7 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import RandomTime, T
+from symbolic.calculus.atoms import RandomTime, inner_first
 from symbolic.distributions import Constant, Distribution
 from symbolic.errors import InputError
 from symbolic.model.cases import find_cases, is_strict
@@ -42,7 +42,7 @@ def _miscounted(model: Model) -> list[tuple[Relational, set[RandomTime]]]:
         for case in find_cases([condition.gts - condition.lts], model.domain):
             (gap,) = case.values
             if times := gap.atoms(RandomTime):
-                latest = min(times, key=lambda time: (time.name != T.name, time.name))
+                latest = min(times, key=inner_first)
                 if gap.coeff(latest).is_positive == is_strict(condition):
                     found.append((condition, times))
     return found

@@ -7,7 +7,15 @@ from typing import Any
 import sympy as sp
 from flint import arb, fmpq
 
-from symbolic.calculus.atoms import Cdf, LawFunction, Overlap, RandomTime, Tail, time_and_rate
+from symbolic.calculus.atoms import (
+    Cdf,
+    LawFunction,
+    Overlap,
+    RandomTime,
+    Tail,
+    between_jumps,
+    time_and_rate,
+)
 from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
@@ -266,7 +274,7 @@ def _is_a_plain_density(term: sp.Expr, t: sp.Symbol) -> bool:
 @lru_cache(maxsize=256)
 def _slope_terms(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...]:
     """The derivative, as one term for each way of moving with t."""
-    slope = sp.expand(formula.diff(t).replace(sp.DiracDelta, lambda *_: sp.S.Zero))
+    slope = sp.expand(between_jumps(formula.diff(t)))
     coefficients: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(slope):
         constant, moving = term.as_independent(t, as_Add=False)

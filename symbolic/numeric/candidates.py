@@ -72,7 +72,7 @@ def near_knots(stretches: Sequence[Stretch]) -> Iterator[tuple[Place, fmpq]]:
         if stretch.high and stretch.last > 0:
             yield Beside(stretch.high, -1), stretch.high
         if stretch.high and stretch.first == 0:
-            yield (stretch.low + stretch.high) / 2, stretch.high
+            yield stretch.middle, stretch.high
 
 
 def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
@@ -104,9 +104,8 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
         return evaluator.value(edge.restrict(formula, at is None), point)
 
     def excess() -> Real:
-        if decisions[0] is None and not edge.model.conditions:
-            return Real.exactly(fmpq(0))
-        if at is None and growth_of(edge.model):
+        is_the_baseline = decisions[0] is None and not edge.model.conditions
+        if is_the_baseline or (at is None and growth_of(edge.model)):
             return Real.exactly(fmpq(0))
         if at is None:
             return evaluator.value(edge.model.reducer.at(edge.excess, {edge.variable: sp.oo}), {})

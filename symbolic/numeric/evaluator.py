@@ -41,6 +41,10 @@ class Stretch:
     roots: list[Root] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
+    @property
+    def middle(self) -> fmpq | None:
+        return self.high and (self.low + self.high) / 2
+
 
 class Evaluator(Protocol):
     """Concrete laws and costs."""

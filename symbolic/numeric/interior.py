@@ -9,6 +9,7 @@ from itertools import product
 import sympy as sp
 from flint import arb, fmpq
 
+from symbolic.calculus.atoms import between_jumps
 from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import ball_law
 from symbolic.numeric.evaluator import Evaluator
@@ -63,7 +64,7 @@ def interior_peaks(
 ) -> Iterator[Peak]:
     first, second = symbols
     slopes = [height.diff(first) + height.diff(second), height.diff(second)]
-    slopes = [slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero) for slope in slopes]
+    slopes = [between_jumps(slope) for slope in slopes]
 
     def at(formula: sp.Expr, pair: Pair, bits: int) -> arb:
         return evaluator.value(formula, {first: pair[0], second: pair[0] + pair[1]}).ball(bits)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 import sympy as sp
-from flint import fmpq
 
 from symbolic.errors import InputError
 from symbolic.model.edges import (
@@ -63,7 +62,7 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
             + (f"to {Real.exactly(flat.high).rounded(6).normalize():f}" if flat.high else "on")
             + " is equally good"
             for flat in stretches
-            if flat.first == 0 and _is_level_with(best, on_edge(edge, evaluator, _within(flat)))
+            if flat.first == 0 and _is_level_with(best, on_edge(edge, evaluator, flat.middle))
         ]
     finalists = list(optimum.best_of.values())
     if not is_best_on_an_edge(model):
@@ -101,10 +100,6 @@ def require_positive_outlay(
 def _past_jumps(edge: Edge, evaluator: Evaluator, stretches: Sequence[Stretch]) -> list[Candidate]:
     pairs = ([on_edge(edge, evaluator, at) for at in pair] for pair in near_knots(stretches))
     return [near for near, knot in pairs if compare(near, knot) == 1]
-
-
-def _within(stretch: Stretch) -> fmpq | None:
-    return stretch.high and (stretch.low + stretch.high) / 2
 
 
 def _best(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:

@@ -6,7 +6,7 @@ from contextlib import suppress
 import sympy as sp
 from flint import fmpq
 
-from symbolic.calculus.atoms import LawFunction, RandomTime
+from symbolic.calculus.atoms import LawFunction, RandomTime, between_jumps
 from symbolic.distributions import Distribution, Gamma, Hypoexponential, Mixture
 from symbolic.model.edges import growth_of
 from symbolic.model.scenario import Scenario
@@ -45,7 +45,7 @@ def sensitivities(scenario: Scenario, best: Candidate) -> Iterator[tuple[str, Re
             bend = gain.diff(t, 2) * outlay - gain * outlay.diff(t, 2)
             shift = None
             with suppress(Unresolved):
-                smooth = (-pull / bend).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+                smooth = between_jumps(-pull / bend)
                 shift = evaluator.value(smooth, point)
         yield name, shift, evaluator.value(change, point)
 
