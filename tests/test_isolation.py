@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from symbolic.numeric.exppoly import ExpPoly
 from symbolic.numeric.isolation import isolate
-from symbolic.numeric.reals import Real
+from symbolic.numeric.reals import Real, Rigour
 
 t = fmpq_poly([0, 1])
 POSITIVE = ExpPoly.exp(-t) + ExpPoly.exp(1 - 3 * t) * (t * t - t + 1)
@@ -18,7 +18,9 @@ POSITIVE = ExpPoly.exp(-t) + ExpPoly.exp(1 - 3 * t) * (t * t - t + 1)
 
 def found(function, digits=30):
     signs = isolate(function, fmpq(0), None)
-    return [Real(root.ball, root.equals).rounded(digits) for root in signs.roots], signs.unsettled
+    return [
+        Real(root.ball, Rigour.PROVED, root.equals).rounded(digits) for root in signs.roots
+    ], signs.unsettled
 
 
 @given(st.sets(st.integers(1, 10**6), min_size=1, max_size=5), st.integers(0, 3))

@@ -14,7 +14,7 @@ from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.optimum import require_positive_outlay
 from symbolic.numeric.points import value_at
-from symbolic.numeric.reals import Unresolved
+from symbolic.numeric.reals import Rigour, Rounding, Unresolved
 from symbolic.read.scenarios import Source, decisions_for
 from symbolic.write.page import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
@@ -66,13 +66,14 @@ def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluat
         raise undecided(reason) from None
     values: dict[str, Decimal | None] = {}
     undefined = {}
+    rounded = Rounding(digits)
     for key, formula in keyed_formulas(problem.cycle).items():
         try:
-            values[key] = value_at(problem, evaluator, formula, point).rounded(digits)
+            values[key] = rounded(value_at(problem, evaluator, formula, point))
         except Unresolved as reason:
             values[key], undefined[key] = None, str(reason)
     named = dict(zip(problem.model.decisions, point, strict=True))
-    return Evaluation(problem, named, values, undefined, evaluator.proved)
+    return Evaluation(problem, named, values, undefined, rounded.rigour is Rigour.PROVED)
 
 
 def keyed_formulas(model: Model) -> dict[str, sp.Expr]:

@@ -13,11 +13,11 @@ from flint import arb
 
 from symbolic.errors import InputError, quoted
 from symbolic.jobs.benchmarking import Suite
-from symbolic.jobs.solving import prepare, rounded_or_none
+from symbolic.jobs.solving import prepare
 from symbolic.model.edges import edges_of, excess_over_never
 from symbolic.model.model import Model
 from symbolic.numeric.optimum import find_optimum
-from symbolic.numeric.reals import Real
+from symbolic.numeric.reals import Real, Rounding
 from symbolic.read.numbers import key, number, time
 from symbolic.read.scenarios import decisions_for, scenario
 from symbolic.read.suites import read_answers, read_suite, suite_model
@@ -192,4 +192,5 @@ def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]
         return (best.excess.ball(bits) - own.ball(bits)) / abs(top.ball(bits))
 
     # What cannot be told from zero at this precision is zero to over a thousand digits.
-    return rounded_or_none(Real(share, spare_bits=4096), 3) or Decimal(0)
+    lost = Real(share, best.excess.rigour & own.rigour & top.rigour, spare_bits=4096)
+    return Rounding(3).or_none(lost) or Decimal(0)

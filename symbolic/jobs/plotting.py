@@ -19,7 +19,7 @@ from symbolic.model.scenario import Scenario
 from symbolic.numeric.ball_law import ball_law
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.precision import rising
-from symbolic.numeric.reals import Unresolved
+from symbolic.numeric.reals import Rigour, Unresolved
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.write.latex_math import as_latex, latex_name
@@ -54,6 +54,7 @@ def plot(
 class _Picture:
     def __init__(self, scenario: Scenario, evaluator: Evaluator) -> None:
         self.model, self.evaluator, self.solution = scenario.cycle, evaluator, solve(scenario, 8)
+        self.is_exact = evaluator.rigour is Rigour.PROVED
         life = scenario.distributions[self.model.life]
         old = max(float(ball_law(part).landmark(2.2)) for _, part in life.components)
         bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
@@ -64,7 +65,7 @@ class _Picture:
         ]
 
     def curves(self, of_slopes: bool) -> Any:
-        model, ages = self.model, self._ages(160 if self.evaluator.proved else 50)
+        model, ages = self.model, self._ages(160 if self.is_exact else 50)
         curves = [
             self._curve(edge, number, ages, of_slopes)
             for number, edge in enumerate(edges_of(model), 1)
@@ -87,7 +88,7 @@ class _Picture:
             )
         (first, second), ages = (
             model.decisions.values(),
-            self._ages(60 if self.evaluator.proved else 14),
+            self._ages(60 if self.is_exact else 14),
         )
         value = model.reduce(model.criterion.value)
         # The criterion changes fastest next to the diagonal, so the gaps start small.

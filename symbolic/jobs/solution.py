@@ -38,6 +38,14 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class BestChoice(Choice):
+    """An optimum for one row of a table. `note` says why it is not `certified`, and what ties."""
+
+    certified: bool
+    note: str
+
+
+@dataclass(frozen=True)
 class StationaryPoint(Choice):
     """Where the criterion turns along a policy: a local optimum, or a local worst."""
 

@@ -11,32 +11,31 @@ from flint import fmpq
 from symbolic.calculus.atoms import RandomTime
 from symbolic.distributions import Trend
 from symbolic.errors import InputError
-from symbolic.jobs.solution import Choice, Sensitivity, Solution, StationaryPoint
+from symbolic.jobs.solution import BestChoice, Choice, Sensitivity, Solution, StationaryPoint
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.candidates import Candidate
+from symbolic.numeric.caveats import Doubt, EstimatedDigits, SearchedBySampling
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.optimum import Optimum, find_optimum
 from symbolic.numeric.points import evaluator_for
 from symbolic.numeric.precision import simplest_in, working
-from symbolic.numeric.reals import INFINITY, Real, Unresolved
+from symbolic.numeric.reals import INFINITY, Real, Rigour, Rounding, Unresolved
 from symbolic.numeric.sensitivity import sensitivities as sensitivities_of
 from symbolic.read.numbers import require_digits
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
+from symbolic.write.optimum_notes import table_note, tie_notes, why_not_certified
 
 MAX_QUADRATURE_DIGITS = 200
-_BY_QUADRATURE = (
-    "these laws need quadrature and a search by sampling, so the digits are confirmed at a second "
-    "precision but not proved"
-)
 
 
 def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) -> Solution:
     """The best policy and its decisions, each number rounded correctly to `digits` digits."""
     problem, evaluator = prepare(scenario, digits)
+    rounded = Rounding(digits)
     try:
         optimum = find_optimum(problem, evaluator)
-        choice = cache(partial(choice_of, problem, digits=digits))
+        choice = cache(partial(_choice_of, problem, rounded=rounded))
         best, never = choice(optimum.best), choice(optimum.never)
         policies = {name: choice(c) for name, c in optimum.best_of.items()}
         turns = tuple(
@@ -45,35 +44,43 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         )
         moves = sensitivities_of(problem, optimum.best) if sensitivities else ()
         slopes = {
-            name: Sensitivity(rounded_or_none(shift, digits), rounded_or_none(change, digits))
+            name: Sensitivity(rounded.or_none(shift), rounded.or_none(change))
             for name, shift, change in moves
         }
         remarks = problem.model.remarks
-        notes = [*(remarks(_Findings(problem, optimum)) if remarks else ()), *_notes(optimum)]
+        notes = [
+            *(remarks(_Findings(problem, optimum)) if remarks else ()),
+            *tie_notes(optimum.ties),
+        ]
     except Unresolved as reason:
         raise undecided(reason) from None
-    doubts = optimum.doubts if evaluator.proved else [_BY_QUADRATURE, *optimum.doubts]
+    improvement = rounded.or_none(_improvement(problem, optimum))
+    doubts = _doubts(optimum, rounded)
     return Solution(
         **vars(best),
         scenario=problem,
         certified=not doubts,
-        reason="; ".join(dict.fromkeys(doubts)) or None,
+        reason=why_not_certified(doubts) or None,
         policies=policies,
         stationary_points=turns,
         never=never,
-        improvement=rounded_or_none(_improvement(problem, optimum), digits),
+        improvement=improvement,
         notes=tuple(notes),
         sensitivities=slopes,
     )
 
 
-def best_choice(source: Source, digits: int) -> Choice:
+def best_choice(source: Source, digits: int) -> BestChoice:
     """The optimum alone, which is all that a table needs."""
     problem, evaluator = prepare(source, digits)
+    rounded = Rounding(digits)
     try:
-        return choice_of(problem, find_optimum(problem, evaluator).best, digits)
+        optimum = find_optimum(problem, evaluator)
+        best = _choice_of(problem, optimum.best, rounded)
     except Unresolved as reason:
         raise undecided(reason) from None
+    doubts = _doubts(optimum, rounded)
+    return BestChoice(**vars(best), certified=not doubts, note=table_note(doubts, optimum.ties))
 
 
 def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
@@ -82,7 +89,7 @@ def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
     scenario = read_scenario(source)
     scenario.require_numbers()
     evaluator = evaluator_for(scenario.distributions, scenario.values)
-    if not evaluator.proved and digits > MAX_QUADRATURE_DIGITS:
+    if evaluator.rigour is Rigour.ESTIMATED and digits > MAX_QUADRATURE_DIGITS:
         raise InputError(
             f"these laws need quadrature, whose limit is {MAX_QUADRATURE_DIGITS} digits; ask for "
             "fewer"
@@ -94,10 +101,17 @@ def undecided(reason: Unresolved) -> InputError:
     return InputError(f"no digit can be vouched for, as {reason}; try less extreme values")
 
 
-def choice_of(scenario: Scenario, candidate: Candidate, digits: int) -> Choice:
+def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
+    """Those of the search, and of the numbers that were rounded for the result."""
+    if rounded.rigour is Rigour.PROVED or SearchedBySampling() in optimum.doubts:
+        return optimum.doubts
+    return [*optimum.doubts, EstimatedDigits()]
+
+
+def _choice_of(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> Choice:
     model = scenario.cycle
-    times = (INFINITY if at is None else at.rounded(digits) for at in candidate.decisions)
-    value = _criterion(scenario, candidate, digits)
+    times = (INFINITY if at is None else rounded(at) for at in candidate.decisions)
+    value = _criterion(scenario, candidate, rounded)
     return Choice(
         model.never.name if candidate.is_never else candidate.policy.name,
         dict(zip(model.decisions, times, strict=True)),
@@ -106,16 +120,10 @@ def choice_of(scenario: Scenario, candidate: Candidate, digits: int) -> Choice:
     )
 
 
-def rounded_or_none(number: Real | None, digits: int) -> Decimal | None:
-    with suppress(Unresolved):
-        return None if number is None else number.rounded(digits)
-    return None
-
-
-def _criterion(scenario: Scenario, candidate: Candidate, digits: int) -> Decimal:
+def _criterion(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> Decimal:
     criterion = scenario.cycle.criterion
     try:
-        return candidate.value(criterion.value).rounded(digits)
+        return rounded(candidate.value(criterion.value))
     except Unresolved:
         if criterion.inverted and candidate.value(1 / criterion.value).sign() == 0:
             return INFINITY
@@ -145,14 +153,10 @@ def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
         return None
     return Real(
         lambda bits: excess.ball(bits) / abs(base.ball(bits)),
+        excess.rigour & base.rigour,
         equals,
-        excess.proved,
         excess.spare_bits,
     )
-
-
-def _notes(optimum: Optimum) -> list[str]:
-    return [f"A tie: {tie}." for tie in dict.fromkeys(optimum.ties)]
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
 from symbolic.numeric.evaluator import Beside, Point, Stretch, knots_in, line
 from symbolic.numeric.folding import exact, fold, rational
 from symbolic.numeric.precision import sign_of, working
-from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.numeric.scanning import SPARE_BITS, Scanner
 
@@ -34,7 +34,7 @@ class _Head(LawFunction):
 
 
 class BallEvaluator:
-    proved = False
+    rigour = Rigour.ESTIMATED
 
     def __init__(
         self, laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, fmpq]
@@ -50,7 +50,7 @@ class BallEvaluator:
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         if any(isinstance(at, Beside) for at in point.values()):
-            return Real(partial(self._beside, reduced, point), proved=False, spare_bits=SPARE_BITS)
+            return Real(partial(self._beside, reduced, point), self.rigour, spare_bits=SPARE_BITS)
         if not any(isinstance(at, Root) for at in point.values()):
             reduced, point = self._without_cancelling(reduced, point), {}
         top, bottom = as_fraction(reduced)
@@ -66,7 +66,7 @@ class BallEvaluator:
             numbers = {symbol: exact(number) for symbol, number in self._values.items()}
             return bool(sp.expand((top - exact(value) * bottom).xreplace(numbers)) == 0)
 
-        return Real(enclose, equals, proved=False, spare_bits=SPARE_BITS)
+        return Real(enclose, self.rigour, equals, spare_bits=SPARE_BITS)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
         more_gain, more_outlay = (_slope_terms(f, t) for f in (gain, outlay))
@@ -94,7 +94,7 @@ class BallEvaluator:
                 return [Stretch(fmpq(0), None, sign, sign)]
         is_added = _adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
         all_delays = [law for laws in delays for law in laws]
-        return Scanner(lean, t.name, lives, all_delays, is_added).over(knots)
+        return Scanner(lean, t, lives, all_delays, is_added).over(knots)
 
     def balls(
         self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int

@@ -6,12 +6,10 @@ import sympy as sp
 from flint import arb
 
 from symbolic.errors import InputError
-from symbolic.model.edges import (
-    INTERIOR,
-    excess_over_never,
-)
+from symbolic.model.edges import INTERIOR, excess_over_never
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.candidates import Candidate, on_edge, summits
+from symbolic.numeric.caveats import BesideAJump
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.folding import rational
 from symbolic.numeric.interior import Peak, interior_peaks
@@ -53,7 +51,7 @@ def on_ridges(scenario: Scenario, evaluator: Evaluator) -> list[Candidate]:
                 continue
             peak = replace(on_edge(edge, evaluator, at), edge=None)
             if ridge.is_beside:
-                peak.caveat = f"the criterion jumps at {peak}, and the choice lies just beside that"
+                peak.caveat = BesideAJump(peak.roughly)
             if not any(peak.is_at(other) and not _is_far_better(peak, other) for other in found):
                 found.append(peak)
     return found

@@ -8,16 +8,13 @@ from itertools import pairwise
 import sympy as sp
 from flint import fmpq
 
-from symbolic.model.edges import (
-    INTERIOR,
-    Edge,
-    growth_of,
-)
+from symbolic.model.edges import INTERIOR, Edge, growth_of
 from symbolic.model.model import Policy
+from symbolic.numeric.caveats import Doubt, OnlyALimit, RoughDecisions
 from symbolic.numeric.evaluator import Beside, Evaluator, Place, Stretch
 from symbolic.numeric.folding import rational
 from symbolic.numeric.precision import rising, sign_of, simplest_in, working
-from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.reals import INFINITY, Real, Unresolved
 from symbolic.numeric.roots import Root
 
 
@@ -33,7 +30,7 @@ class Candidate:
     find_excess: Callable[[], Real]
     edge: Edge | None = None
     at: Place | None = None
-    caveat: str | None = None
+    caveat: Doubt | None = None
 
     @cached_property
     def excess(self) -> Real:
@@ -45,13 +42,12 @@ class Candidate:
 
     def is_at(self, other: "Candidate") -> bool:
         """Whether both are one choice, as where two edges meet or two climbs find one peak."""
-        if self.policy is INTERIOR:
-            return str(self) == str(other)
-        return self.at == other.at and str(self) == str(other)
+        return (self.policy is INTERIOR or self.at == other.at) and self.roughly == other.roughly
 
-    def __str__(self) -> str:
-        times = ("inf" if at is None else f"{at.rounded(6):g}" for at in self.decisions)
-        return f"({', '.join(times)})"
+    @property
+    def roughly(self) -> RoughDecisions:
+        """The decisions to six digits."""
+        return tuple(INFINITY if at is None else at.rounded(6) for at in self.decisions)
 
 
 def summits(stretches: Sequence[Stretch], may_jump: bool) -> list[Place | None]:
@@ -79,7 +75,7 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
     if at is None:
         position = None
     elif isinstance(at, Root):
-        position = Real(at.ball, at.equals, evaluator.proved)
+        position = Real(at.ball, evaluator.rigour, at.equals)
     else:
         position = Real.exactly(at.knot if isinstance(at, Beside) else at)
     point = {} if at is None else {edge.variable: at}
@@ -113,18 +109,14 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
 
     found = Candidate(edge.policy, decisions, value, excess, edge, at)
     if isinstance(at, Beside):
-        side = "above" if at.side > 0 else "below"
-        found.caveat = (
-            f"to {edge.policy.description}, there is no best {edge.variable}: the criterion jumps "
-            f"at {found}, and the value given is its limit from {side}"
-        )
+        found.caveat = OnlyALimit(edge.policy, edge.variable, found.roughly, at.side)
     return found
 
 
 def compare(first: Candidate, second: Candidate) -> int | None:
     """1 if the first is better, -1 if the second is, 0 for a proved tie, and None if unknown."""
     a, b = first.excess, second.excess
-    for bits in rising(24, 2088) if a.proved and b.proved else rising(32, 144):
+    for bits in rising(24, 2088) if a.is_proved and b.is_proved else rising(32, 144):
         with working(bits):
             if sign := sign_of(a.ball(bits) - b.ball(bits)):
                 return sign

@@ -9,8 +9,9 @@ import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate, variables
+from symbolic.numeric.caveats import Doubt
 from symbolic.numeric.folding import fold, rational
-from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 
 
@@ -39,7 +40,7 @@ class Stretch:
     first: int
     last: int
     roots: list[Root] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     @property
     def middle(self) -> fmpq | None:
@@ -49,7 +50,7 @@ class Stretch:
 class Evaluator(Protocol):
     """Concrete laws and costs."""
 
-    proved: bool
+    rigour: Rigour
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         """A normal form at finite decisions, of which at most one is not a plain number."""

@@ -11,19 +11,20 @@ from flint import arb, fmpq, fmpq_poly
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
 from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
+from symbolic.numeric.caveats import Doubt, RootsTooClose
 from symbolic.numeric.evaluator import Beside, Point, Stretch, knots_in, line
 from symbolic.numeric.exact_law import ExactLaw, exact_law
 from symbolic.numeric.exppoly import ZERO, ExpPoly
 from symbolic.numeric.folding import fold, rational
 from symbolic.numeric.isolation import isolate
-from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 
 _SPARE_BITS_AT_A_ROOT = 1 << 13
 
 
 class ExactEvaluator:
-    proved = True
+    rigour = Rigour.PROVED
 
     def __init__(
         self, laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, fmpq]
@@ -55,11 +56,7 @@ class ExactEvaluator:
             top, bottom = (self._folded(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay))
             slope = top.derivative() * bottom - top * bottom.derivative()
             signs = isolate(slope, low, high, partial(_turns_at_most_once, top, bottom))
-            doubts = [
-                f"the slope has a multiple root, or roots too close to tell apart, near "
-                f"{t} = {Real.exactly(a).rounded(6):g}"
-                for a, _ in signs.unsettled
-            ]
+            doubts: list[Doubt] = [RootsTooClose(t, near) for near, _ in signs.unsettled]
             stretches.append(Stretch(low, high, signs.first, signs.last, signs.roots, doubts))
         return stretches
 
@@ -129,7 +126,7 @@ def _ratio(
         difference = top - bottom * value
         return not difference or ((t := exactly_where()) is not None and not difference.at(t))
 
-    return Real(enclose, equals, spare_bits=spare_bits)
+    return Real(enclose, Rigour.PROVED, equals, spare_bits)
 
 
 def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly) -> bool:

@@ -14,7 +14,7 @@ from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import ball_law
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.precision import centre, working
-from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.reals import Real, Rigour, Unresolved
 
 Pair = tuple[fmpq, fmpq]
 _SCORES = (-3.5, -2.5, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4.5)
@@ -40,7 +40,7 @@ class Peak:
             point = dict(zip(symbols, self.decisions(bits), strict=True))
             return evaluator.value(reduced, point).ball(bits) * arb(1, arb(2) ** (4 - bits))
 
-        return Real(enclose, proved=False, spare_bits=400)
+        return Real(enclose, Rigour.ESTIMATED, spare_bits=400)
 
     def _newton_step(self, bits: int) -> None:
         (x, y), h = self._at, fmpq(1, 2 ** (bits // 2))

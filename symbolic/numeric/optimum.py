@@ -7,17 +7,13 @@ from decimal import Decimal
 import sympy as sp
 
 from symbolic.errors import InputError
-from symbolic.model.edges import (
-    Edge,
-    edges_of,
-    growth_of,
-    is_best_on_an_edge,
-)
+from symbolic.model.edges import Edge, edges_of, growth_of, is_best_on_an_edge
 from symbolic.model.scenario import Scenario
+from symbolic.numeric import caveats
 from symbolic.numeric.between import on_hills, on_ridges
 from symbolic.numeric.candidates import Candidate, compare, near_knots, on_edge, summits
 from symbolic.numeric.evaluator import Evaluator, Stretch
-from symbolic.numeric.reals import Real
+from symbolic.numeric.reals import Rigour
 from symbolic.numeric.roots import Root
 
 
@@ -30,8 +26,8 @@ class Optimum:
     never: Candidate
     best_of: dict[str, Candidate] = field(default_factory=dict)
     turns: list[tuple[Candidate, bool]] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    ties: list[str] = field(default_factory=list)
+    doubts: list[caveats.Doubt] = field(default_factory=list)
+    ties: list[caveats.Tie] = field(default_factory=list)
 
 
 def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
@@ -45,6 +41,8 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     edges = edges_of(model)
     never = on_edge(edges[0], evaluator, None)
     optimum = Optimum(never, never)
+    if evaluator.rigour is Rigour.ESTIMATED:
+        optimum.doubts.append(caveats.SearchedBySampling())
     for edge in edges:
         stretches = evaluator.slopes(edge.gain, edge.outlay, edge.variable)
         on_roots = {root: on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
@@ -57,18 +55,13 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
         candidates += _past_jumps(edge, evaluator, stretches) if model.conditions else ()
         best = optimum.best_of[edge.policy.name] = _best(candidates, optimum)
         optimum.ties += [
-            f"to {edge.policy.description}, every {edge.variable} from "
-            f"{Real.exactly(flat.low).rounded(6).normalize():f} "
-            + (f"to {Real.exactly(flat.high).rounded(6).normalize():f}" if flat.high else "on")
-            + " is equally good"
+            caveats.FlatRange(edge.policy, edge.variable, flat.low, flat.high)
             for flat in stretches
             if flat.first == 0 and _is_level_with(best, on_edge(edge, evaluator, flat.middle))
         ]
     finalists = list(optimum.best_of.values())
     if not is_best_on_an_edge(model):
-        optimum.doubts.append(
-            "the optimum may lie between the policies, where the search is no proof"
-        )
+        optimum.doubts.append(caveats.MayLieBetweenPolicies())
         inside = on_hills(scenario, evaluator)
         optimum.turns += [(peak, True) for peak in inside]
         finalists += [*inside, *on_ridges(scenario, evaluator)]
@@ -92,8 +85,9 @@ def require_positive_outlay(
                 symbols = ", ".join(symbol.name for symbol in scenario.model.decisions.values())
                 raise InputError(
                     f"the {criterion.outlay_name} per cycle must be positive, but it is "
-                    f"{_short(outlay.rounded(7)) if sign else 0} at ({symbols}) = {lowest}; "
-                    "raise a cost, or lower a credit such as the salvage value"
+                    f"{_short(outlay.rounded(7)) if sign else 0} at ({symbols}) = "
+                    f"{caveats.point_text(lowest.roughly)}; raise a cost, or lower a credit such "
+                    "as the salvage value"
                 )
 
 
@@ -114,9 +108,9 @@ def _best(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
             level.append((rival, order))
     for rival, order in level:
         if order == 0:
-            optimum.ties.append(f"the choices {best} and {rival} tie exactly")
+            optimum.ties.append(caveats.EqualChoices(best.roughly, rival.roughly))
         else:
-            optimum.doubts.append(f"the choices {best} and {rival} tie, or are too close to rank")
+            optimum.doubts.append(caveats.TooCloseToRank(best.roughly, rival.roughly))
     return best
 
 

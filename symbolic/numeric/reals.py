@@ -1,8 +1,10 @@
 """Real numbers that can be enclosed as tightly as asked, and their correct rounding."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import Enum
 
 from flint import arb, fmpq, fmpz
 
@@ -16,6 +18,17 @@ class Unresolved(ArithmeticError):
     """A number is undefined, or could not be pinned down. The message says why."""
 
 
+class Rigour(Enum):
+    """What an enclosure rests on: proved error bounds, or estimates such as a quadrature's."""
+
+    PROVED = "proved"
+    ESTIMATED = "estimated"
+
+    def __and__(self, other: "Rigour") -> "Rigour":
+        """The rigour of a number that is made from two others."""
+        return other if self is Rigour.PROVED else self
+
+
 def _never_known(_: fmpq) -> bool:
     return False
 
@@ -24,18 +37,22 @@ def _never_known(_: fmpq) -> bool:
 class Real:
     """`enclose(bits)` gives a ball that shrinks as the bits grow; `equals` is True only if proved.
 
-    An enclosure that is not `proved` rests on error estimates, so its digits are confirmed at a
-    second precision. `spare_bits` is how much precision cancellation may cost before giving up.
+    The digits of an estimated enclosure are confirmed at a second precision. `spare_bits` is how
+    much precision cancellation may cost before giving up.
     """
 
     enclose: Callable[[int], arb]
+    rigour: Rigour
     equals: Callable[[fmpq], bool] = _never_known
-    proved: bool = True
     spare_bits: int = 1 << 17
 
     @classmethod
     def exactly(cls, value: fmpq) -> "Real":
-        return cls(lambda _: arb(value), lambda other: bool(other == value))
+        return cls(lambda _: arb(value), Rigour.PROVED, lambda other: bool(other == value))
+
+    @property
+    def is_proved(self) -> bool:
+        return self.rigour is Rigour.PROVED
 
     def ball(self, bits: int) -> arb:
         with working(bits):
@@ -43,7 +60,7 @@ class Real:
 
     def sign(self) -> int | None:
         """None if the number cannot be told from zero."""
-        for attempt, bits in enumerate(rising(64 if self.proved else 16, self.spare_bits)):
+        for attempt, bits in enumerate(rising(64 if self.is_proved else 16, self.spare_bits)):
             if (sign := sign_of(self.ball(bits))) is not None:
                 return sign
             if attempt == 0 and self.equals(fmpq(0)):
@@ -53,11 +70,13 @@ class Real:
     def rounded(self, digits: int) -> Decimal:
         """The nearest decimal of that many significant digits; a tie goes to the even one."""
         earlier = None
-        needed = int(digits * 3.3220) + (24 if self.proved else 12)
-        for attempt, bits in enumerate(rising(needed, self.spare_bits, 48 if self.proved else 16)):
+        needed = int(digits * 3.3220) + (24 if self.is_proved else 12)
+        for attempt, bits in enumerate(
+            rising(needed, self.spare_bits, 48 if self.is_proved else 16)
+        ):
             with working(bits):
                 found = self._rounded(self.enclose(bits), digits, try_exact=attempt == 1)
-            if found is not None and (self.proved or found == earlier):
+            if found is not None and (self.is_proved or found == earlier):
                 return found
             earlier = found
         raise Unresolved("it cannot be told from zero, or from a tie between two roundings")
@@ -85,3 +104,21 @@ class Real:
         if nearest == limit:
             nearest, exponent = nearest // 10, exponent + 1
         return Decimal(f"{sign * nearest}e{exponent}")
+
+
+@dataclass
+class Rounding:
+    """Rounds the numbers of one result, and keeps the weakest rigour among them."""
+
+    digits: int
+    rigour: Rigour = field(default=Rigour.PROVED, init=False)
+
+    def __call__(self, number: Real) -> Decimal:
+        rounded = number.rounded(self.digits)
+        self.rigour &= number.rigour
+        return rounded
+
+    def or_none(self, number: Real | None) -> Decimal | None:
+        with suppress(Unresolved):
+            return None if number is None else self(number)
+        return None

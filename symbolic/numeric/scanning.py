@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
+import sympy as sp
 from flint import arb, fmpq
 
 from symbolic.numeric.ball_law import BallLaw
+from symbolic.numeric.caveats import Doubt, SearchEnded
 from symbolic.numeric.evaluator import Stretch
 from symbolic.numeric.precision import rising, sign_of, working
-from symbolic.numeric.reals import Real
 from symbolic.numeric.roots import Root
 
 SPARE_BITS = 800
@@ -29,7 +30,7 @@ class Scanner:
     """
 
     lean: Callable[[fmpq, int], arb]
-    name: str
+    variable: sp.Symbol
     lives: list[BallLaw]
     delays: list[BallLaw]
     is_added: bool
@@ -83,7 +84,7 @@ class Scanner:
                 return float(lean.mid())
         return 0.0
 
-    def _look_far(self, seen: dict[fmpq, float]) -> Iterator[str]:
+    def _look_far(self, seen: dict[fmpq, float]) -> Iterator[Doubt]:
         """Go on outward for as long as the lean heads for zero."""
         for score in _FAR_SCORES:
             *_, before, last = [0.0, 0.0, *(seen[age] for age in sorted(seen))]
@@ -93,11 +94,7 @@ class Scanner:
                 return
             seen[age] = self._look(age)
         if before * seen[age] > 0:
-            furthest = Real.exactly(age).rounded(2)
-            yield (
-                f"the slope still heads for zero at {self.name} = {furthest:g}, where the search "
-                "ends"
-            )
+            yield SearchEnded(self.variable, age)
 
     def _look_closer(self, seen: dict[fmpq, float]) -> None:
         """Where the lean dips toward zero and turns back, two roots may hide between ages."""

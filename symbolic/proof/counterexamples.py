@@ -121,7 +121,7 @@ def _real(evaluator: Evaluator, number: sp.Expr) -> Real:
             raise Unresolved("it is not a real number")
         return value
 
-    return Real(enclose, spare_bits=2000)
+    return Real(enclose, evaluator.rigour, spare_bits=2000)
 
 
 _BALL_RULES = {

@@ -1,0 +1,97 @@
+"""What stands between an optimum and its certificate, and which other choices are as good.
+
+These are plain records. `write/optimum_notes.py` puts them into words.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+import sympy as sp
+from flint import fmpq
+
+from symbolic.model.model import Policy
+
+RoughDecisions: TypeAlias = tuple[Decimal, ...]
+
+
+def point_text(at: RoughDecisions) -> str:
+    return f"({', '.join('inf' if time.is_infinite() else f'{time:g}' for time in at)})"
+
+
+class Doubt:
+    """A reason why an optimum is not certified."""
+
+
+@dataclass(frozen=True)
+class SearchedBySampling(Doubt):
+    """The laws need quadrature, and the slope was looked at on a grid."""
+
+
+@dataclass(frozen=True)
+class EstimatedDigits(Doubt):
+    """A number that is shown rests on an estimate of its error."""
+
+
+@dataclass(frozen=True)
+class MayLieBetweenPolicies(Doubt):
+    """The second decision could not be shown to be best at one of its ends."""
+
+
+@dataclass(frozen=True)
+class RootsTooClose(Doubt):
+    """The slope has a multiple root, or a cluster that could not be split."""
+
+    variable: sp.Symbol
+    near: fmpq
+
+
+@dataclass(frozen=True)
+class SearchEnded(Doubt):
+    """The slope may still change sign beyond the last age that was looked at."""
+
+    variable: sp.Symbol
+    at: fmpq
+
+
+@dataclass(frozen=True)
+class OnlyALimit(Doubt):
+    """The best value is approached, from below (side -1) or above (side 1), but not reached."""
+
+    policy: Policy
+    variable: sp.Symbol
+    at: RoughDecisions
+    side: int
+
+
+@dataclass(frozen=True)
+class BesideAJump(Doubt):
+    """The choice lies a hair's breadth from a line on which the criterion jumps."""
+
+    at: RoughDecisions
+
+
+@dataclass(frozen=True)
+class TooCloseToRank(Doubt):
+    first: RoughDecisions
+    second: RoughDecisions
+
+
+class Tie:
+    """Other choices that are just as good."""
+
+
+@dataclass(frozen=True)
+class EqualChoices(Tie):
+    first: RoughDecisions
+    second: RoughDecisions
+
+
+@dataclass(frozen=True)
+class FlatRange(Tie):
+    """The criterion is constant from `low` to `high`, which is None for infinity."""
+
+    policy: Policy
+    variable: sp.Symbol
+    low: fmpq
+    high: fmpq | None

@@ -1,0 +1,79 @@
+"""The doubts about an optimum, and its ties, in words."""
+
+from collections.abc import Iterable
+
+from flint import fmpq
+
+from symbolic.numeric import caveats
+from symbolic.numeric.reals import Real
+
+
+def why_not_certified(doubts: Iterable[caveats.Doubt]) -> str:
+    return "; ".join(dict.fromkeys(map(_doubt, doubts)))
+
+
+def tie_notes(ties: Iterable[caveats.Tie]) -> list[str]:
+    return list(dict.fromkeys(f"A tie: {_tie(tie)}." for tie in ties))
+
+
+def table_note(doubts: Iterable[caveats.Doubt], ties: Iterable[caveats.Tie]) -> str:
+    """Both in one cell."""
+    return "; ".join(dict.fromkeys([*map(_doubt, doubts), *map(_tie, ties)]))
+
+
+def _doubt(doubt: caveats.Doubt) -> str:
+    match doubt:
+        case caveats.SearchedBySampling():
+            return (
+                "these laws need quadrature and a search by sampling, so the digits are confirmed "
+                "at a second precision but not proved"
+            )
+        case caveats.EstimatedDigits():
+            return "some digits rest on an estimate of their error"
+        case caveats.MayLieBetweenPolicies():
+            return "the optimum may lie between the policies, where the search is no proof"
+        case caveats.RootsTooClose(variable, near):
+            return (
+                "the slope has a multiple root, or roots too close to tell apart, near "
+                f"{variable} = {Real.exactly(near).rounded(6):g}"
+            )
+        case caveats.SearchEnded(variable, at):
+            return (
+                f"the slope still heads for zero at {variable} = {Real.exactly(at).rounded(2):g}, "
+                "where the search ends"
+            )
+        case caveats.OnlyALimit(policy, variable, at, side):
+            return (
+                f"to {policy.description}, there is no best {variable}: the criterion jumps at "
+                f"{caveats.point_text(at)}, and the value given is its limit from "
+                + ("above" if side > 0 else "below")
+            )
+        case caveats.BesideAJump(at):
+            return (
+                f"the criterion jumps at {caveats.point_text(at)}, and the choice lies just beside "
+                "that"
+            )
+        case caveats.TooCloseToRank(first, second):
+            return f"{_choices(first, second)} tie, or are too close to rank"
+    raise TypeError(f"there are no words for {doubt}")
+
+
+def _tie(tie: caveats.Tie) -> str:
+    match tie:
+        case caveats.EqualChoices(first, second):
+            return f"{_choices(first, second)} tie exactly"
+        case caveats.FlatRange(policy, variable, low, high):
+            end = f"to {_plain(high)}" if high else "on"
+            return (
+                f"to {policy.description}, every {variable} from {_plain(low)} {end} is equally "
+                "good"
+            )
+    raise TypeError(f"there are no words for {tie}")
+
+
+def _choices(first: caveats.RoughDecisions, second: caveats.RoughDecisions) -> str:
+    return f"the choices {caveats.point_text(first)} and {caveats.point_text(second)}"
+
+
+def _plain(age: fmpq) -> str:
+    return f"{Real.exactly(age).rounded(6).normalize():f}"
