@@ -102,6 +102,8 @@ def batch(options: Namespace) -> int:
     with workers(options.jobs) as executor:
         defaults = symbolic.scenario(**_overrides(options))
         results = symbolic.batch(options.table, defaults, digits=options.digits, executor=executor)
+        for warning in results.warnings:
+            print(f"sparesym: {warning}", file=sys.stderr)
         return _stream(results, options, _output(options, options.table))
 
 
@@ -184,7 +186,9 @@ def _show(result: Any, options: Namespace) -> None:
 def _stream(results: Any, options: Namespace, output: Path | None) -> int:
     form = options.format or (by_suffix(output, SUFFIXES) if output else "csv")
     progress = Progress(
-        len(results), is_shown=sys.stderr.isatty() and bool(output or not sys.stdout.isatty())
+        len(results),
+        results.error_column,
+        is_shown=sys.stderr.isatty() and bool(output or not sys.stdout.isatty()),
     )
     lines = TABLE_FORMATS[form](results.header, progress.over(results.rows()))
     if output:

@@ -89,7 +89,7 @@ def build_parser() -> argparse.ArgumentParser:
         _jobs,
     )
     command(
-        "batch", "solve each row of a CSV or xlsx table", _batch, _overrides, _digits, _table, _jobs
+        "batch", "solve each row of a CSV or xlsx table", _batch, _defaults, _digits, _table, _jobs
     )
     command("benchmark", "write a suite of certified optima for other solvers", _benchmark)
     command("grade", "grade another solver's answers to a suite", _grade, _json)
@@ -108,13 +108,15 @@ def _scenario(parser: Parser) -> None:
         "scenario", nargs="?", metavar="SCENARIO",
         help="a TOML file, or a model (such as park-sun) for its example",
     )  # fmt: skip
-    _overrides(parser)
+    _settings(parser, "These override the scenario, or stand in for it.")
 
 
-def _overrides(parser: Parser) -> None:
-    group = parser.add_argument_group(
-        "scenario", "These override the scenario, or stand in for it."
-    )
+def _defaults(parser: Parser) -> None:
+    _settings(parser, "These fill in missing columns and empty cells. A filled cell wins.")
+
+
+def _settings(parser: Parser, purpose: str) -> None:
+    group = parser.add_argument_group("scenario", purpose)
     group.add_argument("--model", help="an installed model, or a Python file that defines MODEL")
     group.add_argument("--lifetime", metavar="LAW", help="such as 'erlang(shape=3, rate=0.003)'")
     group.add_argument("--lead-time", metavar="LAW", help="such as 'constant(100)'")
@@ -186,7 +188,7 @@ def _solve(parser: Parser) -> None:
 
 def _verify(parser: Parser) -> None:
     parser.add_argument(
-        "source", metavar="PAPER|FILE", help="a bundled paper, or a .tex or Markdown file"
+        "source", metavar="PAPER|FILE", help="a bundled paper, or a .tex, .md or .ipynb file"
     )
     parser.add_argument("--report", metavar="FILE", help="also write a report: .md, .tex or .html")
 

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 
 from symbolic.errors import InputError
 
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more.
+
 
 @contextmanager
 def workers(jobs: int) -> Iterator[Executor | None]:
@@ -22,8 +24,9 @@ def workers(jobs: int) -> Iterator[Executor | None]:
         yield None
         return
     ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
+    most = min(4 * cores, _MOST_ON_WINDOWS) if sys.platform == "win32" else 4 * cores
     with ProcessPoolExecutor(
-        min(jobs or cores, 4 * cores), None, signal.signal, ignore_interrupts
+        min(jobs or cores, most), None, signal.signal, ignore_interrupts
     ) as pool:
         try:
             yield pool
@@ -38,14 +41,15 @@ def workers(jobs: int) -> Iterator[Executor | None]:
 @dataclass
 class Progress:
     total: int
+    error_column: int
     is_shown: bool
     failures: int = 0
 
     def over(self, rows: Iterable[list[str]]) -> Iterator[list[str]]:
-        """The rows, counting those whose last cell holds an error."""
+        """The rows, counting those that hold an error."""
         try:
             for done, row in enumerate(rows, 1):
-                self.failures += bool(row[-1])
+                self.failures += bool(row[self.error_column])
                 yield row
                 self._show(f"{done:,} of {self.total:,} rows solved")
         finally:

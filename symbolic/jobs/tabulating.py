@@ -46,6 +46,11 @@ class Results:
     header: list[str]
     size: int
     rows: Callable[[], Iterator[list[str]]]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def error_column(self) -> int:
+        return len(self.header) - 1
 
     def __len__(self) -> int:
         return self.size
