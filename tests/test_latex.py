@@ -84,7 +84,7 @@ def test_notation_as_people_type_it(latex):
         (r"a/bc = 1", "divisor is unclear"),
         (r"m = \int_0^\infty R(t) dt", "R stands before a bracket"),
         (r"m = R(t_0 + x)", "R stands before a bracket"),
-        (r"m = E[T]", "E stands before a bracket"),
+        (r"m = E[T]", "E may be an operator"),
         (r"t_01 = 1", "script that has no braces"),
         (r"2\frac{1}{2} = 1", "mixed number"),
         (r"a{b+c} = 1", "braces"),

@@ -296,4 +296,4 @@ def test_a_condition_is_listed_even_through_another_symbol():
 
 def test_displays_within_a_macro_are_reported(tmp_path):
     (tmp_path / "a.tex").write_text(r"\newcommand{\eq}[1]{\[#1\]} \eq{1 = 2} \[ 1 = 1 \]")
-    assert "are not read" in verify(tmp_path / "a.tex").notes[0]
+    assert "is not read" in verify(tmp_path / "a.tex").claims[-1].reason

@@ -15,13 +15,9 @@ from symbolic.jobs.papers import audit_paper, prover_for
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
-from symbolic.read.files import is_a_mere_name, read_text
-from symbolic.read.latex.displays import (
-    MAX_MANUSCRIPT_MEGABYTES,
-    Manuscript,
-    one_display,
-    read_manuscript,
-)
+from symbolic.read.files import is_a_mere_name
+from symbolic.read.latex.displays import Manuscript, one_display
+from symbolic.read.manuscripts import manuscript_in
 from symbolic.read.numbers import exact_formula
 from symbolic.read.registry import find, find_model, installed, is_python_file
 
@@ -87,9 +83,8 @@ def verify(
     path = Path(source)
     if is_a_mere_name(source):
         raise unknown("paper", path.name, installed("paper"))
-    text = read_text(path, MAX_MANUSCRIPT_MEGABYTES)
-    manuscript = read_manuscript(text, path.suffix.lower() in (".tex", ".ltx", ".latex"))
-    if not manuscript.displays:
+    manuscript = manuscript_in(path)
+    if not (manuscript.displays or manuscript.unread):
         raise InputError(
             f"{path} has no displayed equation; set one in $$, \\[ or an equation environment"
         )

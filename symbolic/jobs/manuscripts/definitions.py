@@ -21,6 +21,7 @@ class _Definition:
     quantity: Quantity
     conditions: Sides
     cancelled: Sides
+    section: int
 
 
 class Definitions:
@@ -31,13 +32,18 @@ class Definitions:
     def __contains__(self, name: str) -> bool:
         return any(definition.name == name for definition in self._own.values())
 
-    def add(self, head: Head, body: sp.Expr, conditions: Sides, cancelled: Sides) -> sp.Expr:
+    def add(
+        self, head: Head, body: sp.Expr, conditions: Sides, cancelled: Sides, section: int
+    ) -> sp.Expr:
         """Define a name where the conditions hold, and give its call."""
         name, arguments = head
         quantity = self._notation.define(name, arguments, body)
         self._prover.reducer.quantities[quantity.name] = quantity
-        self._own[quantity.name] = _Definition(name, quantity, conditions, cancelled)
+        self._own[quantity.name] = _Definition(name, quantity, conditions, cancelled, section)
         return quantity()
+
+    def section_of(self, name: str) -> int:
+        return max(own.section for own in self._own.values() if own.name == name)
 
     def cancelled_in(self, sides: Sides) -> Sides:
         """What cancelled in the definitions that the sides use, at the arguments used."""

@@ -89,7 +89,12 @@ class Referee:
             for i, d in enumerate(displays)
         ]
         noted = with_corrections_noted(verdicts, self._prover.reducer.quantities, {})
-        return [replace(v, slips=tuple(slips_in(v, self._used, symbols))) for v in noted]
+        judged = [replace(v, slips=tuple(slips_in(v, self._used, symbols))) for v in noted]
+        unread = [
+            Verdict("unread", scope="none", reason=d.fault, id=d.id, line=d.line, source=d.latex)
+            for d in manuscript.unread
+        ]
+        return sorted(judged + unread, key=lambda verdict: verdict.line or 0)
 
     def _assumption(self, text: str) -> list[sp.Expr]:
         try:
@@ -162,16 +167,24 @@ class Referee:
 
     def _refuse_a_taken_name(self, statement: Tree, display: Display, verdict: Verdict) -> None:
         """What is brought in as a definition, and fails as a claim, gives a name a new meaning."""
-        if self._is_alone or verdict.verdict != "refuted" or verdict.repair:
+        head = name_and_arguments(statement.children[0])
+        if self._is_alone or not head or len(verdict.sides) != 2:
             return
-        head, last = name_and_arguments(statement.children[0]), verdict.sides[-1]
-        if (
-            head
-            and len(verdict.sides) == 2
-            and (display.says_it_defines if head[1] else last.is_number)
-        ):
-            name = head[0].name
+        name, arguments = head[0].name, head[1]
+        is_own = name in self._definitions and not head[0].is_barred
+        is_in_new_section = is_own and self._definitions.section_of(name) != display.section
+        is_new_case = is_own and display.is_for_a_case
+        if verdict.verdict == "refuted" and not verdict.repair:
+            is_worded_so = display.says_it_defines if arguments else verdict.sides[-1].is_number
+            is_anew = is_worded_so or is_in_new_section or is_new_case
+        else:
+            is_anew = (
+                verdict.verdict in ("refuted", "undecided") and is_in_new_section and is_new_case
+            )
+        if is_anew:
             reason = f"{name} is defined anew in {display.place}; give --notation {name}=free"
+            if is_own:
+                reason = f"{name} may be defined anew in {display.place}; if so, rename it there"
             self._notation.meanings[name] = Unknown(reason)
             raise Unread(reason)
 
@@ -201,7 +214,7 @@ class Referee:
             return verdict, sound[-1]
         is_sound = verdict.verdict == "proved" or (verdict.has_failed and verdict.repair)
         body = sound[-1] if is_sound else sound[0]
-        name = self._definitions.add(chain.head, body, conditions, chain.cancelled)
+        name = self._definitions.add(chain.head, body, conditions, chain.cancelled, display.section)
         repair = verdict.repair and replace(verdict.repair, sides=(name, *verdict.repair.sides))
         relations = ("=", *chain.relations)
         return replace(verdict, sides=(name, *sides), relations=relations, repair=repair), sound[-1]

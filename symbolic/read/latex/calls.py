@@ -11,6 +11,7 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.read.latex.factors import Factor, Queue, factors_of, lone_term
 from symbolic.read.latex.notation import LawName
 from symbolic.read.latex.powers import exponential
+from symbolic.read.latex.probability import refuse_operator_letter
 from symbolic.read.latex.tokens import Unread
 
 if TYPE_CHECKING:
@@ -48,7 +49,13 @@ def elementary(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
 
 
 def named(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
+    refuse_operator_letter(reader.notation, factor, queue)
     name, meaning = factor.name, reader.notation[factor.name]
+    if _may_have_a_label(factor) and not is_constant(reader, factor):
+        raise Unread(
+            f"the superscript on {name} may be a label, a derivative or a convolution; for a "
+            "power, drop its brackets"
+        )
     if factor.is_barred:
         if not (isinstance(meaning, LawName) and meaning.role in ("cdf", "survival")):
             raise Unread(f"{name} has a bar, but is no distribution function")
@@ -81,6 +88,14 @@ def named(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
     if value is sp.E and factor.above is not None:
         return exponential(reader.expression(factor.above))
     return reader.scripted(value, replace(factor, below=None, is_starred=False))
+
+
+def _may_have_a_label(factor: Factor) -> bool:
+    """As n^{(k)} has. A sum in brackets over a usual variable, as in t^{(b-1)}, is a power."""
+    above = [] if factor.above is None else factors_of(factor.above)
+    if [f.kind for f in above] != ["round"] or not above[0].is_plain:
+        return False
+    return _is_like_a_call(above[0]) or factor.name not in [*"stuxyz"]
 
 
 def _function(reader: "Reader", factor: Factor, meaning: object) -> Callable[..., sp.Expr] | None:

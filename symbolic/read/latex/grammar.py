@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from lark import Lark, Tree, UnexpectedCharacters, UnexpectedInput
 
+from symbolic.read.latex.probability import refuse_operator_words
 from symbolic.read.latex.spelling import plainly_spelt, refuse_two_readings
 from symbolic.read.latex.tokens import MAX_FORMULA_LENGTH, Unread
 
@@ -20,6 +21,7 @@ def parse(latex: str) -> Tree:
         raise Unread(f"it is nested past the limit of {MAX_NESTING}")
     text = plainly_spelt(latex)
     refuse_two_readings(text)
+    refuse_operator_words(text)
     try:
         return _parser().parse(text)
     except UnexpectedInput as error:

@@ -16,7 +16,11 @@ def exponential(exponent: sp.Expr) -> sp.Expr:
 def limited_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base == 0 and not exponent.is_positive:
         raise Unread("it divides by zero")
-    if not exponent.is_Integer:
+    if base.is_Rational and exponent.is_Integer:
+        if (_bits(base) - 1) * abs(exponent) > _MOST_NUMBER_BITS:
+            raise Unread("a number is too large")
+        value = base**exponent
+    elif not exponent.is_Integer:
         too_large = any(abs(number) > MAX_POWER for number in exponent.atoms(sp.Rational))
         value = None if too_large else sp.Pow(base, exponent, evaluate=base.is_number)
     else:
@@ -25,6 +29,10 @@ def limited_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         p.exp.is_Rational and abs(p.exp) > MAX_POWER for p in value.atoms(sp.Pow)
     ):
         raise Unread(f"a power is past the limit of {MAX_POWER}")
-    if any(max(abs(n.p), n.q).bit_length() > _MOST_NUMBER_BITS for n in value.atoms(sp.Rational)):
+    if any(_bits(n) > _MOST_NUMBER_BITS for n in value.atoms(sp.Rational)):
         raise Unread("a number is too large")
     return value
+
+
+def _bits(number: sp.Rational) -> int:
+    return int(max(abs(number.p), number.q).bit_length())

@@ -73,6 +73,12 @@ class Display:
         first = re.search(EQUALS, self.latex)
         return bool(in_prose or (first and first[0] != "="))
 
+    @property
+    def is_for_a_case(self) -> bool:
+        """Whether its sentence sets something first, as "For $Y = cX$," does."""
+        setting = r"(?i)\b(?:for|if|when|with|let|take)\b[^.$]{,30}(?:\$|\\\()[^$]*="
+        return bool(re.search(setting, self.last_sentence))
+
     def starts_with(self, pattern: str) -> bool:
         return bool(re.match(rf"(?:{GAP}|\{{\}}|\\left\.)*+(?:{pattern})", self.latex))
 

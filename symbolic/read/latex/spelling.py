@@ -47,6 +47,15 @@ _BRACKETED_CONDITION = (
     rf"(?:(?<!\\)[,;]|{WIDE_GAP}|\\[; ]|~|  ) {{0,9}}"
     rf"(?:\\left)?\(([^()]{{1,60}}(?:{INEQUALITY})[^()]{{1,60}}?)(?:\\right)?\)$"
 )
+# Several small spaces are a wide gap, where a short condition follows them.
+_SPACES_BEFORE_A_CONDITION = (
+    r"(?:(?:(?<!\\)\\[,;: ]|~)\s*+){2,40}+"
+    rf"(?=(?!d)(?:(?!\\[,;: ]|\\q?quad)[^=~&]){{1,24}}?(?:{INEQUALITY})|{NAME}\s*=)"
+)
+_CONDITION_OR_FACTOR = (
+    rf"=(?:(?!{SEPARATOR})[^=])*?(?:[\w)\]}}]\s*(?:\\[,;: ]|~)|[)\]}}]\s)\s*"
+    rf"(?P<condition>(?:{NAME}|\d+)\s*(?:{INEQUALITY}))"
+)
 _TWO_READINGS = [
     (r"(?<![_^\d])\d{1,3}(,|\{,\})\d{3}(?!\d)", "may be one number or two"),
     (r"(?<![_^])\d[eE][-+]?\d", r"may be a power of ten; write \times 10^{...} or \cdot e"),
@@ -68,6 +77,9 @@ def plainly_spelt(latex: str) -> str:
     ending = re.search(rf"(?:[,;]|(?<!\\right)\.|{GAP}|\\$)*+$", text[-200:])
     text = text[: len(text) - len(ending[0])] if ending else text
     text = re.sub(_BRACKETED_CONDITION, r" \\given \1", text)
+    if relation := re.search(RELATION, text):
+        rest = re.sub(_SPACES_BEFORE_A_CONDITION, r" \\quad ", text[relation.end() :])
+        text = text[: relation.end()] + rest
     return _parted(_with_evaluations_bracketed(text))
 
 
@@ -75,6 +87,11 @@ def refuse_two_readings(text: str) -> None:
     for pattern, reason in _TWO_READINGS:
         if found := re.search(pattern, text):
             raise Unread(f"'{found[0]}' {reason}")
+    if found := re.search(_CONDITION_OR_FACTOR, text):
+        raise Unread(
+            f"'{found['condition']}' may start a condition or end a product; put a comma or "
+            "\\cdot before it"
+        )
 
 
 def _greek(char: str) -> str:

@@ -10,6 +10,7 @@ from lark import Token, Tree
 from symbolic.calculus.region import is_linear
 from symbolic.read.latex.factors import Factor, factors_of, lone_term, names_in, terms_in
 from symbolic.read.latex.meaning import Reader
+from symbolic.read.latex.probability import refuse_operator_definition
 from symbolic.read.latex.tokens import Unread
 
 Head = tuple[str, tuple[sp.Symbol, ...]]
@@ -81,8 +82,11 @@ def chain_of(statement: Tree, reader: Reader, used: set[str] | None) -> Chain:
         raise Unread(f"it has no meaning as a real formula: {str(fault).strip()[:80]}") from None
     if sp.Tuple(*sides).has(sp.nan, sp.zoo, sp.I):
         raise Unread("a value is undefined, as 0/0 is")
-    for argument in head[1] if head else ():
-        reader.notation.require_constants(sp.Tuple(*sides), argument)
+    if head:
+        for argument in head[1]:
+            reader.notation.require_constants(sp.Tuple(*sides), argument)
+        present = reader.notation.variables(sp.Tuple(*sides, *reader.fragile))
+        refuse_operator_definition(head[0], (a for a in head[1] if a not in present))
     shown = {*sp.preorder_traversal(sp.Tuple(*sides))}
     cancelled = tuple(dict.fromkeys(part for part in reader.fragile if part not in shown))
     return Chain(sides, relations[head is not None :], head, cancelled)

@@ -10,6 +10,7 @@ RELATION = rf"{EQUALS}|{INEQUALITY}|≠|\\(?:neq?|approx)(?![A-Za-z])"
 OPERATOR = r"(?<![_^])[-+/−]|\\(?:times|cdot)\b"
 WIDE_GAP = r"&|\\(?:q?quad|hfill)(?![A-Za-z])|\\hspace\*?\{[^{}]*\}"
 GAP = rf"(?:\s|~|\\[,;:! \\]|{WIDE_GAP})"
+SCRIPT = r"[_^]\s*\{(?:[^{}]|\{[^{}]*\})*\}"
 IF_WORDS = r"for(?: all| any| every| each)?|if|when|whenever|provided(?: that)?"
 WHERE_WORDS = r"where|with"
 
@@ -25,4 +26,4 @@ def as_text(words: str) -> str:
 
 def has_relation(latex: str) -> bool:
     """One in a subscript, as in a limit t=0, does not count."""
-    return bool(re.search(RELATION, re.sub(r"[_^]\s*\{(?:[^{}]|\{[^{}]*\})*\}", "", latex)))
+    return bool(re.search(RELATION, re.sub(SCRIPT, "", latex)))
