@@ -6,6 +6,7 @@ from decimal import Decimal
 from numbers import Rational, Real
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from symbolic.errors import InputError, quoted
@@ -60,7 +61,20 @@ def exact_formula(side: sp.Expr) -> sp.Expr:
         expr = None
     if not isinstance(expr, sp.Expr):
         raise InputError(f"{quoted(side)} is no SymPy expression; use check() for LaTeX")
-    return expr.xreplace({number: sp.Rational(str(number)) for number in expr.atoms(sp.Float)})
+    ratios = {x: Decimal(float_text(x)).as_integer_ratio() for x in expr.atoms(sp.Float)}
+    return expr.xreplace({x: sp.Rational(*ratio) for x, ratio in ratios.items()})
+
+
+def float_text(value: Any) -> str:
+    """The decimal that a float stands for: a double's shortest, or all the digits of a longer one.
+
+    SymPy and mpmath print a double to 15 digits, which need not tell it from its neighbours.
+    """
+    if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
+        value = sp.Float(value, precision=max(mpmath.mp.prec, value.bc))
+    if isinstance(value, sp.Float) and value._prec == 53 and sp.Float(float(value)) == value:
+        return repr(float(value))
+    return str(value)
 
 
 def time(value: Any, what: str) -> sp.Expr:
@@ -81,7 +95,7 @@ def number(value: Any, what: str) -> sp.Rational:
         return sp.Rational(top, bottom)
     if isinstance(value, bool) or not isinstance(value, str | Real | Decimal | sp.Number):
         raise InputError(f"{what} must be a number, not {quoted(value)}")
-    text = with_decimal_point(str(value), None, what)
+    text = with_decimal_point(float_text(value), None, what)
     if len(text) > MAX_NUMBER_LENGTH:
         raise InputError(f"{what} is past the limit of {MAX_NUMBER_LENGTH} digits; round it")
     if not (match := re.fullmatch(rf"({DECIMAL})(?:\s*/\s*({DECIMAL}))?", text)):
