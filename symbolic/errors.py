@@ -1,13 +1,22 @@
 """What can go wrong through no fault of the program."""
 
+import re
+import warnings
 from collections.abc import Iterable
-from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the mend."""
+
+
+class InputWarning(UserWarning):
+    """Part of the input is not used, though the rest is."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def quoted(text: object) -> str:
@@ -17,11 +26,36 @@ def quoted(text: object) -> str:
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
-    """The error for a name that is none of the choices, with the likeliest one."""
+    """The error for a name that is none of the choices."""
     known = list(choices)
-    close = get_close_matches(name[:100], known, n=1)
-    mend = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+    meant = misspelt(name, known)
+    mend = f"did you mean {meant!r}?" if meant else f"choose from {', '.join(known)}"
     return InputError(f"unknown {kind} {quoted(name)}; {mend}")
+
+
+def misspelt(name: str, choices: Iterable[str]) -> str | None:
+    """The only choice that is one slip of the keys from a name.
+
+    Mere likeness is no guide: normal is not lognormal, mean is not median, and p3 is not p1.
+    """
+    typed = _squeezed(name[:100])
+    close = {choice for choice in choices if _is_one_slip(typed, _squeezed(choice))}
+    return close.pop() if len(close) == 1 and len(typed) > 3 else None
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.lower())
+
+
+def _is_one_slip(typed: str, meant: str) -> bool:
+    """At most one letter is added, dropped or changed, or two neighbours are swapped."""
+    while typed and typed[:1] == meant[:1]:
+        typed, meant = typed[1:], meant[1:]
+    while typed and typed[-1:] == meant[-1:]:
+        typed, meant = typed[:-1], meant[:-1]
+    is_swapped = len(typed) == 2 and typed[::-1] == meant
+    is_small = is_swapped or max(len(typed), len(meant)) <= 1
+    return is_small and not re.search("[0-9]", typed + meant)
 
 
 def optional(module: str, extra: str) -> ModuleType:

@@ -91,6 +91,8 @@ def test_a_bad_row_does_not_stop_the_others_and_text_stays_text(cli, tmp_path):
         "replacement_time",
         "effectiveness",
         "error",
+        "certified",
+        "solver_note",
     ]
     assert optima(solved) == [EXPECTED[0], ("", ""), ("", ""), EXPECTED[1]]
     assert "must be positive" in solved[1]["error"]

@@ -9,7 +9,7 @@ from typing import Any
 
 import symbolic
 from symbolic.cli.running import Progress, workers
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, quoted, warn
 from symbolic.write.files import by_suffix, require_other, write_file, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
 
@@ -102,8 +102,9 @@ def batch(options: Namespace) -> int:
     with workers(options.jobs) as executor:
         defaults = symbolic.scenario(**_overrides(options))
         results = symbolic.batch(options.table, defaults, digits=options.digits, executor=executor)
-        for warning in results.warnings:
-            print(f"sparesym: {warning}", file=sys.stderr)
+        flags = {*defaults.laws, *defaults.costs, *["discount_rate"] * bool(options.discount_rate)}
+        for name in sorted(flags.intersection(results.columns_read)):
+            warn(f"the table has a column {name}, which wins; the flag only fills its empty cells")
         return _stream(results, options, _output(options, options.table))
 
 

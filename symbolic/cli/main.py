@@ -3,10 +3,11 @@
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from symbolic.cli.parser import build_parser
-from symbolic.errors import InputError
+from symbolic.errors import InputError, InputWarning
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,7 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from symbolic.cli import commands
 
-        status: int = getattr(commands, options.command)(options) or 0
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = _show_warning
+            status: int = getattr(commands, options.command)(options) or 0
         sys.stdout.flush()
         return status
     except InputError as error:
@@ -38,3 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def _show_warning(message: Warning | str, *_where: object, **_how: object) -> None:
+    print(f"sparesym: warning: {message}", file=sys.stderr)

@@ -1,12 +1,10 @@
 """`batch` and `sweep`: tables of optima, solved in order and written row by row."""
 
-import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, product
+from itertools import chain, count, islice, product
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -18,19 +16,19 @@ from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.solving import best_choice
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
-from symbolic.read.laws import parse_law
 from symbolic.read.numbers import key, require_digits
 from symbolic.read.ranges import MAX_SWEEP_ROWS, values_of
 from symbolic.read.registry import find_model, reference_to
+from symbolic.read.scenario_tables import read_scenario_table, row_settings
 from symbolic.read.scenarios import Source, cost_names
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.read.suites import result_names
-from symbolic.read.tables import Table, read_table
 from symbolic.write.files import by_suffix, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
 
 _ROWS_IN_A_TASK = 20
 _TASKS_AHEAD = 64
+_REMARKS = ("error", "certified", "note")
 
 _Task = dict[str, Any] | InputError
 _Input = tuple[list[str], _Task]
@@ -41,16 +39,17 @@ class Results:
     """A table that is solved while it is read, so memory stays flat. Each pass solves it anew.
 
     Iterating gives each row as a dict of text; a row that failed has its message under `error`.
+    `columns_read` names the laws and costs that were taken from the input table.
     """
 
     header: list[str]
     size: int
     rows: Callable[[], Iterator[list[str]]]
-    warnings: tuple[str, ...] = ()
+    columns_read: tuple[str, ...] = ()
 
     @property
     def error_column(self) -> int:
-        return len(self.header) - 1
+        return len(self.header) - len(_REMARKS)
 
     def __len__(self) -> int:
         return self.size
@@ -84,21 +83,19 @@ def batch(
     for columns that the table lacks."""
     base = read_scenario(defaults)
     model = base.model
-    wanted = {**cost_names(model), **{name: name for name in (*model.times, "discount_rate")}}
-    required = [
-        name for name in (*model.times, *model.costs) if name not in {**base.laws, **base.costs}
-    ]
-    source = read_table(Path(table), wanted, required)
+    source = read_scenario_table(Path(table), base)
     settings, width = base.as_text(), len(source.header)
 
     def inputs() -> Iterator[_Input]:
         for row in source.rows():
             try:
-                yield row[:width], _row_settings(source, row, model, settings)
+                yield row[:width], row_settings(source, row, model, settings)
             except InputError as error:
                 yield row[:width], error
 
-    return _results(model, source.header, sum(1 for _ in source.rows()), inputs, digits, executor)
+    size = sum(1 for _ in source.rows())
+    results = _results(model, source.header, size, inputs, digits, executor)
+    return replace(results, columns_read=tuple(source.columns))
 
 
 def sweep(
@@ -159,38 +156,6 @@ def _varied(scenario: Scenario, values: Mapping[str, sp.Expr]) -> Scenario:
     )
 
 
-def _row_settings(
-    table: Table, row: list[str], model: Model, defaults: Mapping[str, Any]
-) -> dict[str, Any]:
-    if len(row) > len(table.header):
-        raise InputError("the row has more cells than the header; put each law in double quotes")
-    settings = {**defaults, "costs": dict(defaults["costs"])}
-    for name, index in table.columns.items():
-        if cell := row[index].strip():
-            value = _law_text(cell, table) if name in model.times else table.number(cell, name)
-            (settings["costs"] if name in model.costs else settings)[name] = value
-        elif name != "discount_rate" and name not in {**defaults, **defaults["costs"]}:
-            raise InputError(f"{name} is empty; fill it in")
-    return settings
-
-
-def _law_text(cell: str, table: Table) -> str:
-    """In a table with decimal commas, a law may have them too."""
-    pointed = re.sub(r"(?<=\d),(?=\d)", ".", cell)
-    if pointed == cell or not table.may_have_decimal_commas:
-        return cell
-    readable = []
-    for text in (cell, pointed):
-        with suppress(InputError):
-            parse_law(text)
-            readable.append(text)
-    if len(readable) == 2:
-        raise InputError(
-            f"in {quoted(cell)} a comma may be a decimal mark or a separator; use points"
-        )
-    return readable[0] if readable else cell
-
-
 def _results(
     model: Model, header: list[str], size: int,
     inputs: Callable[[], Iterator[_Input]], digits: int, executor: Executor | None,
@@ -205,7 +170,23 @@ def _results(
         chunks = iter(lambda: list(islice(stream, length)), [])
         return _in_order(executor.submit(_solved, chunk, reference, digits) for chunk in chunks)
 
-    return Results([*header, *result_names(model), "error"], size, rows)
+    return Results(_distinct_header(header, [*result_names(model), *_REMARKS]), size, rows)
+
+
+def _distinct_header(given: list[str], added: list[str]) -> list[str]:
+    """The input's columns and then ours, under names that all differ.
+
+    A result keeps its name, so that an earlier run's never passes for it. Only `note` gives way,
+    as many tables have one.
+    """
+    added = ["solver_note" if name == "note" and name in given else name for name in added]
+    names: list[str] = []
+    for name in given:
+        stem = f"input_{name}" if name in added else name
+        taken = {*names, *added, *given} - ({name} - {*names, *added})
+        numbered = (f"{stem or 'column'}_{number}" for number in count(2))
+        names.append(next(free for free in chain([stem], numbered) if free not in taken))
+    return [*names, *added]
 
 
 def _in_order(futures: Iterable[Future[list[list[str]]]]) -> Iterator[list[str]]:
@@ -229,8 +210,9 @@ def _solved(chunk: list[_Input], model: Model | str, digits: int) -> list[list[s
         try:
             if isinstance(task, InputError):
                 raise task
-            answer = [*best_choice({**task, "model": model}, digits).as_json().values(), ""]
+            best = best_choice({**task, "model": model}, digits)
+            answer = [*best.as_json().values(), "", str(best.certified).lower(), best.note]
         except InputError as error:
-            answer = [""] * len(result_names(find_model(model))) + [str(error)]
+            answer = [""] * len(result_names(find_model(model))) + [str(error), "false", ""]
         rows.append([*cells, *answer])
     return rows

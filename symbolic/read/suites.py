@@ -10,7 +10,8 @@ from symbolic.model.model import Model
 from symbolic.read.files import read_text
 from symbolic.read.numbers import key
 from symbolic.read.registry import find_model, is_python_file
-from symbolic.read.tables import MAX_TABLE_MEGABYTES, read_table
+from symbolic.read.sheets import MAX_TABLE_MEGABYTES
+from symbolic.read.tables import read_table
 
 FORMAT = "sparesym-suite"
 FORMAT_VERSION = 1

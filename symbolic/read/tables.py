@@ -1,23 +1,16 @@
-"""Tables as people save them: CSV in any dialect, or an Excel workbook."""
+"""Tables as people save them: finding the header, the rows under it, and the decimal mark."""
 
-import csv
-import io
 import re
-import zipfile
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from symbolic.errors import InputError, optional
-from symbolic.read.files import decoded, read_bytes
+from symbolic.errors import InputError, quoted, warn
 from symbolic.read.numbers import MAX_NUMBER_LENGTH, key, readings, with_decimal_point
+from symbolic.read.sheets import Rows, Sheet, sheets_in
 
-MAX_TABLE_MEGABYTES = 100
 _HEADER_WITHIN = 50
-_SEPARATORS = ",;\t|"
-
-_Rows = Callable[[], Iterator[list[str]]]
 
 
 @dataclass(frozen=True)
@@ -26,7 +19,7 @@ class Table:
 
     header: list[str]
     columns: dict[str, int]
-    rows: _Rows
+    rows: Rows
     decimal_mark: str | None
     separator: str
 
@@ -39,45 +32,139 @@ class Table:
         return self.decimal_mark == "," or (self.decimal_mark is None and self.separator != ",")
 
 
-def read_table(path: Path, wanted: dict[str, str], required: Collection[str]) -> Table:
-    """`wanted` maps each accepted header to its column's name. Rows above the header and empty
-    rows are passed over."""
-    data = read_bytes(path, MAX_TABLE_MEGABYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old-style workbook; save it as .xlsx or .csv")
-    is_workbook = data.startswith(b"PK\x03\x04")
-    sources = _sheets(data, path) if is_workbook else _dialects(decoded(data, path), path)
-    squeezed = {_squeezed(header): name for header, name in wanted.items()}
+@dataclass(frozen=True)
+class _Header:
+    """A row that may be the header. `names` has the wanted name of each cell, or None."""
 
-    def named(row: list[str]) -> list[str | None]:
-        return [squeezed.get(_squeezed(cell)) for cell in row]
+    sheet: Sheet
+    index: int
+    cells: list[str]
+    names: list[str | None]
 
-    candidates = [
-        (len(set(named(row)) - {None}), -index, row, separator, rows)
-        for separator, rows in sources
-        for index, row in enumerate(islice(rows(), _HEADER_WITHIN))
-    ]
-    if not candidates:
-        raise InputError(f"{path} is empty; give a header row with {', '.join(required)}")
-    _, above, header, separator, rows = max(candidates, key=lambda entry: entry[:2])
-    names = named(header)
+    @property
+    def likelihood(self) -> tuple[int, bool, int, int]:
+        """It names the most columns, is more than a title, and comes first."""
+        filled = len(_filled(self.cells))
+        return len({*self.names} - {None}), filled > 1, -self.index, filled
+
+
+def read_table(path: Path, wanted: Mapping[str, str], required: Collection[str]) -> Table:
+    """`wanted` maps each accepted header to its column's name.
+
+    Titles, empty rows and repeats of the header are passed over. Sheets that have the same header
+    are read one after another.
+    """
+    spellings = {_squeezed(header): name for header, name in wanted.items()}
+    headers = [found for sheet in sheets_in(path) if (found := _header_of(sheet, spellings))]
+    if not headers:
+        raise InputError(f"{path} is empty; give a header row with {', '.join(required or wanted)}")
+    best = max(headers, key=lambda header: header.likelihood)
+    columns = _columns(best, required, path)
+    parts = _with_other_sheets(best, headers, path) if best.sheet.title else [best]
+    for part in parts:
+        _check_rows_above(part, path)
+
+    def is_the_header(row: list[str]) -> bool:
+        if columns:
+            return all(spellings.get(_squeezed(row[i])) == name for name, i in columns.items())
+        return _filled(row) == _filled(best.cells)
+
+    def body(width: int) -> Iterator[list[str]]:
+        for part in parts:
+            for row in islice(part.sheet.rows(), part.index + 1, None):
+                while len(row) > width and not row[-1].strip():
+                    row.pop()
+                row += [""] * (width - len(row))
+                if _filled(row) and not is_the_header(row):
+                    yield row
+
+    separator, width, marks = best.sheet.separator, len(best.cells), set[str | None]()
+    for row in body(width):
+        marks |= {_shown_mark(row[index]) for index in columns.values()}
+        if best.sheet.title:
+            width = max(width, len(row))  # In a workbook, a column needs no header to be one.
+        else:
+            _check_quotes(row, separator, path)
+    marks -= {None}
+    usual = "." if separator == "," and not marks else None
+    header = best.cells + [""] * (width - len(best.cells))
+    mark = marks.pop() if len(marks) == 1 else usual
+    return Table(header, columns, lambda: body(width), mark, separator)
+
+
+def is_a_value(cell: str) -> bool:
+    """Whether a cell looks like a number or a law."""
+    text = cell[:MAX_NUMBER_LENGTH].strip().rstrip("%")
+    is_a_law = re.fullmatch(r"[A-Za-z]+ ?\((?=.*[0-9])(.*[=:].*|[-+0-9.,;e/ ]+)\)", text)
+    is_a_number = re.search("[0-9]", text) and all(map(readings, text.split("/", 1)))
+    return bool(is_a_law or is_a_number)
+
+
+def _header_of(sheet: Sheet, spellings: Mapping[str, str]) -> _Header | None:
+    rows: list[list[str]] = []
+    try:
+        for row in islice(sheet.rows(), _HEADER_WITHIN):
+            rows.append(row)
+    except InputError:
+        # A wrong separator may leave a quote open. With the right one, the fault comes up again.
+        if sheet.title or (not rows and sheet.separator == ","):
+            raise
+    candidates = (
+        _Header(sheet, index, row, [spellings.get(_squeezed(cell)) for cell in row])
+        for index, row in enumerate(rows)
+        if _filled(row)
+    )
+    return max(candidates, key=lambda header: header.likelihood, default=None)
+
+
+def _columns(header: _Header, required: Collection[str], path: Path) -> dict[str, int]:
+    names = header.names
     for name in filter(None, names):
         if names.count(name) > 1:
             raise InputError(f"{path} has the column {name} twice; keep one")
     if missing := [name for name in required if name not in names]:
         raise InputError(f"{path} has no column {', '.join(missing)}; add it to the header row")
-    columns = {name: index for index, name in enumerate(names) if name}
+    if not any(names) and any(map(is_a_value, header.cells)):
+        raise InputError(f"{path} starts with values; put a header row above them")
+    return {name: index for index, name in enumerate(names) if name}
 
-    def body() -> Iterator[list[str]]:
-        for row in islice(rows(), 1 - above, None):
-            if any(cell.strip() for cell in row) and named(row) != names:
-                while len(row) > len(header) and not row[-1].strip():
-                    row.pop()
-                yield row + [""] * (len(header) - len(row))
 
-    marks = {mark for row in body() for i in columns.values() if (mark := _shown_mark(row[i]))}
-    usual = "." if separator == "," and not marks else None
-    return Table(header, columns, body, marks.pop() if len(marks) == 1 else usual, separator)
+def _with_other_sheets(best: _Header, headers: Sequence[_Header], path: Path) -> list[_Header]:
+    def spelt(header: _Header) -> list[tuple[int, str]]:
+        cells = enumerate(zip(header.names, header.cells, strict=True))
+        return [(i, name or _squeezed(cell)) for i, (name, cell) in cells if cell.strip()]
+
+    same = [header for header in headers if spelt(header) == spelt(best)]
+    read = ", ".join(quoted(header.sheet.title) for header in same)
+    if left := [quoted(header.sheet.title) for header in headers if header not in same]:
+        warn(f"{path}: read {read}, but not {', '.join(left)}; a sheet needs the same header row")
+    elif same[1:]:
+        warn(f"{path}: the sheets {read} are read as one table")
+    return same
+
+
+def _check_rows_above(header: _Header, path: Path) -> None:
+    """A title may stand above the header; data may not."""
+    read = [index for index, name in enumerate(header.names) if name]
+    place = f"{path}, sheet {quoted(header.sheet.title)}" if header.sheet.title else path
+    for number, row in enumerate(islice(header.sheet.rows(), header.index), 1):
+        values = {index for index, cell in enumerate(row) if is_a_value(cell)}
+        if len(values.intersection(read)) > max(1, len(read) / 2):
+            raise InputError(f"{place}: row {number} has values, but is above the header; move it")
+        if values:
+            shown = quoted(", ".join(_filled(row)))
+            warn(f"{place}: row {number}, {shown}, is above the header and is not read")
+
+
+def _check_quotes(row: list[str], separator: str, path: Path) -> None:
+    """Two stray quotes make one cell of all the rows between them."""
+    for cell in row:
+        if "\n" in cell and cell.count(separator) >= len(row) - 1 > 0:
+            warn(f"{path}: the cell {quoted(cell)} may hold whole rows; look for a stray quote")
+
+
+def _filled(row: list[str]) -> list[str]:
+    return [text for cell in row if (text := cell.strip())]
 
 
 def _squeezed(header: str) -> str:
@@ -90,52 +177,3 @@ def _shown_mark(cell: str) -> str | None:
         return None
     ways = readings(cell)
     return next(iter(ways)) if len(ways) == 1 else None
-
-
-def _dialects(text: str, path: Path) -> list[tuple[str, _Rows]]:
-    def rows_by(separator: str) -> _Rows:
-        def rows() -> Iterator[list[str]]:
-            lines = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
-            try:
-                yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
-            except csv.Error as error:
-                raise InputError(f"{path}: {error}; look for an unclosed quote") from None
-
-        return rows
-
-    return [(separator, rows_by(separator)) for separator in _SEPARATORS]
-
-
-def _sheets(data: bytes, path: Path) -> list[tuple[str, _Rows]]:
-    openpyxl = optional("openpyxl", "excel")
-    broken = InputError(f"{path} is not a readable .xlsx workbook; save it again as .xlsx or .csv")
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked <= 5 * MAX_TABLE_MEGABYTES * 10**6:
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Exception:
-        raise broken from None
-    if unpacked > 5 * MAX_TABLE_MEGABYTES * 10**6:
-        raise InputError(f"{path} unpacks past the limit of {5 * MAX_TABLE_MEGABYTES} MB; split it")
-
-    def rows_of(name: str) -> _Rows:
-        def rows() -> Iterator[list[str]]:
-            try:
-                for row in book[name].iter_rows(values_only=True):
-                    yield [_cell_text(value) for value in row]
-            except Exception:
-                raise broken from None
-
-        return rows
-
-    return [(",", rows_of(sheet.title)) for sheet in book.worksheets]
-
-
-def _cell_text(value: object) -> str:
-    """A stored double as the sheet shows it: to 15 digits, if the rest is rounding noise."""
-    if not isinstance(value, float):
-        return "" if value is None else str(value)
-    short = f"{value:.15g}"
-    text = short if len(short) < 14 else repr(value)
-    # Three decimals would look like a thousands group.
-    return text + "0" if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text) else text
