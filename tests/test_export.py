@@ -1,14 +1,18 @@
 """Each export is run in its own tool, against certified values."""
 
+import io
 import math
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
+import openpyxl
 import pytest
+from scipy import stats
 
 from symbolic import InputError, derive, evaluate, scenario
 from tests import runners
+from tests.oracle import COSTS, cycle_means, park_sun
 
 KEYS = {
     "U": "uptime",
@@ -100,6 +104,53 @@ def test_python_takes_arrays():
     exec(derive(case, "U").export("python"), exported)
     t0, t1 = np.array(POINTS).T
     assert exported["U"](t0, t1) == pytest.approx([float(e["uptime"]) for e in expected], rel=1e-13)
+
+
+UNIFORM_POINTS = [(20.0, 90.0), (80.0, 900.0), (400.0, 500.0), (1900.0, 1990.0), (1960.0, 2500.0)]
+
+
+@pytest.mark.parametrize("language", runners.LANGUAGES)
+def test_a_life_that_has_a_last_age(language, tmp_path):
+    case = scenario("park-sun", lifetime="uniform(100, 2000)", lead_time="uniform(50, 150)")
+    points = [*UNIFORM_POINTS, (2100.0, 2200.0)]
+    calls = [(name, point[:1] if name[0] == "p" else point) for point in points for name in KEYS]
+    values = runners.LANGUAGES[language](derive(case, list(KEYS)).export(language), calls, tmp_path)
+    *inside, beyond = (dict(zip(KEYS, row, strict=True)) for row in np.reshape(values, (-1, 6)))
+    for point, found in zip(UNIFORM_POINTS, inside, strict=True):
+        expected = park_sun(stats.uniform(100, 1900), stats.uniform(50, 100), COSTS, *point)
+        assert found == pytest.approx({n: expected[key] for n, key in KEYS.items()}, 1e-9, 1e-9)
+    # No unit lives that long, so it has its mean life, and no chance given survival is defined.
+    assert beyond["U"] == pytest.approx(1050)
+    assert math.isnan(beyond["p1"]) and math.isnan(beyond["p2"])
+
+
+def test_a_chance_given_survival_up_to_the_last_age():
+    exported = {}
+    laws = scenario("park-sun", lifetime="uniform(100, 2000)", lead_time="exponential(mean=100)")
+    exec(derive(laws, "r").export("python"), exported)
+    for age in (1000, 1999, 1999.9999):
+        # The life left is uniform up to 2000 - age, and ends before the exponential lead time.
+        left = (2000 - age) / 100
+        assert exported["r"](age) == pytest.approx(-math.expm1(-left) / left, rel=1e-12)
+    assert math.isnan(exported["r"](2000))
+
+
+def test_long_formulas_are_split_over_cells(tmp_path):
+    life = "mixture(0.3: uniform(100, 500), 0.7: uniform(800, 2000))"
+    case = scenario("park-sun", lifetime=life, lead_time="uniform(50, 150)")
+    data = derive(case, "U,C,E").export("excel")
+    cells = (c for sheet in openpyxl.load_workbook(io.BytesIO(data)) for r in sheet for c in r)
+    assert max(len(cell.value) for cell in cells if cell.data_type == "f") <= 8192
+    settings = [{"t0": t0, "t1": t1} for t0, t1 in UNIFORM_POINTS]
+    sheets = runners.spreadsheet(data, settings, tmp_path)
+    for point, sheet in zip(UNIFORM_POINTS, sheets, strict=True):
+        early, late = (
+            cycle_means(part, stats.uniform(50, 100), *point)
+            for part in (stats.uniform(100, 400), stats.uniform(800, 1200))
+        )
+        for name, key in {"U": "uptime", "H": "holding_time", "D": "downtime"}.items():
+            expected = 0.3 * early[key] + 0.7 * late[key]
+            assert float(sheet[name]) == pytest.approx(expected, 1e-9, 1e-9)
 
 
 def test_laws_with_no_closed_form_are_refused():

@@ -18,6 +18,7 @@ _RESERVED = (
 
 class C99(Language):
     comment, power, prelude = "//", "pow({}, {})", "\n\n#include <math.h>"
+    undefined = "NAN"
     function_names = "exp log lgamma floor fmin fmax"
     reserved = frozenset(_RESERVED.split())
 
@@ -39,7 +40,7 @@ class C99(Language):
         yield from (f"    (void){self.show(p)};" for p in unused)
         if routine.faults:
             yield f"    if ({self.listed(routine.faults, ' || ')})"
-            yield "        return NAN;"
+            yield f"        return {self.undefined};"
         for step in routine.steps:
             if isinstance(step, Scalar):
                 yield f"    const double {self.show(step.name)} = {self.show(step.value)};"

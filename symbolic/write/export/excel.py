@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,10 @@ from symbolic.write.tables import printable
 
 _FIRST_ROW = 3  # Of a column's values, below the kernel's name and its own.
 _MOST_COLUMNS = 16_384
+# Excel takes 8,192 characters and 64 levels of functions in a cell. A formula is put together from
+# a few parts, so each part is kept well below that.
+_LONGEST_PART, _DEEPEST_PART = 1000, 24
+_JOINED = {sp.Add: "({} + {})", sp.Mul: "({}) * ({})", sp.Min: "MIN({},{})", sp.Max: "MAX({},{})"}
 
 
 def workbook(program: Program, inputs: Mapping[sp.Symbol, tuple[float, str]]) -> bytes:
@@ -57,7 +62,7 @@ def workbook(program: Program, inputs: Mapping[sp.Symbol, tuple[float, str]]) ->
 class _Work(Infix):
     """The sheet of intermediate values. Its first column counts from zero."""
 
-    unequal, power = "<>", "POWER({},{})"
+    unequal, power, undefined = "<>", "POWER({},{})", "NA()"
     function_names = "EXP LN GAMMALN INT MIN MAX"
 
     def __init__(self, program: Program, sheet: Any, letter_of: Any) -> None:
@@ -66,6 +71,7 @@ class _Work(Infix):
         self.inputs: dict[sp.Symbol, str] = {}
         self.results: dict[str, str] = {}
         self._called: dict[tuple[str, ...], str] = {}
+        self._parts: dict[str, str] = {}
         self._columns, self._rows = 1, 0
         self._cells: dict[Any, str] = {}
         self._whole: dict[sp.Symbol, int] = {}
@@ -82,7 +88,8 @@ class _Work(Infix):
                 self._fill(step)
         result = self.show(routine.result)
         if routine.faults:
-            result = self.either(f"OR({','.join(map(self.show, routine.faults))})", "NA()", result)
+            faults = ",".join(map(self.show, routine.faults))
+            result = self.either(f"OR({faults})", self.undefined, result)
         self._cells, self._whole = outer
         return result
 
@@ -90,6 +97,28 @@ class _Work(Infix):
         letter = self._new_column(owner, name)
         self.sheet[f"{letter}{_FIRST_ROW}"] = "=" + formula
         return f"Work!${letter}${_FIRST_ROW}"
+
+    def show(self, expr: sp.Basic) -> str:
+        formula = super().show(expr)
+        if self._range:
+            return formula  # It stands for a whole column, which no one cell can hold.
+        if len(formula) > 4 * _LONGEST_PART and isinstance(expr, sp.Add | sp.Mul | sp.Min | sp.Max):
+            middle = len(expr.args) // 2
+            a, b = (
+                self.show(expr.func(*half, evaluate=False))
+                for half in (expr.args[:middle], expr.args[middle:])
+            )
+            formula = _JOINED[expr.func].format(a, b)
+        return self._part(formula)
+
+    def _part(self, formula: str) -> str:
+        """The formula, or a cell of its own if it is long or deeply nested."""
+        depths = accumulate((char == "(") - (char == ")") for char in formula)
+        if len(formula) <= _LONGEST_PART and max(depths) <= _DEEPEST_PART:
+            return formula
+        if formula not in self._parts:
+            self._parts[formula] = self.scalar("long formula", "part", formula)
+        return self._parts[formula]
 
     def _new_column(self, owner: str, name: str) -> str:
         self._columns += 1
@@ -127,7 +156,7 @@ class _Work(Infix):
         return f"Work!{letter}{first}:{letter}{last}"
 
     def either(self, condition: str, value: str, otherwise: str) -> str:
-        return f"IF({condition},{value},{otherwise})"
+        return self._part(f"IF({condition},{value},{otherwise})")
 
     def symbol(self, symbol: sp.Symbol) -> str:
         if self._range and symbol == self._range[0]:

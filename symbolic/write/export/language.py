@@ -20,18 +20,26 @@ _FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max)
 
 
 class Infix(ABC):
-    """`function_names` are the target's names for those in `_FUNCTIONS`, in that order."""
+    """`function_names` are the target's names for those in `_FUNCTIONS`, in that order.
+
+    `undefined` stands where a quantity has no value, as a chance given survival past the last age.
+    """
 
     function_names: ClassVar[str]
     unequal: ClassVar[str] = "!="
     power: ClassVar[str]
+    undefined: ClassVar[str] = "NaN"
 
     def show(self, expr: sp.Basic) -> str:
+        if expr in (sp.nan, sp.zoo):
+            return self.undefined
         if expr.is_number and not expr.has(AppliedUndef):
             return self.number(expr)
         if isinstance(expr, Relational):
             operator = self.unequal if isinstance(expr, sp.Ne) else expr.rel_op
             return f"{self.show(expr.lhs)} {operator} {self.show(expr.rhs)}"
+        if (expr.is_Add or expr.is_Mul) and sp.zoo in expr.args:
+            return self.undefined
         if expr.is_Add:
             return self._sum_of_terms(expr)
         if expr.is_Mul or (expr.is_Pow and expr.exp.is_negative):

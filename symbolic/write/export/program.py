@@ -1,17 +1,19 @@
 """A sheet of formulas as a program: one routine a quantity, and the kernels that they call."""
 
-from functools import partial
+from collections import defaultdict
+from collections.abc import Iterable
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Overlap, Tail, variables
 from symbolic.calculus.components import Components
+from symbolic.calculus.region import Region
 from symbolic.errors import InputError
 from symbolic.model.sheet import Formula, Sheet
 from symbolic.write.export.kernels import all_kernels
 from symbolic.write.export.positive import in_kernels
-from symbolic.write.export.routines import Program, Routine
+from symbolic.write.export.routines import Program, Routine, choose
 from symbolic.write.formula_sheet import assumptions
 from symbolic.write.page import scenario_rows
 from symbolic.write.text_math import as_text
@@ -75,19 +77,46 @@ class _Builder:
 
     def _body(self, formula: Formula) -> sp.Expr:
         if formula.reduced is not None:
-            finish = partial(in_kernels, erlangs=self.components.erlangs)
-            return self.components.by_cases(formula.reduced, self.sheet.region, finish)
+            return self.components.by_cases(formula.reduced, self.sheet.region, self._one_case)
         used = {
             label: self.routine(label) for label in sp.ordered(formula.body.atoms(AppliedUndef))
         }
         calls = {label: routine(*routine.parameters) for label, routine in used.items()}
         return formula.body.xreplace(calls).xreplace(self.sheet.closed.abbreviations)
 
+    def _one_case(self, reduced: sp.Expr, region: Region) -> sp.Expr:
+        value = in_kernels(reduced, region, self.components.erlangs)
+        return _safe_near_a_last_age(value, self.sheet.point)
+
     def _name(self, label: sp.Expr) -> str:
         """The quantity's name, followed by its arguments where they are not the sheet's own."""
         usual = tuple(self.sheet.point[a] for a in self.sheet.quantities[label.name].arguments)
         special = () if label.args == usual else label.args
         return "_".join([label.name, *(as_text(value).replace("/", "over") for value in special)])
+
+
+def _safe_near_a_last_age(value: sp.Expr, times: Iterable[sp.Symbol]) -> sp.Expr:
+    """A uniform life's survival, by which a formula may divide, falls to 0 at its last age.
+
+    Terms that grow and cancel near that age are cancelled here, and at it there is no value.
+    """
+    divisors = {power.base for power in value.atoms(sp.Pow) if power.exp.is_negative}
+    ends = {
+        (t, sp.cancel(-divisor.subs(t, 0) / divisor.diff(t)))
+        for t in times
+        for divisor in divisors
+        if divisor.is_Add and divisor.is_polynomial(t) and sp.degree(divisor, t) == 1
+    }
+    if not ends:
+        return value
+    coefficients: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for term in sp.Add.make_args(value):
+        coefficient, calls = term.as_independent(AppliedUndef, as_Add=False)
+        coefficients[calls] += coefficient
+    value = sp.Add(*(sp.factor(c) * calls for calls, c in coefficients.items()))
+    for t, end in sp.ordered(ends):
+        value = choose((value, sp.Ne(t, end, evaluate=False)), (sp.nan, True))
+    return value
 
 
 def _faults(decisions: list[sp.Symbol], others: list[sp.Symbol]) -> list[sp.Basic]:

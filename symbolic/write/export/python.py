@@ -36,6 +36,7 @@ def elementwise(function):
 
 class Python(Language):
     comment, power, prelude, between_routines = "#", "pow({}, {})", _PRELUDE, "\n\n\n"
+    undefined = "math.nan"
     function_names = "np.exp np.log lgamma np.floor min max"
     reserved = frozenset([*keyword.kwlist, *_RELIED_ON.split()])
 
@@ -47,7 +48,7 @@ class Python(Language):
             yield from (f"    {p} = int({p})" for p in routine.parameters if p.is_integer)
         if routine.faults:
             yield f"    if {self.listed(routine.faults, ' or ')}:"
-            yield "        return math.nan"
+            yield f"        return {self.undefined}"
         for step in routine.steps:
             match step:
                 case Scalar(name, value):
