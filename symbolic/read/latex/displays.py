@@ -36,7 +36,7 @@ _EVENTS = (
 _COMMAND = r"\\begin\s*\{[^{}\n]*\}|\\[A-Za-z]+|\\."
 _MARKDOWN_EVENTS = (
     r"^(?:[ \t>]|[-*+] |\d+\. )*+(?P<fence>`{3,}+|~{3,}+)(?P<language>[^`\n]*+)$"
-    rf"|(?P<other_markdown>{skipped.OTHER_MARKDOWN_DISPLAY})|`++[^`\n]*+`+"
+    rf"|(?P<other_markdown>{skipped.OTHER_MARKDOWN_DISPLAY})|`++(?:[^`\n]*+`+)?"
 )
 _TEX_GROUPS = (
     r"(?P<enter>\{|\\b(?:egin)?group\b|\\begin(?=\s*\{))|(?P<leave>\}|\\e(?:nd)?group\b|\\end(?=\s*\{))"
@@ -130,9 +130,11 @@ class _Scanner:
         """Record a macro, and remember any macro or environment that sets a display."""
         if event["custom"]:
             name, end = rf"\begin{{{event['custom']}}}", event.end()
-            with suppress(Unread):
+            try:
                 while re.compile(r"\s*\{").match(self.text, end):
                     end = braced(self.text, end)[1]
+            except Unread as fault:
+                self._report(event.start(), event[0], f"this definition is not read, as {fault}")
         else:
             name, end = event["macro"] or event["alias"], self.macros.define(event)
         body = event["original"] or self.text[event.end() : end]
