@@ -1,27 +1,33 @@
 """Normal forms at any laws, by special functions and quadrature. Errors are estimated."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpq_poly
 
 from symbolic.calculus.atoms import (
     Cdf,
     LawFunction,
+    NotReducible,
     Overlap,
     RandomTime,
     Tail,
     between_jumps,
     time_and_rate,
 )
+from symbolic.calculus.limits import lasting_part
+from symbolic.calculus.needs import Needs
 from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
 from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
+from symbolic.numeric.ball_overlap import overlap
 from symbolic.numeric.evaluator import Beside, Point, Stretch, knots_in, line
 from symbolic.numeric.folding import exact, fold, rational
-from symbolic.numeric.precision import sign_of, working
+from symbolic.numeric.precision import centre, sign_of, working
+from symbolic.numeric.quadrature import Age
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.numeric.scanning import SPARE_BITS, Scanner
@@ -50,7 +56,7 @@ class BallEvaluator:
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         if any(isinstance(at, Beside) for at in point.values()):
-            return Real(partial(self._beside, reduced, point), self.rigour, spare_bits=SPARE_BITS)
+            return self._limit(reduced, point)
         if not any(isinstance(at, Root) for at in point.values()):
             reduced, point = self._without_cancelling(reduced, point), {}
         top, bottom = as_fraction(reduced)
@@ -71,15 +77,14 @@ class BallEvaluator:
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
         more_gain, more_outlay = (_slope_terms(f, t) for f in (gain, outlay))
 
-        def lean(age: fmpq, bits: int) -> arb:
-            """The slope as a share of the size of its terms, which takes out the decay."""
+        def pulls(age: fmpq, bits: int) -> tuple[arb, arb]:
             top, bottom, *slopes = self.balls(
                 (gain, outlay, *more_gain, *more_outlay), {t: age}, bits
             )
             terms = [slope * bottom for slope in slopes[: len(more_gain)]]
             terms += [-slope * top for slope in slopes[len(more_gain) :]]
-            size = sum(map(abs, terms), arb(0))
-            return size if size.is_zero() else sum(terms) / size
+            up = sum((term for term in terms if not term.mid() < 0), arb(0))
+            return up, -sum((term for term in terms if term.mid() < 0), arb(0))
 
         def law_knots(time: RandomTime) -> list[fmpq]:
             return [fmpq(0), *(knot for _, law in self._laws[time] for knot in law.knots)]
@@ -89,12 +94,28 @@ class BallEvaluator:
         terms = [term for term in (*more_gain, *more_outlay) if term != 0]
         if len(terms) == 1 and not knots and _is_a_plain_density(terms[0], t):
             with working(64):
-                sign = sign_of(lean(lives[0].landmark(0), 64))
+                up, down = pulls(lives[0].landmark(0), 64)
+                sign = sign_of(up - down)
             if sign:
                 return [Stretch(fmpq(0), None, sign, sign)]
         is_added = _adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
         all_delays = [law for laws in delays for law in laws]
-        return Scanner(lean, t, lives, all_delays, is_added).over(knots)
+        own_ages = self._ages_of_the_formula(gain, outlay, t)
+        return Scanner(pulls, t, lives, all_delays, is_added, own_ages).over(knots)
+
+    def _ages_of_the_formula(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[fmpq]:
+        """Ages that the laws' quantiles may be far from: around the roots of the polynomial that
+        the slope tends to, and around the time scale of each exponential."""
+        coefficients, rates = _own_scales(gain, outlay, t)
+        scales = [1 / abs(rate) for r in rates if (rate := line(r, dict(self._values))[0])]
+        ages = [scale * fmpq(2) ** power for scale in scales for power in (-3, 0, 3, 6)]
+        if len(coefficients) > 1:
+            balls = self.balls(coefficients, {}, 64)
+            known = fmpq_poly([centre(ball) if sign_of(ball) else 0 for ball in balls])
+            with working(64):
+                sizes = [centre(abs(root)) for root, _ in known.complex_roots()]
+            ages += [size * fmpq(n, 1024) for size in sizes for n in (512, 1023, 1025, 2048)]
+        return ages
 
     def balls(
         self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int
@@ -110,8 +131,25 @@ class BallEvaluator:
             leaf = partial(self._atom, known, bits, precision)
             return [arb(fold(formula, leaf, known)) for formula in formulas]
 
-    def _beside(self, reduced: sp.Expr, point: Point, bits: int) -> arb:
-        """A one-sided limit, as the spread of two values far closer than the precision."""
+    def _limit(self, reduced: sp.Expr, point: Point) -> Real:
+        """A one-sided limit: the value at the knot itself, if nothing there can jump."""
+        laws = [law for time in reduced.atoms(RandomTime) for _, law in self._laws[time]]
+        has_a_density = any(atom.args[1] < 0 for atom in reduced.atoms(Tail, Overlap))
+        if not (has_a_density or reduced.has(sp.Heaviside) or any(map(is_constant, laws))):
+            knots = {s: at.knot if isinstance(at, Beside) else at for s, at in point.items()}
+            with suppress(Unresolved):
+                if (value := self.value(reduced, knots)).ball(32).is_finite():
+                    return value
+        smooth = [law for law in laws if not is_constant(law)]
+        enclose = partial(self._approached, reduced, point, smooth)
+        return Real(enclose, self.rigour, spare_bits=SPARE_BITS)
+
+    def _approached(self, reduced: sp.Expr, point: Point, laws: list[BallLaw], bits: int) -> arb:
+        """A one-sided limit, from two values far closer to the knot than the precision.
+
+        A law of small shape may still have most of its mass within the closer step. The error is
+        the change between the steps, scaled by that mass over the mass between them.
+        """
 
         def near(closeness: int) -> arb:
             step = fmpq(1, 2**closeness)
@@ -121,8 +159,12 @@ class BallEvaluator:
             }
             return self.value(reduced, moved).ball(bits + closeness)
 
-        closer = near(2 * bits)
-        return closer + arb(0, abs(near(bits) - closer).upper())
+        closer, scale = near(2 * bits), arb(1)
+        for law in laws:
+            within, up_to = (law.cdf(fmpq(1, 2**closeness)) for closeness in (2 * bits, bits))
+            if within > arb(2) ** -bits:
+                scale += 4 * within / (up_to - within)
+        return closer + arb(0, (abs(near(bits) - closer) * scale).abs_upper())
 
     def _bits_lost_to_age(self, point: Mapping[sp.Symbol, fmpq | arb]) -> int:
         """A survival of exp(-y) needs log y more bits, and as many again for the life left."""
@@ -179,14 +221,16 @@ class BallEvaluator:
         return top / bottom
 
     def _atom(self, known: dict[sp.Expr, Any], bits: int, precision: int, atom: sp.Expr) -> arb:
-        def number(expr: sp.Expr) -> arb:
-            return arb(fold(expr, partial(self._atom, known, bits, precision), known))
+        def number(expr: sp.Expr) -> Age:
+            return fold(expr, partial(self._atom, known, bits, precision), known)
 
         if isinstance(atom, sp.exp) or atom is sp.E:
-            return number(atom.as_base_exp()[1]).exp()
+            return arb(number(atom.as_base_exp()[1])).exp()
         if isinstance(atom, sp.Heaviside):
-            side = number(atom.args[0])
-            return arb(1) if side > 0 else arb(0) if side < 0 else number(atom.args[1])
+            side = sign_of(arb(number(atom.args[0])))
+            if side is None:
+                return arb(0).union(arb(1))
+            return arb(int(side > 0) if side else number(atom.args[1]))
         if isinstance(atom, Cdf):
             age = number(atom.args[1])
             parts = self._laws[atom.args[0]]
@@ -203,13 +247,13 @@ class BallEvaluator:
                 self._constants[key] = sum(tails, arb(0))
             return self._constants[key]
         slope, power, start = rational(atom.args[3]), int(atom.args[5]), number(atom.args[6])
-        ends = (arb(0), start) if isinstance(atom, _Head) else (start, None)
+        ends = (fmpq(0), start) if isinstance(atom, _Head) else (start, None)
         others, other_discount = self._parts(atom.args[4])
         return sum(
             (
                 w
                 * v
-                * _overlap(
+                * overlap(
                     law, order, discount, age, slope, other, other_discount, power, ends, bits
                 )
                 for w, law in parts
@@ -225,37 +269,6 @@ class BallEvaluator:
         return self._discounted[law]
 
 
-def _overlap(
-    law: BallLaw, order: int, discount: fmpq, shift: arb, slope: fmpq,
-    other: BallLaw, other_discount: fmpq, power: int, ends: tuple[arb, arb | None], bits: int,
-) -> arb:  # fmt: skip
-    if order == -1 and is_constant(law):
-        x = (law.knots[0] - shift) / slope
-        weight = arb(-discount * law.knots[0]).exp() * x**power / abs(slope)
-        return weight * other.tail(-1, x, other_discount, bits) if x > ends[0] else arb(0)
-
-    def inner(x: arb) -> arb:
-        tail = law.tail(order, shift + slope * x, discount, bits)
-        return x**power * tail if power else tail
-
-    corners = [(cut - shift) / slope for cut in law.cuts]
-    (start, end), birth, near_birth = ends, corners[0], arb(0)
-    if order == -1 and not is_constant(other) and birth > start and (end is None or end > birth):
-        # A density may be infinite where it begins, so that stretch is taken in its own variable.
-        if slope < 0:
-            end = middle = (start + birth) / 2
-        else:
-            start = middle = birth + (law.landmark(0) / slope if end is None else (end - birth) / 2)
-
-        def outer(age: arb) -> arb:
-            x = (age - shift) / slope
-            return x**power * other.tail(-1, x, other_discount, bits) / abs(slope)
-
-        ages = [shift + slope * cut for cut in other.cuts]
-        near_birth = law.expectation(outer, discount, arb(0), shift + slope * middle, ages, bits)
-    return near_birth + other.expectation(inner, other_discount, start, end, corners, bits)
-
-
 def _adds_delays(formulas: sp.Tuple, t: sp.Symbol, life: RandomTime) -> bool:
     """Whether t is compared with anything but the life, or the life less a delay."""
     for atom in (atom for atom in formulas.atoms(Tail, Overlap) if atom.has(t)):
@@ -269,6 +282,22 @@ def _is_a_plain_density(term: sp.Expr, t: sp.Symbol) -> bool:
     """Such a slope keeps its sign, and needs no scan."""
     moving = term.as_independent(t, as_Add=False)[1]
     return isinstance(moving, Tail) and moving.args[1:] == (-1, t)
+
+
+@lru_cache(maxsize=256)
+def _own_scales(
+    gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol
+) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
+    """The coefficients of the polynomial that the slope's numerator tends to, from the constant
+    on; and the rates of the exponentials in t."""
+    rates = {power.exp.diff(t) for power in sp.Tuple(gain, outlay).atoms(sp.exp)}
+    coefficients = []
+    with suppress(NotReducible):
+        top, bottom = (lasting_part(formula, t, Needs()) for formula in (gain, outlay))
+        slope = sp.expand(top.diff(t) * bottom - top * bottom.diff(t))
+        if slope.has(t) and slope.is_polynomial(t):
+            coefficients = [slope.coeff(t, power) for power in range(sp.degree(slope, t) + 1)]
+    return tuple(coefficients), tuple(rates)
 
 
 @lru_cache(maxsize=256)

@@ -21,9 +21,12 @@ from symbolic.distributions import (
 from symbolic.errors import InputError
 from symbolic.numeric.folding import rational
 from symbolic.numeric.precision import centre, working
-from symbolic.numeric.quadrature import integrate
+from symbolic.numeric.quadrature import WIDE, Age, integrate
 
+_ONE = fmpq(1)
 LEAST_SHAPE = sp.Rational(1, 10**6)
+# A very small shape has quantiles with millions of digits. Landmarks stop short of those.
+_LEAST_LANDMARK, _GREATEST_LANDMARK = arb(2) ** -(1 << 14), arb(2) ** (1 << 14)
 
 
 def _normal_tail(z: arb) -> arb:
@@ -70,6 +73,8 @@ class BallLaw(ABC):
 
     def __init__(self, *parameters: fmpq) -> None:
         self.parameters = parameters
+        self._wholes: dict[tuple[fmpq, int, int], arb] = {}
+        self._factors_at: dict[int, tuple[arb, ...]] = {}
 
     @abstractmethod
     def density(self, t: arb) -> arb: ...
@@ -84,13 +89,13 @@ class BallLaw(ABC):
     @abstractmethod
     def _quantile(self, score: float) -> arb: ...
 
-    def cdf(self, t: arb) -> arb:
-        return 1 - self.survival(t)
+    def cdf(self, t: Age) -> arb:
+        return 1 - self._plain_tail(0, t)
 
     def landmark(self, score: float) -> fmpq:
         """Roughly the quantile that has this normal score."""
         with working(64):
-            return centre(self._quantile(score))
+            return centre(self._quantile(score).mid().max(_LEAST_LANDMARK).min(_GREATEST_LANDMARK))
 
     @cached_property
     def cuts(self) -> list[fmpq]:
@@ -98,46 +103,84 @@ class BallLaw(ABC):
         low, median, high = (self.landmark(score) for score in (-4, 0, 4))
         return [*self.knots, median, *([low, high] if high < 2 * median else [])]
 
-    def tail(self, order: int, t: arb, discount: fmpq, bits: int) -> arb:
+    def tail(self, order: int, t: Age, discount: fmpq, bits: int) -> arb:
+        """The integral of (x - t)^order / order! exp(-discount x) over the law, from x = t on.
+        Order -1 is the discounted density, and each lower order minus the derivative of the next.
+        """
         if order < -1:
-            return self._falling_slope(order + 1, t, discount, bits)
+            return self._falling_slope(order + 1, arb(t), discount, bits)
         if order == -1:
-            return arb(0) if t < 0 else self.density(t) * (-discount * t).exp()
+            density = self._density_anywhere(t)
+            return density * arb(-discount * t).exp() if discount else density
         if not discount and order < 2:
-            if t > 0:
-                return self.life_left(t) if order else self.survival(t)
-            if t <= 0:
-                return self.life_left(arb(0)) - t if order else arb(1)
-            return self.tail(order, t.lower(), discount, bits).union(
-                self.tail(order, t.upper(), discount, bits)
-            )
+            return self._plain_tail(order, t)
+        if order == 0 and t <= self.knots[0]:
+            return self._whole(discount, bits)
+        if order == 0 and t < self._median and discount * t < 1:
+            # At an early age the part to take off is small, and so needs few digits.
+            whole = self._whole(discount, bits)
+            return whole - self.expectation(_one, discount, fmpq(0), t, [], bits, whole)
         excess = self.expectation(lambda x: (x - t) ** order, discount, t, None, [], bits)
         return excess / factorial(order)
 
     def expectation(
-        self, f: Callable[[arb], arb], discount: fmpq,
-        start: arb, end: arb | None, corners: list[arb], bits: int,
+        self, f: Callable[[Age], Age], discount: fmpq,
+        start: Age, end: Age | None, corners: list[Age], bits: int, beside: arb | None = None,
     ) -> arb:  # fmt: skip
         """The integral of f(x) exp(-discount x) over the law, for start <= x < end."""
-        start = start.max(arb(self.knots[0]))
+        start = _later(start, self.knots[0])
         if len(self.knots) > 1:
-            end = arb(self.knots[-1]) if end is None else end.min(arb(self.knots[-1]))
+            end = self.knots[-1] if end is None else -_later(-end, -self.knots[-1])
         if end is not None and end <= start:
             return arb(0)
-        inside = [
-            cut
-            for cut in sorted([*map(arb, self.cuts), *corners], key=arb.mid)
-            if cut > start and (end is None or cut < end)
-        ]
-        cuts = [start, *inside, *([] if end is None else [end])]
+        marks = [*self.cuts, *corners]
+        if discount * self._median > 16:
+            marks.append(start + 1 / discount)
+        inside = (cut for cut in marks if cut > start and (end is None or cut < end))
+        cuts = [start, *sorted(inside, key=lambda cut: arb(cut).mid())]
+        scale = None
+        if end is None:
+            while (scale := self._decay_length(arb(cuts[-1]), discount)) > WIDE * cuts[-1] > 0:
+                cuts.append(scale)
+        else:
+            cuts.append(end)
+        decay = arb(-discount)
 
         def integrand(x: arb) -> arb:
-            weight = self.density(x) * (-discount * x).exp() if discount else self.density(x)
-            return f(x) * weight if weight > 0 else arb(0)
+            return f(x) * (self.density(x) * (decay * x).exp() if discount else self.density(x))
 
-        return integrate(
-            integrand, cuts, self._decay_length(cuts[-1]) if end is None else None, bits
-        )
+        return integrate(integrand, cuts, scale, bits, beside)
+
+    @cached_property
+    def _median(self) -> fmpq:
+        return self.landmark(0)
+
+    @property
+    def _factors(self) -> tuple[arb, ...]:
+        """The numbers in the law's formulas, worked out once for each precision."""
+        if (factors := self._factors_at.get(ctx.prec)) is None:
+            factors = self._factors_at[ctx.prec] = tuple(map(arb, self._find_factors()))
+        return factors
+
+    def _find_factors(self) -> tuple[Age, ...]:
+        return self.parameters
+
+    def _density_anywhere(self, t: Age) -> arb:
+        return arb(0) if t < 0 else self.density(arb(t))
+
+    def _plain_tail(self, order: int, t: Age) -> arb:
+        """The survival function, or its integral, at an age of any sign."""
+        if t > 0:
+            return self.life_left(arb(t)) if order else self.survival(arb(t))
+        if t <= 0:
+            return self.life_left(arb(0)) - t if order else arb(1)
+        return self._plain_tail(order, t.lower()).union(self._plain_tail(order, t.upper()))
+
+    def _whole(self, discount: fmpq, bits: int) -> arb:
+        """The mean of exp(-discount x)."""
+        if (key := (discount, bits, ctx.prec)) not in self._wholes:
+            self._wholes[key] = self.expectation(_one, discount, fmpq(0), None, [], bits)
+        return self._wholes[key]
 
     def _falling_slope(self, order: int, t: arb, discount: fmpq, bits: int) -> arb:
         """Minus the derivative of a tail, by a central difference at twice the precision."""
@@ -147,23 +190,50 @@ class BallLaw(ABC):
             left, right = (self.tail(order, middle + h, discount, bits) for h in (-step, step))
             return (left - right) / (2 * step) * arb(1, arb(2) ** (8 - accuracy))
 
-    def _decay_length(self, t: arb) -> arb:
+    def _decay_length(self, t: arb, discount: fmpq) -> arb:
         length = self.life_left(t.mid()) / self.survival(t.mid())
-        return length.mid() if length > 0 else t.mid()
+        length = length.mid() if length > 0 else t.mid()
+        return (length / (1 + discount * length)).mid()
+
+
+def _one(_: Age) -> fmpq:
+    return _ONE
+
+
+def _later(first: Age, second: Age) -> Age:
+    return first if first >= second else second if second >= first else arb(first).max(arb(second))
+
+
+def ball_where(holds: bool, fails: bool, value: arb) -> arb:
+    """The value where a condition holds, zero where it fails, and both where that is not known."""
+    return value if holds else arb(0) if fails else value.union(arb(0))
 
 
 class _Gamma(BallLaw):
-    def density(self, t: arb) -> arb:
+    def _find_factors(self) -> tuple[Age, ...]:
         shape, rate = self.parameters
-        return rate * (rate * t) ** arb(shape - 1) * (-rate * t).exp() * arb(shape).rgamma()
+        return shape - 1, rate, rate * arb(shape).rgamma()
+
+    def density(self, t: arb) -> arb:
+        power, rate, height = self._factors
+        x = rate * t
+        return height * x**power * (-x).exp()
+
+    def tail(self, order: int, t: Age, discount: fmpq, bits: int) -> arb:
+        """Discounting gives a gamma law of rate + discount, times (rate / that)^shape."""
+        if not discount:
+            return super().tail(order, t, discount, bits)
+        shape, rate = self.parameters
+        share = arb(rate / (rate + discount)) ** arb(shape)
+        return share * _Gamma(shape, rate + discount).tail(order, t, fmpq(0), bits)
 
     def survival(self, t: arb) -> arb:
         shape, rate = self.parameters
         return _upper_gamma(shape, rate * t)
 
-    def cdf(self, t: arb) -> arb:
+    def cdf(self, t: Age) -> arb:
         shape, rate = self.parameters
-        return (rate * t).gamma_lower(arb(shape), regularized=1)
+        return _accurately(lambda: arb(rate * t).gamma_lower(arb(shape), regularized=1))
 
     def life_left(self, t: arb) -> arb:
         shape, rate = self.parameters
@@ -188,23 +258,28 @@ class _ByHazard(BallLaw):
     def survival(self, t: arb) -> arb:
         return (-self._hazard_sum(t)).exp()
 
-    def cdf(self, t: arb) -> arb:
-        return -(-self._hazard_sum(t)).expm1()
+    def cdf(self, t: Age) -> arb:
+        return -(-self._hazard_sum(arb(t))).expm1()
 
 
 class _Weibull(_ByHazard):
-    def _hazard_sum(self, t: arb) -> arb:
+    def _find_factors(self) -> tuple[Age, ...]:
         shape, scale = self.parameters
-        return (t / scale) ** arb(shape)
+        return shape, scale, shape - 1, shape / scale, scale * arb(1 + 1 / shape).gamma()
+
+    def _hazard_sum(self, t: arb) -> arb:
+        shape, scale, *_ = self._factors
+        return (t / scale) ** shape
 
     def density(self, t: arb) -> arb:
-        shape, scale = self.parameters
-        power = (t / scale) ** arb(shape - 1)
-        return shape / scale * power * (-power * t / scale).exp()
+        _, scale, exponent, height, _ = self._factors
+        x = t / scale
+        power = x**exponent
+        return height * power * (-power * x).exp()
 
     def life_left(self, t: arb) -> arb:
-        shape, scale = self.parameters
-        return scale * arb(1 + 1 / shape).gamma() * _upper_gamma(1 / shape, self._hazard_sum(t))
+        mean = self._factors[-1]
+        return mean * _upper_gamma(1 / self.parameters[0], self._hazard_sum(t))
 
     def _quantile(self, score: float) -> arb:
         shape, scale = self.parameters
@@ -214,21 +289,25 @@ class _Weibull(_ByHazard):
 class _Lognormal(BallLaw):
     """Its median is scale exp(mu)."""
 
-    def _score(self, t: arb) -> arb:
+    def _find_factors(self) -> tuple[Age, ...]:
         mu, sigma, scale = self.parameters
-        return ((t / scale).log() - mu) / sigma
+        return mu + arb(scale).log(), sigma, sigma * (2 * arb.pi()).sqrt()
+
+    def _score(self, t: arb) -> arb:
+        log_median, sigma, _ = self._factors
+        return (t.log() - log_median) / sigma
 
     def density(self, t: arb) -> arb:
         if t.is_zero():
             return t
         z = self._score(t)
-        return (-z * z / 2).exp() / (t * self.parameters[1] * (2 * arb.pi()).sqrt())
+        return (-z * z / 2).exp() / (t * self._factors[-1])
 
     def survival(self, t: arb) -> arb:
         return _normal_tail(self._score(t))
 
-    def cdf(self, t: arb) -> arb:
-        return _normal_tail(-self._score(t))
+    def cdf(self, t: Age) -> arb:
+        return _normal_tail(-self._score(arb(t)))
 
     def life_left(self, t: arb) -> arb:
         mu, sigma, scale = self.parameters
@@ -246,8 +325,9 @@ class _Lognormal(BallLaw):
 
 class _Gompertz(_ByHazard):
     def _hazard_sum(self, t: arb) -> arb:
-        shape, rate = self.parameters
-        return shape * (rate * t).expm1()
+        shape, rate = self._factors
+        # Past this, Arb bounds the survival by the same tiny number, or else gives up.
+        return shape * (rate * t).min(arb(1 << 64)).expm1()
 
     def density(self, t: arb) -> arb:
         shape, rate = self.parameters
@@ -273,16 +353,24 @@ class _Uniform(BallLaw):
         self.knots = (low, high)
 
     def density(self, t: arb) -> arb:
+        """An integral over the law stays within its range."""
         low, high = self.parameters
-        return arb(0) if t < low or t > high else 1 / arb(high - low)
+        return arb(1 / (high - low))
 
-    def survival(self, t: arb) -> arb:
+    def _density_anywhere(self, t: Age) -> arb:
         low, high = self.parameters
-        return arb(1) if t <= low else arb(0) if t >= high else (high - t) / (high - low)
+        return ball_where(low <= t <= high, t < low or t > high, self.density(arb(t)))
 
-    def life_left(self, t: arb) -> arb:
+    def _plain_tail(self, order: int, t: Age) -> arb:
+        return self.life_left(t) if order else self.survival(t)
+
+    def survival(self, t: Age) -> arb:
         low, high = self.parameters
-        return (low + high) / 2 - t if t <= low else (high - t) * self.survival(t) / 2
+        return arb(1 if t <= low else 0 if t >= high else (high - t) / (high - low))
+
+    def life_left(self, t: Age) -> arb:
+        low, high = self.parameters
+        return arb((low + high) / 2 - t if t <= low else (high - t) * self.survival(t) / 2)
 
     def _quantile(self, score: float) -> arb:
         low, high = self.parameters
@@ -290,7 +378,7 @@ class _Uniform(BallLaw):
 
 
 class _Constant(BallLaw):
-    """An age that cannot be told from the constant counts as equal to it."""
+    """A time that ends exactly at an age counts as reaching it."""
 
     def __init__(self, value: fmpq) -> None:
         super().__init__(value)
@@ -299,11 +387,14 @@ class _Constant(BallLaw):
     def density(self, t: arb) -> arb:
         return arb(0)
 
-    def survival(self, t: arb) -> arb:
-        return arb(0 if t > self.knots[0] else 1)
+    def survival(self, t: Age) -> arb:
+        return ball_where(t <= self.knots[0], t > self.knots[0], arb(1))
 
-    def life_left(self, t: arb) -> arb:
-        return arb(0) if t >= self.knots[0] else self.knots[0] - t
+    def life_left(self, t: Age) -> arb:
+        return arb(0 if t >= self.knots[0] else self.knots[0] - t)
+
+    def _plain_tail(self, order: int, t: Age) -> arb:
+        return self.life_left(t) if order else self.survival(t)
 
     def _quantile(self, score: float) -> arb:
         return arb(self.knots[0])
@@ -312,12 +403,14 @@ class _Constant(BallLaw):
         return self.knots[0]
 
     def expectation(
-        self, f: Callable[[arb], arb], discount: fmpq,
-        start: arb, end: arb | None, corners: list[arb], bits: int,
+        self, f: Callable[[Age], Age], discount: fmpq,
+        start: Age, end: Age | None, corners: list[Age], bits: int, beside: arb | None = None,
     ) -> arb:  # fmt: skip
-        x = arb(self.knots[0])
-        is_inside = not start > x and (end is None or end > x)
-        return f(x) * (-discount * x).exp() if is_inside else arb(0)
+        x = self.knots[0]
+        if start > x or (end is not None and end <= x):
+            return arb(0)
+        is_inside = start <= x and (end is None or end > x)
+        return ball_where(is_inside, False, f(x) * arb(-discount * x).exp())
 
 
 _BALL_LAWS: dict[type, Callable[..., BallLaw]] = {

@@ -55,6 +55,14 @@ class SearchEnded(Doubt):
 
 
 @dataclass(frozen=True)
+class SlopeUnknown(Doubt):
+    """Cancellation hid the slope's sign at some ages, of which `at` is the latest."""
+
+    variable: sp.Symbol
+    at: fmpq
+
+
+@dataclass(frozen=True)
 class OnlyALimit(Doubt):
     """The best value is approached, from below (side -1) or above (side 1), but not reached."""
 

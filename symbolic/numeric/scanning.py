@@ -3,61 +3,83 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from math import inf, tanh
 
 import sympy as sp
 from flint import arb, fmpq
 
 from symbolic.numeric.ball_law import BallLaw
-from symbolic.numeric.caveats import Doubt, SearchEnded
+from symbolic.numeric.caveats import Doubt, SearchEnded, SlopeUnknown
 from symbolic.numeric.evaluator import Stretch
 from symbolic.numeric.precision import rising, sign_of, working
+from symbolic.numeric.reals import Unresolved
 from symbolic.numeric.roots import Root
 
 SPARE_BITS = 800
 _SCAN_BITS = 24
 _SCORES = [-12, -8, -6, -5, -4, *(step / 3 for step in range(-10, 13)), 4.5, 5, 6, 7, 8, 11]
 _FAR_SCORES = [2.0 ** (2 + 2**step) for step in range(1, 9)]
+_EARLY_HALVINGS = [32, 128, 512, 2048, 8192]
+_SPARE_BITS_IF_FLAT = 200
+_FLAT = 2.0**-100
 _BESIDE = fmpq(1, 2**60)
 _CLOSER_LOOKS = 12
 
 
 @dataclass(frozen=True)
 class Scanner:
-    """`lean(t, bits)` has the sign of the slope and lies in [-1, 1].
+    """`pulls(t, bits)` gives the sum of the slope's positive terms, and minus that of the rest.
 
     The ages follow the quantiles of the `lives`, alone and less those of the `delays`. Where a
-    delay `is_added` to a life or stands alone, they follow its quantiles and their sums too.
+    delay `is_added` to a life or stands alone, they follow its quantiles and their sums too. The
+    `own_ages` are those that the criterion's formula points to.
     """
 
-    lean: Callable[[fmpq, int], arb]
+    pulls: Callable[[fmpq, int], tuple[arb, arb]]
     variable: sp.Symbol
     lives: list[BallLaw]
     delays: list[BallLaw]
     is_added: bool
+    own_ages: list[fmpq]
 
     def over(self, knots: list[fmpq]) -> list[Stretch]:
         ages = self._ages()
-        stretches = []
-        for low, high in zip([fmpq(0), *knots], [*knots, None], strict=True):
-            inside = [age for age in ages if low < age and (high is None or age < high)]
-            ends = [low * (1 + _BESIDE), *([high * (1 - _BESIDE)] if high else [])]
-            seen = {age: self._look(age) for age in [*inside, *ends]}
-            doubts = list(self._look_far(seen)) if high is None and inside else []
-            self._look_closer(seen)
-            signed = [(age, 1 if lean > 0 else -1) for age, lean in sorted(seen.items()) if lean]
-            roots = [
-                Root(self.lean, a, b, before, most_spare_bits=SPARE_BITS)
-                for (a, before), (b, after) in pairwise(signed)
-                if before != after
-            ]
-            first, last = (signed[0][1], signed[-1][1]) if signed else (0, 0)
-            stretches.append(Stretch(low, high, first, last, roots, doubts))
-        return stretches
+        ranges = zip([fmpq(0), *knots], [*knots, None], strict=True)
+        return [self._stretch(low, high, ages) for low, high in ranges]
+
+    def _stretch(self, low: fmpq, high: fmpq | None, ages: list[fmpq]) -> Stretch:
+        inside = [age for age in ages if low < age and (high is None or age < high)]
+        margin = min(low, high - low) * _BESIDE if high else low * _BESIDE
+        ends = [low + margin, *([high - (high - low) * _BESIDE] if high else [])]
+        looks = {age: self._look(age, SPARE_BITS) for age in [*inside, *ends]}
+        seen = {age: balance or 0.0 for age, balance in looks.items()}
+        doubts: list[Doubt] = []
+        if unknown := [age for age in inside if looks[age] is None]:
+            if not any(seen[age] for age in inside):
+                raise Unresolved("the slope's sign is hidden by too much cancellation")
+            doubts.append(SlopeUnknown(self.variable, max(unknown)))
+        if high is None and inside:
+            doubts += self._look_far(seen)
+        if low == 0 and not seen[low]:
+            self._look_early(seen)
+        self._look_closer(seen)
+        signed = [(age, 1 if level > 0 else -1) for age, level in sorted(seen.items()) if level]
+        roots = [
+            Root(self._lean, a, b, before, most_spare_bits=SPARE_BITS)
+            for (a, before), (b, after) in pairwise(signed)
+            if before != after
+        ]
+        first, last = (signed[0][1], signed[-1][1]) if signed else (0, 0)
+        return Stretch(low, high, first, last, roots, doubts)
+
+    def _lean(self, age: fmpq, bits: int) -> arb:
+        """The slope as a share of the size of its terms, which takes out their decay."""
+        return _share(*self.pulls(age, bits))
 
     def _ages(self) -> list[fmpq]:
         """Each life's quantiles, and shifted ones wherever they fall outside its finest steps."""
         delays = {law.landmark(score) for law in self.delays for score in (-1.5, 0, 1.5)}
-        ages = set()
+        ages = set(self.own_ages)
         for law in self.lives:
             own = [law.landmark(score) for score in _SCORES]
             step = law.landmark(0.5) - law.landmark(0)
@@ -73,38 +95,65 @@ class Scanner:
                 ages.add(sum(law.landmark(z) for law in laws))
         return sorted(age for age in ages if age > 0)
 
-    def _look(self, age: fmpq) -> float:
-        """The lean to a few digits; zero where it is flat, undefined, or too small to tell."""
-        for bits in rising(_SCAN_BITS, 200):
+    def _look(self, age: fmpq, spare_bits: int = _SPARE_BITS_IF_FLAT) -> float | None:
+        """The balance log(up / down) of the pulls, to a few digits. It has the slope's sign, and
+        shows a trend even while one pull dwarfs the other.
+
+        Zero where the slope is flat or too small to tell, and None where nothing can be told.
+        """
+        for bits in rising(_SCAN_BITS, spare_bits):
             with working(bits):
-                lean = self.lean(age, bits)
-            if lean.is_zero() or (age == 0 and not lean.is_finite()):
+                up, down = self.pulls(age, bits)
+                lean = _share(up, down)
+                if sign_of(lean) and lean.rel_accuracy_bits() > 10:
+                    if up > 0 and down > 0 and (balance := float((up / down).log().mid())):
+                        return balance
+                    return 2 * float(lean.mid()) if abs(lean) < 0.5 else float(lean.mid()) * inf
+            if lean.is_zero() or (bits >= _SPARE_BITS_IF_FLAT and abs(lean) < _FLAT):
+                return 0.0
+            if age == 0 and not lean.is_finite():
                 break
-            if sign_of(lean) and lean.rel_accuracy_bits() > 10:
-                return float(lean.mid())
-        return 0.0
+        return None
 
     def _look_far(self, seen: dict[fmpq, float]) -> Iterator[Doubt]:
-        """Go on outward for as long as the lean heads for zero."""
+        """Go on outward for as long as the balance heads for zero."""
         for score in _FAR_SCORES:
             *_, before, last = [0.0, 0.0, *(seen[age] for age in sorted(seen))]
             age = max(law.landmark(score) for law in self.lives + self.delays * self.is_added)
-            is_heading_for_zero = before * last > 0 and abs(last) < abs(before) * (1 - 1e-5)
-            if age <= max(seen) or not (is_heading_for_zero or score == _FAR_SCORES[0]):
+            if not (_heads_for_zero(before, last) or score == _FAR_SCORES[0]):
                 return
-            seen[age] = self._look(age)
-        if before * seen[age] > 0:
-            yield SearchEnded(self.variable, age)
+            if age > max(seen):
+                seen[age] = self._look(age) or 0.0
+        if before * seen[furthest := max(seen)] > 0:
+            yield SearchEnded(self.variable, furthest)
+
+    def _look_early(self, seen: dict[fmpq, float]) -> None:
+        """Likewise toward zero, where the slope itself has no sign."""
+        for halvings in _EARLY_HALVINGS:
+            ages = sorted(age for age in seen if age)
+            if len(ages) < 2 or not _heads_for_zero(seen[ages[1]], seen[ages[0]]):
+                return
+            age = ages[0] / 2**halvings
+            seen[age] = self._look(age) or 0.0
 
     def _look_closer(self, seen: dict[fmpq, float]) -> None:
         """Where the lean dips toward zero and turns back, two roots may hide between ages."""
         for _ in range(_CLOSER_LOOKS):
             ages = sorted(seen)
             for a, b, c in zip(ages, ages[1:], ages[2:], strict=False):
-                left, dip, right = seen[a], seen[b], seen[c]
+                left, dip, right = (tanh(seen[age] / 2) for age in (a, b, c))
                 if left * dip > 0 and dip * right > 0 and abs(dip) < min(abs(left), abs(right)):
                     unevenness = max((c - b) / (b - a), (b - a) / (c - b))
                     if abs(dip) < 2 * float(min(unevenness, 1000)) * abs(left + right - 2 * dip):
-                        seen |= {age: self._look(age) for age in ((a + b) / 2, (b + c) / 2)}
+                        seen |= {age: self._look(age) or 0.0 for age in ((a + b) / 2, (b + c) / 2)}
             if len(seen) == len(ages):
                 return
+
+
+def _share(up: arb, down: arb) -> arb:
+    size = abs(up) + abs(down)
+    return size if size.is_zero() else (up - down) / size
+
+
+def _heads_for_zero(before: float, last: float) -> bool:
+    return before * last > 0 and abs(last) < abs(before) * (1 - 1e-5)

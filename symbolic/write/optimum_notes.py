@@ -42,6 +42,11 @@ def _doubt(doubt: caveats.Doubt) -> str:
                 f"the slope still heads for zero at {variable} = {Real.exactly(at).rounded(2):g}, "
                 "where the search ends"
             )
+        case caveats.SlopeUnknown(variable, at):
+            return (
+                "the slope's sign could not be told at some ages up to "
+                f"{variable} = {Real.exactly(at).rounded(2):g}"
+            )
         case caveats.OnlyALimit(policy, variable, at, side):
             return (
                 f"to {policy.description}, there is no best {variable}: the criterion jumps at "
