@@ -9,12 +9,14 @@ import mpmath
 import sympy as sp
 
 from symbolic.distributions import written
+from symbolic.errors import InputError
 from symbolic.jobs.solving import prepare, undecided
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.optimum import require_positive_outlay
 from symbolic.numeric.points import value_at
 from symbolic.numeric.reals import Rigour, Rounding, Unresolved
+from symbolic.read.numbers import MAX_EXPONENT
 from symbolic.read.scenarios import Source, decisions_for
 from symbolic.write.page import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
@@ -87,17 +89,18 @@ def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
     """A quantity as a function for mpmath, right to the working precision at each call."""
     problem, evaluator = prepare(scenario, 1)
     chosen = problem.cycle.quantity(quantity)
-    names = {symbol: name for name, symbol in problem.model.decisions.items()}
 
     def function(*arguments: Any) -> mpmath.mpf:
         if len(arguments) != len(chosen.arguments):
             raise TypeError(f"give the arguments of {chosen()}")
         given = dict(zip(chosen.arguments, map(_exactly, arguments), strict=True))
-        last = max(given.values(), default=0)
-        point = decisions_for(problem.model, {n: given.get(s, last) for s, n in names.items()})
+        last = max(given.values(), default=sp.S.Zero)
+        point = [given.get(symbol, last) for symbol in problem.model.decisions.values()]
+        if point != sorted(point):
+            first, second = problem.model.decisions
+            raise InputError(f"{second} must not be before {first}; raise it, or lower {first}")
         try:
-            value = value_at(problem, evaluator, chosen(), point)
-            return mpmath.mpf(str(value.rounded(mpmath.mp.dps + 5)))
+            return _as_mpf(value_at(problem, evaluator, chosen(), point).rounded(mpmath.mp.dps + 5))
         except Unresolved as reason:
             raise undecided(reason) from None
 
@@ -106,4 +109,18 @@ def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
 
 def _exactly(argument: Any) -> sp.Expr:
     value = mpmath.mpf(argument)
-    return sp.oo if value == mpmath.inf else sp.Rational(*mpmath.libmp.to_rational(value._mpf_))
+    if not value >= 0:
+        raise InputError(f"a time must be a number that is not negative, not {float(value):g}")
+    if value == mpmath.inf:
+        return sp.oo
+    if value and abs(mpmath.mag(value)) > 7 * MAX_EXPONENT:
+        raise InputError("a time has an exponent past the limit; change the unit")
+    return sp.Rational(*mpmath.libmp.to_rational(value._mpf_))
+
+
+def _as_mpf(number: Decimal) -> mpmath.mpf:
+    """Not through text, of which Python reads no more than 4,300 digits as an integer."""
+    sign, digits, exponent = number.as_tuple()
+    with mpmath.extraprec(32):
+        value = int(Decimal((sign, digits, 0))) * mpmath.mpf(10) ** exponent
+    return +value

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from fractions import Fraction
-from math import nan
+from math import isfinite, nan
 from typing import Any
 
 import sympy as sp
@@ -70,6 +70,8 @@ class _Picture:
             self._curve(edge, number, ages, of_slopes)
             for number, edge in enumerate(edges_of(model), 1)
         ]
+        if not any(isfinite(y) for curve in curves for y in curve.y[len(ages) // 10 :]):
+            raise InputError("the criterion has no finite values to draw; change the units")
         if of_slopes:
             return draw_curves(
                 curves, (0.0, None), self.axes[0], "slope of the criterion, rescaled"
@@ -105,13 +107,19 @@ class _Picture:
         model, t = self.model, edge.variable
         name = model.criterion_name + str(number) * (len(model.decisions) > 1)
         formula = edge.restrict(model.criterion.value)
+        letter = latex_name(name) if model.criterion_name != model.criterion.key else ""
         if of_slopes:
+            # The edge's slope is that of gain / outlay, which rises where a cost rate falls.
+            is_a_cost = model.criterion.inverted
+            formula = between_jumps(edge.slope) / model.life.survival(t) * (-1 if is_a_cost else 1)
             name = edge.slope_quantity.name if edge.slope_quantity else f"slope{number}"
-            formula = between_jumps(edge.slope) / model.life.survival(t)
+            if edge.slope_quantity or not is_a_cost:
+                letter = "-" * is_a_cost + latex_name(name)
+            elif letter:
+                letter += "'"
         choice = self.solution.policies[edge.policy.name]
         at = float(dict(zip(model.decisions.values(), choice.decisions.values(), strict=True))[t])
-        has_a_letter = of_slopes or model.criterion_name != model.criterion.key
-        label = f"${latex_name(name)}$: " * has_a_letter
+        label = f"${letter}$: " if letter else ""
         label += f"{words(edge.policy.name)}, best at ${as_latex(t)}$ = " + (
             r"$\infty$" if at == float("inf") else f"{at:.4g}"
         )

@@ -91,4 +91,10 @@ def simulate(
         for key, e in zip(formulas, estimates, strict=True)
         if e is not None and (value := exact.values[key]) is not None
     }
+    if not intervals:
+        raise InputError(
+            f"model {exact.scenario.model.name} has nothing to simulate at these decisions: no "
+            "quantity is made of means of its timeline alone; state one with Expected(...), "
+            "without cdf, survival or Integral"
+        )
     return Simulation(exact, cycles, seed, intervals)

@@ -131,6 +131,8 @@ def _by_cost(sheet: Sheet, call: sp.Expr) -> sp.Expr:
 
 def _collected_by_cost(sheet: Sheet, expr: sp.Expr) -> sp.Expr:
     costs = sorted(_cost_symbols(sheet), key=str)
+    if any(function.has(*costs) for function in expr.atoms(LawFunction)):
+        return expr
     is_linear = all(expr.diff(a, b) == 0 for a in costs for b in costs)
     if not costs or not is_linear or expr.has(sp.Piecewise):
         return expr

@@ -79,10 +79,13 @@ def excess_over_never(model: Model, gain: sp.Expr, outlay: sp.Expr) -> sp.Expr:
     if growth := growth_of(model):
         return sp.expand(gain * growth[1] - outlay * growth[0]) / (outlay * growth[1])
     never = dict.fromkeys(model.decisions.values(), sp.oo)
-    last_gain, last_outlay = (
-        model.reducer.at(model.reduce(f), never)
-        for f in (model.criterion.gain, model.criterion.outlay)
-    )
+    try:
+        last_gain, last_outlay = (
+            model.reducer.at(model.reduce(f), never)
+            for f in (model.criterion.gain, model.criterion.outlay)
+        )
+    except NotReducible as reason:
+        raise InputError(f"model {model.name}: {reason}") from None
     more_gain, more_outlay = sp.expand(gain - last_gain), sp.expand(outlay - last_outlay)
     return (more_gain * last_outlay - more_outlay * last_gain) / (outlay * last_outlay)
 

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, Protocol
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import NotReducible, RandomTime
@@ -15,14 +14,17 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region
 from symbolic.errors import InputError, unknown
 from symbolic.model.cases import Case, find_cases, integrate_case
+from symbolic.model.declarations import arguments_of, check_quantities, check_symbols, special_kind
 from symbolic.model.rewards import (
     DISCOUNT_RATE,
     Accrued,
     Criterion,
     Expected,
+    as_formula,
     with_discounting,
     without_discounting,
 )
+from symbolic.model.rewording import as_one_ratio, reworded
 
 
 @dataclass(frozen=True)
@@ -69,19 +71,41 @@ class Model:
     remarks: Callable[[Findings], Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
-        if len(self.decisions) not in (1, 2):
-            raise InputError(f"model {self.name}: give one decision or two")
-        symbols = {*self.decisions.values(), *self.costs.values()}
-        for symbol in symbols:
-            if not symbol.is_nonnegative:
-                raise InputError(f"model {self.name}: declare {symbol} with nonnegative=True")
-        declared = symbols | {*self.times.values(), DISCOUNT_RATE}
-        for stray in self._formulas.free_symbols - declared:
-            raise InputError(f"model {self.name}: list {stray} under times, decisions or costs")
-        names = {quantity.name for quantity in self.quantities}
-        for call in self._formulas.atoms(AppliedUndef):
-            if call.name not in names:
-                raise InputError(f"model {self.name}: list {call.name} under quantities")
+        try:
+            check_symbols(self.times, self.decisions, self.costs)
+            self._reword()
+            declared = {*self.decisions.values(), *self.costs.values(), *self.times.values()}
+            for stray in sp.ordered(self._formulas.free_symbols - declared - {DISCOUNT_RATE}):
+                if stray.name in map(str, declared):
+                    raise InputError(f"two different symbols are named {stray}; use one throughout")
+                raise InputError(f"list {stray} under times, decisions or costs")
+        except InputError as error:
+            raise InputError(f"model {self.name}: {error}") from None
+
+    def _reword(self) -> None:
+        """Put the quantities and the criterion into the form that the engine works with."""
+        criterion = self.criterion
+        if not isinstance(criterion, Criterion):
+            raise InputError("give a criterion such as Criterion.cost_rate(cost, length)")
+        if not all(isinstance(quantity, Quantity) for quantity in self.quantities):
+            raise InputError("list each quantity itself under quantities, as C and not as C()")
+        quantities = [
+            replace(
+                q,
+                arguments=arguments_of(q),
+                definition=reworded(as_formula(q.definition, f"the definition of {q.name}")),
+            )
+            for q in self.quantities
+        ]
+        gain, outlay = reworded(criterion.gain), reworded(criterion.outlay)
+        check_quantities(quantities, sp.Tuple(*(q.definition for q in quantities), gain, outlay))
+        criterion = as_one_ratio(
+            replace(criterion, gain=gain, outlay=outlay),
+            {quantity.name: quantity for quantity in quantities},
+            {*self.decisions.values()},
+        )
+        object.__setattr__(self, "quantities", quantities)
+        object.__setattr__(self, "criterion", criterion)
 
     @property
     def life(self) -> RandomTime:
@@ -93,6 +117,11 @@ class Model:
         """The criterion's letter, if a quantity has its key."""
         key = self.criterion.key
         return next((quantity.name for quantity in self.quantities if quantity.key == key), key)
+
+    @cached_property
+    def special_costs(self) -> dict[str, sp.Symbol]:
+        """The costs that are declared integer or the like, which their values must then be."""
+        return {name: symbol for name, symbol in self.costs.items() if special_kind(symbol)}
 
     @cached_property
     def domain(self) -> Region:

@@ -5,11 +5,35 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic.errors import InputError, quoted
+from symbolic.model.floats import with_exact_floats
+
 DISCOUNT_RATE = sp.Symbol("delta", positive=True)
+
+
+def as_formula(given: Any, what: str) -> sp.Expr:
+    """A SymPy expression or a number, with its floats made exact. Text is never evaluated."""
+    try:
+        formula = sp.sympify(given, strict=True)
+    except sp.SympifyError:
+        formula = None
+    if not isinstance(formula, sp.Expr):
+        is_a_condition = isinstance(formula, sp.logic.boolalg.Boolean)
+        mend = "; for a chance, write Piecewise((1, condition), (0, True))" * is_a_condition
+        if callable(given):
+            mend = "; call a quantity to use it, as in C()"
+        shown = quoted(getattr(given, "name", given))
+        raise InputError(f"{what} must be a SymPy formula or a number, not {shown}{mend}")
+    return with_exact_floats(formula)
 
 
 class Expected(sp.Function):
     """Expected(reward): the mean over one cycle of a formula in the random times."""
+
+    def __new__(cls, *rewards: Any, **options: Any) -> "Expected":
+        if len(rewards) != 1:
+            raise InputError(f"Expected takes one reward, not {len(rewards)}")
+        return super().__new__(cls, as_formula(rewards[0], "a reward"), **options)
 
     def _sympystr(self, printer: Any) -> str:
         return f"mean[{printer._print(self.args[0])}]"
@@ -25,12 +49,12 @@ class Accrued(sp.Function):
 
 def paid_at(time: sp.Expr) -> sp.Expr:
     """The present value of one unit of money paid at a time of the cycle."""
-    return sp.exp(-DISCOUNT_RATE * time)
+    return sp.exp(-DISCOUNT_RATE * as_formula(time, "the time of a payment"))
 
 
 def paid_during(start: sp.Expr, end: sp.Expr) -> sp.Expr:
     """The present value of one unit of money per unit of time, paid from start to end."""
-    return Accrued(start, end)
+    return Accrued(*(as_formula(time, "the time of a payment") for time in (start, end)))
 
 
 def with_discounting(expr: sp.Expr) -> sp.Expr:
@@ -53,6 +77,10 @@ class Criterion:
     outlay: sp.Expr
     inverted: bool = False
     outlay_name: str = "cost"
+
+    def __post_init__(self) -> None:
+        for part in ("gain", "outlay"):
+            object.__setattr__(self, part, as_formula(getattr(self, part), "a criterion's part"))
 
     @property
     def value(self) -> sp.Expr:

@@ -12,8 +12,10 @@ from symbolic.calculus.old_age import limit_in_old_age
 from symbolic.calculus.quantities import Quantity
 from symbolic.distributions import Constant, Distribution, written
 from symbolic.errors import InputError
+from symbolic.model.declarations import special_kind
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
+from symbolic.model.solvable import rates_of, require_solvable
 from symbolic.model.ties import with_ties_as_written
 
 FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
@@ -33,6 +35,13 @@ class Scenario:
             # For a table of rows: SymPy is slow to deduce the sign of each new number.
             if value.p < 0 if value.is_Rational else value.is_negative:
                 raise InputError(f"{name} must not be negative, as {written(value)} is")
+        for name, symbol in self.model.special_costs.items():
+            value = self.costs.get(name, symbol)
+            if value.is_number and not sp.check_assumptions(value, symbol):
+                raise InputError(
+                    f"{name} is declared {special_kind(symbol)} in model {self.model.name}, which "
+                    f"{written(value)} is not; change the value or the declaration"
+                )
         if self.discount_rate != 0 and not self.model.can_discount:
             raise InputError(f"model {self.model.name} does not discount; drop the discount rate")
 
@@ -64,9 +73,17 @@ class Scenario:
         return self._lack(()) is None
 
     def require_numbers(self, but: Collection[str] = ()) -> None:
-        """Refuse a scenario that leaves anything open, but for these names."""
+        """Refuse a scenario that leaves anything open, but for these names, or whose criterion
+        cannot be given numbers."""
         if lack := self._lack(but):
             raise InputError(lack)
+        require_solvable(self.cycle)
+        for rate in rates_of(self.cycle):
+            if rate.xreplace(self.values) == 0 and not but:
+                raise InputError(
+                    f"{rate} is the rate of an exponential in model {self.model.name}, so it must "
+                    "be positive; raise it, or take the exponential out"
+                )
 
     def reduced_at(self, formula: sp.Expr, decisions: Sequence[sp.Expr]) -> sp.Expr:
         """A formula's normal form at given decisions, with the limits that depend on the laws."""
@@ -82,7 +99,10 @@ class Scenario:
         laws = self.distributions
         final_hazard = laws[life].final_hazard if life in laws else FINAL_HAZARD
         reduced = model.reducer.at(reduced, dict.fromkeys(rest, sp.oo))
-        limit = limit_in_old_age(reduced, first, life, final_hazard)
+        try:
+            limit = limit_in_old_age(reduced, first, life, final_hazard)
+        except sp.PolynomialError:
+            raise NotReducible(f"there is no rule for its limit as {first} grows") from None
         # A unit that fails at once outlasts only a delay of zero.
         return limit.xreplace(
             {

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 
-from symbolic.calculus.atoms import Cdf, NotReducible, Overlap, Tail, variables
+from symbolic.calculus.atoms import Cdf, Discounted, NotReducible, Overlap, Tail, variables
 from symbolic.calculus.closed_form import ClosedForms
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region
@@ -72,6 +72,11 @@ class Sheet:
         own line."""
         names = {call: sp.Dummy() for call in sp.ordered(expr.atoms(AppliedUndef))}
         plain = expr.xreplace(names)
+        if any(law.has(symbol) for law in plain.atoms(Discounted)):
+            raise InputError(
+                f"{symbol} discounts a law that has no closed form, so there is no formula for a "
+                "derivative in it; give it as a number"
+            )
         inner = {
             a: value.diff(symbol) for a, value in self.closed.abbreviations.items() if plain.has(a)
         }

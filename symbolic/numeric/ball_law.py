@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache, cached_property
-from math import factorial
+from math import comb, factorial
 
 import sympy as sp
 from flint import arb, ctx, fmpq
@@ -114,6 +114,10 @@ class BallLaw(ABC):
             return density * arb(-discount * t).exp() if discount else density
         if not discount and order < 2:
             return self._plain_tail(order, t)
+        if not discount and isinstance(self, _WithMoments) and (0 < t < self._median or t <= 0):
+            moments = (self.moment_beyond(j, arb(max(t, 0))) for j in range(order + 1))
+            terms = (comb(order, j) * (-t) ** (order - j) * m for j, m in enumerate(moments))
+            return sum(terms, arb(0)) / factorial(order)
         if order == 0 and t <= self.knots[0]:
             return self._whole(discount, bits)
         if order == 0 and t < self._median and discount * t < 1:
@@ -209,7 +213,19 @@ def ball_where(holds: bool, fails: bool, value: arb) -> arb:
     return value if holds else arb(0) if fails else value.union(arb(0))
 
 
-class _Gamma(BallLaw):
+class _WithMoments(BallLaw):
+    """A law whose higher tails need no quadrature, at ages early enough not to cancel."""
+
+    @abstractmethod
+    def moment_beyond(self, power: int, t: arb) -> arb:
+        """The integral of x^power over the law, from x = t on; t may be zero."""
+
+
+class _Gamma(_WithMoments):
+    def moment_beyond(self, power: int, t: arb) -> arb:
+        shape, rate = self.parameters
+        return arb(shape).rising(power) / rate**power * _upper_gamma(shape + power, rate * t)
+
     def _find_factors(self) -> tuple[Age, ...]:
         shape, rate = self.parameters
         return shape - 1, rate, rate * arb(shape).rgamma()
@@ -262,7 +278,12 @@ class _ByHazard(BallLaw):
         return -(-self._hazard_sum(arb(t))).expm1()
 
 
-class _Weibull(_ByHazard):
+class _Weibull(_ByHazard, _WithMoments):
+    def moment_beyond(self, power: int, t: arb) -> arb:
+        shape, scale = self.parameters
+        order = 1 + power / shape
+        return scale**power * arb(order).gamma() * _upper_gamma(order, self._hazard_sum(t))
+
     def _find_factors(self) -> tuple[Age, ...]:
         shape, scale = self.parameters
         return shape, scale, shape - 1, shape / scale, scale * arb(1 + 1 / shape).gamma()
@@ -286,8 +307,13 @@ class _Weibull(_ByHazard):
         return scale * _cumulative_hazard(score) ** arb(1 / shape)
 
 
-class _Lognormal(BallLaw):
+class _Lognormal(_WithMoments):
     """Its median is scale exp(mu)."""
+
+    def moment_beyond(self, power: int, t: arb) -> arb:
+        log_median, sigma, _ = self._factors
+        whole = (power * log_median + (power * sigma) ** 2 / 2).exp()
+        return whole if t.is_zero() else whole * _normal_tail(self._score(t) - power * sigma)
 
     def _find_factors(self) -> tuple[Age, ...]:
         mu, sigma, scale = self.parameters

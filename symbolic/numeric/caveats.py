@@ -73,6 +73,20 @@ class OnlyALimit(Doubt):
 
 
 @dataclass(frozen=True)
+class ZeroExcluded(Doubt):
+    """The best value is approached as a decision that is declared positive falls to zero."""
+
+    variable: sp.Symbol
+
+
+@dataclass(frozen=True)
+class ZeroCost(Doubt):
+    """A cost is zero, though SymPy may have simplified the model on its being positive."""
+
+    name: str
+
+
+@dataclass(frozen=True)
 class BesideAJump(Doubt):
     """The choice lies a hair's breadth from a line on which the criterion jumps."""
 

@@ -9,10 +9,11 @@ import sympy as sp
 from symbolic.errors import InputError
 from symbolic.model.edges import Edge, edges_of, growth_of, is_best_on_an_edge
 from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import require_solvable
 from symbolic.numeric import caveats
 from symbolic.numeric.between import on_hills, on_ridges
 from symbolic.numeric.candidates import Candidate, compare, near_knots, on_edge, summits
-from symbolic.numeric.evaluator import Evaluator, Stretch
+from symbolic.numeric.evaluator import Beside, Evaluator, Stretch
 from symbolic.numeric.reals import Rigour
 from symbolic.numeric.roots import Root
 
@@ -43,6 +44,11 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     optimum = Optimum(never, never)
     if evaluator.rigour is Rigour.ESTIMATED:
         optimum.doubts.append(caveats.SearchedBySampling())
+    optimum.doubts += [
+        caveats.ZeroCost(name)
+        for name, symbol in model.costs.items()
+        if symbol.is_positive and scenario.costs[name] == 0
+    ]
     for edge in edges:
         stretches = evaluator.slopes(edge.gain, edge.outlay, edge.variable)
         on_roots = {root: on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
@@ -53,6 +59,8 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
             for at in summits(stretches, may_jump=bool(model.conditions))
         ]
         candidates += _past_jumps(edge, evaluator, stretches) if model.conditions else ()
+        if edge.variable.is_positive:
+            candidates = _without_zero(candidates, edge, evaluator, stretches[0])
         best = optimum.best_of[edge.policy.name] = _best(candidates, optimum)
         optimum.ties += [
             caveats.FlatRange(edge.policy, edge.variable, flat.low, flat.high)
@@ -66,6 +74,9 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
         optimum.turns += [(peak, True) for peak in inside]
         finalists += [*inside, *on_ridges(scenario, evaluator)]
     optimum.best = _best(finalists, optimum)
+    first = next(iter(model.decisions.values()))
+    if first.is_positive and optimum.best.roughly[0] == 0:
+        optimum.doubts.append(caveats.ZeroExcluded(first))
     optimum.doubts += filter(None, (c.caveat for c in (*optimum.best_of.values(), optimum.best)))
     return optimum
 
@@ -74,6 +85,7 @@ def require_positive_outlay(
     scenario: Scenario, evaluator: Evaluator, in_the_limit: bool = False
 ) -> None:
     """A ratio has poles, and no meaningful optimum, unless its denominator stays positive."""
+    require_solvable(scenario.cycle)
     criterion, may_jump = scenario.cycle.criterion, bool(scenario.cycle.conditions)
     for edge in edges_of(scenario.cycle):
         stretches = evaluator.slopes(-edge.outlay, sp.S.One, edge.variable)
@@ -89,6 +101,20 @@ def require_positive_outlay(
                     f"{caveats.point_text(lowest.roughly)}; raise a cost, or lower a credit such "
                     "as the salvage value"
                 )
+
+
+def _without_zero(
+    candidates: list[Candidate], edge: Edge, evaluator: Evaluator, start: Stretch
+) -> list[Candidate]:
+    """A decision that is declared positive can only approach zero."""
+    above_zero = Beside(start.low, 1)
+    kept = [c for c in candidates if c.at is None or c.at not in (start.low, above_zero)]
+    if start.first < 0:
+        limit = on_edge(edge, evaluator, above_zero if edge.model.conditions else start.low)
+        limit.caveat = caveats.ZeroExcluded(edge.variable)
+        return [*kept, limit]
+    is_flat = start.first == 0 and start.middle
+    return [*kept, on_edge(edge, evaluator, start.middle)] if is_flat else kept
 
 
 def _past_jumps(edge: Edge, evaluator: Evaluator, stretches: Sequence[Stretch]) -> list[Candidate]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 import sympy as sp
 from flint import fmpq
 
-from symbolic.calculus.atoms import LawFunction, RandomTime, between_jumps
+from symbolic.calculus.atoms import Discounted, LawFunction, RandomTime, between_jumps
 from symbolic.distributions import Distribution, Gamma, Hypoexponential, Mixture
 from symbolic.model.edges import growth_of
 from symbolic.model.scenario import Scenario
@@ -52,6 +52,8 @@ def sensitivities(scenario: Scenario, best: Candidate) -> Iterator[tuple[str, Re
 
 def _variations(scenario: Scenario, formulas: sp.Tuple) -> Iterator[_Variation]:
     for name, cost in scenario.model.costs.items():
+        if any(law.has(cost) for law in formulas.atoms(Discounted)):
+            continue  # The normal form has no derivative in a rate of discount.
         yield name, lambda f, cost=cost: f.diff(cost), {}  # type: ignore[misc]
     shorter, longer = RandomTime("shorter"), RandomTime("longer")
     for name, time in scenario.model.times.items():

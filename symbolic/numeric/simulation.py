@@ -51,6 +51,9 @@ def estimate(
              for s, at in zip(model.decisions.values(), decisions, strict=True)}  # fmt: skip
     unfolded = [_unfolded(formula, model) for formula in formulas]
     means = list(sp.ordered(sp.Tuple(*unfolded).atoms(Expected)))
+    means = [mean for mean in means if not mean.args[0].has(Expected, LawFunction, sp.Integral)]
+    if not means:
+        return [None] * len(formulas)
     numbers = {**scenario.values, **times}
     rewards = [with_discounting(mean.args[0]) for mean in means]
     centre, covariance = _moments(scenario, rewards, numbers, cycles, seed)
@@ -60,7 +63,7 @@ def estimate(
     estimates: list[Estimate | None] = []
     for formula in unfolded:
         plain = formula.xreplace(dict(zip(means, names, strict=True)))
-        if plain.has(LawFunction, sp.Integral) or not plain.xreplace(sampled).is_finite:
+        if plain.has(Expected, LawFunction, sp.Integral) or not plain.xreplace(sampled).is_finite:
             estimates.append(None)
             continue
         gradient = np.array([float(plain.diff(name).xreplace(sampled)) for name in names])

@@ -53,6 +53,13 @@ def _doubt(doubt: caveats.Doubt) -> str:
                 f"{caveats.point_text(at)}, and the value given is its limit from "
                 + ("above" if side > 0 else "below")
             )
+        case caveats.ZeroExcluded(variable):
+            return (
+                f"{variable} is declared positive, so the value given at {variable} = 0 is only "
+                "its limit from above"
+            )
+        case caveats.ZeroCost(name):
+            return f"{name} is 0, but the model declares it positive and may rest on that"
         case caveats.BesideAJump(at):
             return (
                 f"the criterion jumps at {caveats.point_text(at)}, and the choice lies just beside "

@@ -1,0 +1,21 @@
+"""Floats in a user's formulas. Each means its shortest decimal text, exactly."""
+
+from decimal import Decimal
+from itertools import count
+
+import sympy as sp
+from mpmath.libmp import from_str, round_nearest, to_str
+
+
+def with_exact_floats(formula: sp.Basic) -> sp.Basic:
+    return formula.xreplace({number: _as_written(number) for number in formula.atoms(sp.Float)})
+
+
+def _as_written(number: sp.Float) -> sp.Rational:
+    """The shortest decimal that gives this float back at its own precision, as repr does."""
+    if number._prec == 53 and sp.Float(float(number)) == number:
+        text = repr(float(number))
+    else:
+        texts = (to_str(number._mpf_, digits) for digits in count(1))
+        text = next(t for t in texts if from_str(t, number._prec, round_nearest) == number._mpf_)
+    return sp.Rational(*Decimal(text).as_integer_ratio())

@@ -1,0 +1,80 @@
+"""Whether numbers can be put to a criterion, and if not, which construct stands in the way."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Discounted, LawFunction, sign_of_rate
+from symbolic.errors import InputError
+from symbolic.model.model import Model
+
+MAX_POWER = 2000
+_WHAT_IS_ALLOWED = (
+    "build it from sums, products and whole powers of times, costs, decisions and rational "
+    "numbers, with Min, Max, Piecewise and decaying exponentials"
+)
+
+
+@lru_cache(maxsize=64)
+def require_solvable(model: Model) -> None:
+    decisions = [*model.decisions.values()]
+    if model.criterion.inverted and model.reduce(model.criterion.gain) == 0:
+        raise InputError(
+            f"model {model.name}: the criterion divides by zero; give a cycle a length"
+        )
+    for formula in _criterion(model):
+        for part, fault in _faults(formula, decisions):
+            raise InputError(
+                f"model {model.name}: the criterion holds {part}, which {fault}; {_WHAT_IS_ALLOWED}"
+            )
+
+
+@lru_cache(maxsize=64)
+def rates_of(model: Model) -> list[sp.Expr]:
+    """The rates of the criterion's exponentials. Its limits were taken for positive ones."""
+    formulas = _criterion(model)
+    rates = {law.args[1] for law in formulas.atoms(Discounted)}
+    rates |= {-e.exp.diff(t) for e in formulas.atoms(sp.exp) for t in model.decisions.values()}
+    return list(sp.ordered(rate for rate in rates if rate.free_symbols))
+
+
+def _criterion(model: Model) -> sp.Tuple:
+    return sp.Tuple(model.reduce(model.criterion.gain), model.reduce(model.criterion.outlay))
+
+
+def _faults(part: sp.Expr, decisions: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, str]]:
+    """Each piece of a normal form that no evaluator takes, with what is wrong with it."""
+    if part.is_Rational or part.is_Symbol or part is sp.E:
+        return
+    if part.is_Add or part.is_Mul:
+        for piece in part.args:
+            yield from _faults(piece, decisions)
+    elif part.is_Pow and part.exp.is_Integer:
+        if part.exp < 0 and part.base.has(*decisions):
+            yield part, "is a quotient that cannot be multiplied out"
+        if abs(part.exp) > MAX_POWER:
+            yield part, f"is past the limit of {MAX_POWER:,} on powers"
+        yield from _faults(part.base, decisions)
+    elif isinstance(part, LawFunction | sp.exp | sp.Heaviside):
+        arguments = [a.args[1] if isinstance(a, Discounted) else a for a in part.args]
+        if not all(_is_linear(argument, decisions) for argument in arguments):
+            yield part, "has an argument that is not linear with rational coefficients"
+        elif isinstance(part, sp.exp) and _may_grow(part, decisions):
+            yield part, "may grow exponentially"
+    elif part.is_number:
+        yield part, "is not a rational number"
+    else:
+        yield part, "the solver has no rule for"
+
+
+def _is_linear(argument: sp.Expr, decisions: list[sp.Symbol]) -> bool:
+    if argument.has(sp.Function, sp.E) or any(_faults(argument, decisions)):
+        return False
+    return not any(argument.diff(t).has(*decisions) for t in decisions)
+
+
+def _may_grow(exponential: sp.exp, decisions: list[sp.Symbol]) -> bool:
+    """As the last decision grows, or as both do."""
+    slopes = [exponential.exp.diff(t) for t in decisions]
+    return any(sign_of_rate(-slope) not in (0, 1) for slope in (slopes[-1], sum(slopes)))
