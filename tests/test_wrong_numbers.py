@@ -1,15 +1,55 @@
 """Numbers at the ends of what the laws allow, and what a result says of its own rigour."""
 
+from decimal import Decimal
+
+import mpmath as mp
 import pytest
 from flint import arb, fmpq
+from sympy import Max, Min, Piecewise, Rational, exp, symbols
 
-from symbolic import scenario, solve
+from symbolic import (
+    Criterion,
+    Expected,
+    InputError,
+    Model,
+    T,
+    evaluate,
+    lambdify,
+    plot,
+    scenario,
+    solve,
+)
 from symbolic.jobs.solving import best_choice
+from symbolic.numeric.precision import working
+from symbolic.numeric.quadrature import Measure
 from symbolic.numeric.reals import Real, Rigour, Rounding
 
+tau = symbols("tau", nonnegative=True)
+WEIBULL = "weibull(shape=2.5, scale=1000)"
 
-def aged(life, **more):
-    costs = {"preventive": 1, "failure": 5}
+
+@pytest.fixture(autouse=True)
+def thirty_digits():
+    with mp.workdps(30):
+        yield
+
+
+def is_near(found, expected, digits=10):
+    return abs(mp.mpf(str(found)) / expected - 1) < 10.0 ** (1 - digits)
+
+
+def rate_of(cost, length, life):
+    model = Model("own", {"lifetime": T}, {"age": tau}, {}, [], Criterion.cost_rate(cost, length))
+    return scenario(model, lifetime=life)
+
+
+def over_logarithm(function, *cuts):
+    """The integral of a function of x, between these values of log x."""
+    return mp.quad(lambda u: function(mp.exp(u)) * mp.exp(u), cuts)
+
+
+def aged(life, failure=5, **more):
+    costs = {"preventive": 1, "failure": failure}
     return scenario(model="age-replacement", lifetime=life, costs=costs, **more)
 
 
@@ -49,3 +89,149 @@ def test_a_row_of_a_table_says_that_its_value_is_only_a_limit():
     )
     row = best_choice(problem, 6)
     assert not row.certified and "limit from above" in row.note
+
+
+@pytest.mark.parametrize("power", [fmpq(1, 2), fmpq(1, 10**4), fmpq(1, 10**6), fmpq(1, 10**15)])
+def test_the_error_of_a_quadrature_covers_a_singular_end_and_a_slow_tail(power):
+    """Both integrals are 1 / power. The last power is out of reach, and the ball must say so."""
+    with working(128):
+        near = Measure(lambda x: x ** arb(power - 1)).integrate(lambda _: 1, [0, 1], None, 40)
+        far = Measure(lambda x: x ** arb(-power - 1)).integrate(lambda _: 1, [1], arb(1), 40)
+        for ball in (near, far):
+            assert ball.contains(arb(1 / power))
+            assert (ball.rel_accuracy_bits() > 25) == (power > fmpq(1, 10**7))
+
+
+def test_a_tiny_gamma_shape_with_discounting():
+    """The mean of exp(-T) is 2^-shape."""
+    case = aged("gamma(shape=0.0001, rate=1)", discount_rate=1)
+    worth = mp.mpf(2) ** mp.mpf("-0.0001")
+    assert evaluate(case, replacement_time="inf", digits=2).cost_rate == Decimal("7.2e4")
+    assert is_near(solve(case, 12).cost_rate, 5 * worth / (1 - worth), 12)
+
+
+SURVIVALS = {
+    "weibull(shape=0.0001, scale=1)": lambda x: mp.exp(-(x ** mp.mpf("0.0001"))),
+    "weibull(shape=0.05, scale=1)": lambda x: mp.exp(-(x ** mp.mpf("0.05"))),
+    "weibull(shape=3, scale=1)": lambda x: mp.exp(-(x**3)),
+    "lognormal(mu=0, sigma=12)": lambda x: mp.ncdf(-mp.log(x) / 12),
+}
+
+
+@pytest.mark.parametrize("life", SURVIVALS)
+@pytest.mark.parametrize(
+    ("rate", "age"), [("1", "1e-30"), ("1", "inf"), ("1e9", "2"), ("1e-20", "2")]
+)
+def test_discounted_lengths_at_extreme_shapes_rates_and_ages(life, rate, age):
+    delta = mp.mpf(rate)
+    top = mp.log(min(mp.mpf(age), 60 / delta))
+    expected = over_logarithm(
+        lambda x: mp.exp(-delta * x) * SURVIVALS[life](x), top - 50, top - 15, top - 5, top - 2, top
+    )
+    found = evaluate(aged(life, discount_rate=rate), replacement_time=age, digits=10)
+    assert is_near(found.cycle_length, expected)
+
+
+def test_a_falling_failure_rate_has_no_stationary_point_under_discounting():
+    found = solve(aged("weibull(shape=0.4, scale=1000)", discount_rate="1e-4"), 8)
+    assert found.replacement_time.is_infinite() and not found.stationary_points
+
+
+def test_a_tiny_discount_rate_changes_no_digit_and_a_tinier_one_is_refused():
+    plain, discounted = (solve(aged(WEIBULL, discount_rate=rate), 6) for rate in (0, "1e-30"))
+    assert discounted.replacement_time == plain.replacement_time
+    with pytest.raises(InputError, match="discount rate is too small"):
+        solve(aged(WEIBULL, discount_rate="1e-400"))
+
+
+@pytest.mark.parametrize(
+    ("lead_time", "survival"),
+    [
+        ("gamma(shape=0.0001, rate=1)", lambda x: mp.gammainc(mp.mpf("1e-4"), x, regularized=True)),
+        ("weibull(shape=0.2, scale=1)", lambda x: mp.exp(-(x ** mp.mpf("0.2")))),
+    ],
+)
+def test_a_lead_time_with_an_infinite_density(lead_time, survival):
+    """The downtime is the integral of F(t0 + x) P(X > x)."""
+    case = scenario("park-sun", lifetime="weibull(shape=2, scale=1000)", lead_time=lead_time)
+    with mp.workdps(15):
+        expected = over_logarithm(
+            lambda x: -mp.expm1(-(((500 + x) / 1000) ** 2)) * survival(x), -40, -9, 0, 3, 7, 12, 21
+        )
+    assert is_near(
+        evaluate(case, order_time=500, replacement_time=500, digits=10).downtime, expected
+    )
+
+
+@pytest.mark.parametrize("constant", ["100", "0.1"])
+@pytest.mark.parametrize(("side", "mass"), [(-1, 0), (0, 0), (1, 0.5)])
+@pytest.mark.parametrize("rate", [0, "1e-15"])
+def test_an_age_beside_a_constant(constant, side, mass, rate):
+    life = f"mixture(0.5: constant({constant}), 0.5: weibull(shape=2, scale=1000))"
+    age = Rational(constant) + side * Rational(1, 10**30)
+    failed = mass - mp.expm1(-((mp.mpf(constant) / 1000) ** 2)) / 2
+    found = evaluate(aged(life, discount_rate=rate), replacement_time=age, digits=6)
+    assert is_near(found.cost, 1 + 4 * failed, 6)
+
+
+def test_an_age_beside_the_end_of_a_uniform_law():
+    life = "mixture(0.5: uniform(0.1, 0.3), 0.5: weibull(shape=1000, scale=0.01))"
+    # Half of the units outlive the age with the chance 1e-30 / 0.2.
+    case = rate_of(1, Expected(Piecewise((0, tau > T), (1, True))), life)
+    found = evaluate(case, age=Rational(3, 10) - Rational(1, 10**30), digits=6)
+    assert found.cost_rate == Decimal("4e29")
+
+
+def test_a_limit_at_zero_where_most_of_the_mass_is_closer_than_any_step():
+    """Failures cost 4 more, and there are none before an age of zero."""
+    age = symbols("age", positive=True)
+    criterion = Criterion.cost_rate(Expected(Piecewise((5, age > T), (1, True))), 1)
+    model = Model("own", {"lifetime": T}, {"age": age}, {}, [], criterion)
+    found = solve(scenario(model, lifetime="gamma(shape=0.0001, rate=1)"), 2)
+    assert (found.age, found.cost_rate) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("life", "square"),
+    [
+        (WEIBULL, lambda: 10**6 * mp.gamma(1.8)),
+        ("mixture(0.5: constant(0), 0.5: gamma(shape=0.5, rate=1))", lambda: mp.mpf(3) / 8),
+    ],
+)
+def test_an_optimum_far_beyond_the_life(life, square):
+    """Far out the cost is 10^14 + E T^2 - 2 m tau + tau^2."""
+    found = solve(rate_of(10**14 + Expected(Max(tau - T, 0) ** 2), tau, life), 20)
+    assert is_near(found.age, mp.sqrt(10**14 + square()), 14)
+
+
+def test_an_optimum_on_the_scale_of_an_exponential():
+    cost = 1 + tau + 10**12 * exp(-tau / 10**9) + Expected(Min(T, tau))
+    assert is_near(solve(rate_of(cost, 1, WEIBULL), 10).age, 10**9 * mp.log(1000))
+
+
+def test_an_optimum_far_in_the_tail():
+    """There the condition for an optimum is h(tau) m (c_f - c_p) = c_f."""
+    hazard = (10**12 + 1) / (1000 * mp.gamma(mp.mpf("1.4")))
+    found = solve(aged(WEIBULL, failure="1.000000000001"), 10)
+    assert is_near(found.replacement_time, 1000 * (400 * hazard) ** (mp.mpf(2) / 3))
+
+
+def test_a_search_that_ends_too_early_says_so():
+    assert "search ends" in solve(aged("weibull(shape=1.001, scale=1000)"), 3).reason
+
+
+@pytest.mark.parametrize("model", ["age-replacement", "park-sun-cost-rate"])
+def test_the_slope_of_a_cost_rate_is_drawn_with_its_own_sign(model):
+    values, slopes = (plot(model, kind).axes[0].lines[0] for kind in ("effectiveness", "slopes"))
+    rate, slope = values.get_ydata(), slopes.get_ydata()
+    rises = [(rate[i + 1] > rate[i - 1], slope[i] > 0) for i in range(5, 150, 12)]
+    assert {*rises} == {(True, True), (False, False)}
+
+
+def test_lambdify_at_five_thousand_digits():
+    length = lambdify(aged("exponential(mean=1)"), "L")
+    with mp.workdps(5000):
+        age = mp.mpf(1) / 3
+        assert abs(length(age) + mp.expm1(-age)) < mp.mpf(10) ** -4998
+    with pytest.raises(InputError, match="not negative"):
+        length(-1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 import sympy as sp
@@ -11,26 +11,25 @@ from flint import arb, fmpq, fmpq_poly
 from symbolic.calculus.atoms import (
     Cdf,
     LawFunction,
-    NotReducible,
     Overlap,
     RandomTime,
     Tail,
-    between_jumps,
     time_and_rate,
 )
-from symbolic.calculus.limits import lasting_part
-from symbolic.calculus.needs import Needs
 from symbolic.calculus.rational import as_fraction
 from symbolic.distributions import Distribution
-from symbolic.numeric.ball_law import BallLaw, ball_law, is_constant
+from symbolic.model.rewards import DISCOUNT_RATE
+from symbolic.numeric.ball_law import ball_law, is_constant
 from symbolic.numeric.ball_overlap import overlap
+from symbolic.numeric.ball_tails import BallLaw
 from symbolic.numeric.evaluator import Beside, Point, Stretch, knots_in, line
 from symbolic.numeric.folding import exact, fold, rational
-from symbolic.numeric.precision import centre, sign_of, working
+from symbolic.numeric.precision import centre, log2, sign_of, working
 from symbolic.numeric.quadrature import Age
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.numeric.scanning import SPARE_BITS, Scanner
+from symbolic.numeric.slope_terms import adds_delays, is_a_plain_density, own_scales, slope_terms
 
 _GUARD_BITS = 16
 
@@ -75,7 +74,7 @@ class BallEvaluator:
         return Real(enclose, self.rigour, equals, spare_bits=SPARE_BITS)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
-        more_gain, more_outlay = (_slope_terms(f, t) for f in (gain, outlay))
+        more_gain, more_outlay = (slope_terms(f, t) for f in (gain, outlay))
 
         def pulls(age: fmpq, bits: int) -> tuple[arb, arb]:
             top, bottom, *slopes = self.balls(
@@ -92,13 +91,13 @@ class BallEvaluator:
         knots = knots_in((gain, outlay), t, self._values, law_knots)
         lives, *delays = ([law for _, law in parts] for parts in self._laws.values())
         terms = [term for term in (*more_gain, *more_outlay) if term != 0]
-        if len(terms) == 1 and not knots and _is_a_plain_density(terms[0], t):
+        if len(terms) == 1 and not knots and is_a_plain_density(terms[0], t):
             with working(64):
                 up, down = pulls(lives[0].landmark(0), 64)
                 sign = sign_of(up - down)
             if sign:
                 return [Stretch(fmpq(0), None, sign, sign)]
-        is_added = _adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
+        is_added = adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
         all_delays = [law for laws in delays for law in laws]
         own_ages = self._ages_of_the_formula(gain, outlay, t)
         return Scanner(pulls, t, lives, all_delays, is_added, own_ages).over(knots)
@@ -106,7 +105,7 @@ class BallEvaluator:
     def _ages_of_the_formula(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[fmpq]:
         """Ages that the laws' quantiles may be far from: around the roots of the polynomial that
         the slope tends to, and around the time scale of each exponential."""
-        coefficients, rates = _own_scales(gain, outlay, t)
+        coefficients, rates = own_scales(gain, outlay, t)
         scales = [1 / abs(rate) for r in rates if (rate := line(r, dict(self._values))[0])]
         ages = [scale * fmpq(2) ** power for scale in scales for power in (-3, 0, 3, 6)]
         if len(coefficients) > 1:
@@ -121,6 +120,7 @@ class BallEvaluator:
         self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int
     ) -> list[arb]:
         """Values that share their atoms."""
+        bits += self._bits_lost_to_discounting
         with working(bits + _GUARD_BITS + self._bits_lost_to_age(point)) as precision:
             # Text hashes much faster than a fraction does.
             key = (
@@ -165,6 +165,17 @@ class BallEvaluator:
             if within > arb(2) ** -bits:
                 scale += 4 * within / (up_to - within)
         return closer + arb(0, (abs(near(bits) - closer) * scale).abs_upper())
+
+    @cached_property
+    def _bits_lost_to_discounting(self) -> int:
+        """A discounted length is (1 - exp(-delta t)) / delta, which cancels if delta t is small."""
+        lives = next(iter(self._laws.values()))
+        old_age = max(law.landmark(4) for _, law in lives)
+        if not (discount := self._values.get(DISCOUNT_RATE, 0) * old_age):
+            return 0
+        if (lost := -log2(discount)) > SPARE_BITS:
+            raise Unresolved("the discount rate is too small to tell from none")
+        return max(lost, 0) // 16 * 16
 
     def _bits_lost_to_age(self, point: Mapping[sp.Symbol, fmpq | arb]) -> int:
         """A survival of exp(-y) needs log y more bits, and as many again for the life left."""
@@ -267,45 +278,3 @@ class BallEvaluator:
             time, rate = time_and_rate(law)
             self._discounted[law] = self._laws[time], line(rate, dict(self._values))[0]
         return self._discounted[law]
-
-
-def _adds_delays(formulas: sp.Tuple, t: sp.Symbol, life: RandomTime) -> bool:
-    """Whether t is compared with anything but the life, or the life less a delay."""
-    for atom in (atom for atom in formulas.atoms(Tail, Overlap) if atom.has(t)):
-        is_plain = isinstance(atom, Tail) or (atom.args[3] > 0 and not atom.args[6].has(t))
-        if time_and_rate(atom.args[0])[0] != life or not is_plain:
-            return True
-    return False
-
-
-def _is_a_plain_density(term: sp.Expr, t: sp.Symbol) -> bool:
-    """Such a slope keeps its sign, and needs no scan."""
-    moving = term.as_independent(t, as_Add=False)[1]
-    return isinstance(moving, Tail) and moving.args[1:] == (-1, t)
-
-
-@lru_cache(maxsize=256)
-def _own_scales(
-    gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol
-) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
-    """The coefficients of the polynomial that the slope's numerator tends to, from the constant
-    on; and the rates of the exponentials in t."""
-    rates = {power.exp.diff(t) for power in sp.Tuple(gain, outlay).atoms(sp.exp)}
-    coefficients = []
-    with suppress(NotReducible):
-        top, bottom = (lasting_part(formula, t, Needs()) for formula in (gain, outlay))
-        slope = sp.expand(top.diff(t) * bottom - top * bottom.diff(t))
-        if slope.has(t) and slope.is_polynomial(t):
-            coefficients = [slope.coeff(t, power) for power in range(sp.degree(slope, t) + 1)]
-    return tuple(coefficients), tuple(rates)
-
-
-@lru_cache(maxsize=256)
-def _slope_terms(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...]:
-    """The derivative, as one term for each way of moving with t."""
-    slope = sp.expand(between_jumps(formula.diff(t)))
-    coefficients: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(slope):
-        constant, moving = term.as_independent(t, as_Add=False)
-        coefficients[moving] = coefficients.get(moving, 0) + constant
-    return tuple(constant * moving for moving, constant in coefficients.items())

@@ -2,7 +2,8 @@
 
 from flint import arb, fmpq
 
-from symbolic.numeric.ball_law import BallLaw, ball_where, is_constant
+from symbolic.numeric.ball_law import is_constant
+from symbolic.numeric.ball_tails import BallLaw, ball_where
 from symbolic.numeric.quadrature import WIDE, Age
 
 
@@ -40,5 +41,10 @@ def overlap(
     elif slope > 0 and 0 < WIDE * (start - birth) < other.cuts[-1]:
         # The law begins just before the range does, and so bends sharply at its start.
         corners.append(2 * start - birth)
+    if slope > 0 and (age := shift + slope * start) > law.cuts[-1] > law.knots[-1]:
+        # At a great age the law may be spent long before the other has begun.
+        reach = law.time_to_fail(arb(age)) / slope
+        if 0 < WIDE * reach < other.cuts[-1]:
+            corners.append(start + reach)
     rest = other.expectation(inner, other_discount, start, end, [birth, *corners], bits)
     return near_birth + rest

@@ -8,7 +8,7 @@ from math import inf, tanh
 import sympy as sp
 from flint import arb, fmpq
 
-from symbolic.numeric.ball_law import BallLaw
+from symbolic.numeric.ball_tails import BallLaw
 from symbolic.numeric.caveats import Doubt, SearchEnded, SlopeUnknown
 from symbolic.numeric.evaluator import Stretch
 from symbolic.numeric.precision import rising, sign_of, working
@@ -16,7 +16,7 @@ from symbolic.numeric.reals import Unresolved
 from symbolic.numeric.roots import Root
 
 SPARE_BITS = 800
-_SCAN_BITS = 24
+_SCAN_BITS = 20
 _SCORES = [-12, -8, -6, -5, -4, *(step / 3 for step in range(-10, 13)), 4.5, 5, 6, 7, 8, 11]
 _FAR_SCORES = [2.0 ** (2 + 2**step) for step in range(1, 9)]
 _EARLY_HALVINGS = [32, 128, 512, 2048, 8192]
@@ -51,7 +51,12 @@ class Scanner:
         inside = [age for age in ages if low < age and (high is None or age < high)]
         margin = min(low, high - low) * _BESIDE if high else low * _BESIDE
         ends = [low + margin, *([high - (high - low) * _BESIDE] if high else [])]
-        looks = {age: self._look(age, SPARE_BITS) for age in [*inside, *ends]}
+        looks: dict[fmpq, float | None] = {}
+        spare_bits = SPARE_BITS
+        for age in sorted([*inside, *ends], reverse=True):
+            looks[age] = self._look(age, spare_bits if age else _SPARE_BITS_IF_FLAT)
+            # What hides the sign at one age mostly does so at the next, and precision is dear.
+            spare_bits = _SPARE_BITS_IF_FLAT if looks[age] is None else SPARE_BITS
         seen = {age: balance or 0.0 for age, balance in looks.items()}
         doubts: list[Doubt] = []
         if unknown := [age for age in inside if looks[age] is None]:
@@ -123,7 +128,9 @@ class Scanner:
             if not (_heads_for_zero(before, last) or score == _FAR_SCORES[0]):
                 return
             if age > max(seen):
-                seen[age] = self._look(age) or 0.0
+                if (balance := self._look(age)) is None and _heads_for_zero(before, last):
+                    break
+                seen[age] = balance or 0.0
         if before * seen[furthest := max(seen)] > 0:
             yield SearchEnded(self.variable, furthest)
 
