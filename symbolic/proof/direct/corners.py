@@ -1,0 +1,125 @@
+"""Where an expression may have a corner, a jump or a pole.
+
+These are only hints: quadrature splits its range there, and finds any others by halving.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache, lru_cache
+from itertools import combinations, islice, product
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from symbolic.calculus.atoms import Cdf, RandomTime, Tail
+from symbolic.calculus.quantities import Quantity
+
+_MOST_BRANCHES = 16
+_MOST_CORNERS = 60
+_CORNER_AT_ZERO = (sp.Abs, sp.sign, sp.Heaviside, sp.log, sp.Pow)
+
+
+class Corners:
+    """`knots` are the ages at which each law has a corner. `written_out` gives a node that has no
+    rule here, such as an expectation, in terms of those that have."""
+
+    def __init__(
+        self,
+        quantities: Mapping[str, Quantity],
+        knots: Mapping[RandomTime, Iterable[sp.Expr]],
+        written_out: Callable[[sp.Expr], sp.Expr] = lambda expr: expr,
+    ) -> None:
+        self._quantities, self._knots, self._written_out = quantities, knots, written_out
+        self.forms = cache(self._forms)
+        self.places = cache(self._places)
+
+    def _forms(self, expr: sp.Basic) -> tuple[sp.Expr, ...]:
+        """Expressions, one of which is zero wherever `expr` is not smooth."""
+        found = (form for form in self._search(self._written_out(expr)) if form.free_symbols)
+        return tuple(islice(dict.fromkeys(found), _MOST_CORNERS))
+
+    def _places(self, expr: sp.Basic, x: sp.Symbol) -> tuple[sp.Expr, ...]:
+        """The values of x at which `expr` may not be smooth."""
+        return _roots(self.forms(expr), x)
+
+    def _search(self, expr: sp.Basic) -> Iterator[sp.Expr]:
+        if isinstance(expr, sp.Integral):
+            yield from self._of_integral(expr)
+            return
+        if isinstance(expr, sp.Subs):
+            yield from self._moved(expr.expr, expr.variables, expr.point)
+            return
+        for part in expr.args:
+            yield from self.forms(part)
+        if isinstance(expr, AppliedUndef) and (quantity := self._quantities.get(expr.name)):
+            yield from self._moved(quantity.definition, quantity.arguments, expr.args)
+        elif isinstance(expr, Tail | Cdf):
+            knots = self._knots.get(expr.args[0], [0])
+            yield from (age - knot for age in _branches(expr.args[-1]) for knot in knots)
+        elif isinstance(expr, sp.Min | sp.Max | Relational):
+            for first, second in combinations(expr.args, 2):
+                yield from (a - b for a, b in product(_branches(first), _branches(second)))
+        elif isinstance(expr, _CORNER_AT_ZERO):
+            yield from _branches(expr.args[0])
+
+    def _of_integral(self, integral: sp.Integral) -> Iterator[sp.Expr]:
+        """An integral has a corner where two of its limits and its integrand's corners meet."""
+        body, (x, *ends) = outermost(integral)
+        forms = self.forms(body)
+        yield from (form for form in forms if x not in form.free_symbols)
+        yield from (form for end in ends for form in self.forms(end))
+        limits = [b for end in ends for b in _branches(end) if not b.has(sp.oo, -sp.oo)]
+        marks = dict.fromkeys([*limits, *_roots(forms, x)])
+        yield from (a - b for a, b in combinations(marks, 2))
+
+    def _moved(
+        self, body: sp.Expr, symbols: Iterable[sp.Symbol], places: Iterable[sp.Expr]
+    ) -> Iterator[sp.Expr]:
+        values = dict(zip(symbols, places, strict=False))
+        infinite = {symbol for symbol, place in values.items() if place.has(sp.oo, -sp.oo)}
+        for form in self.forms(body):
+            if infinite.isdisjoint(form.free_symbols):
+                yield from _branches(form.xreplace(values))
+
+
+@lru_cache(maxsize=4096)
+def outermost(integral: sp.Integral) -> tuple[sp.Expr, sp.Tuple]:
+    """A multiple integral as its outermost integrand, and that variable with its limits."""
+    *inner, outer = integral.limits
+    return (sp.Integral(integral.function, *inner) if inner else integral.function), outer
+
+
+@lru_cache(maxsize=4096)
+def _branches(expr: sp.Expr) -> tuple[sp.Expr, ...]:
+    """What an expression may come to, once each minimum, maximum and case is chosen."""
+    if not expr.has(sp.Min, sp.Max, sp.Piecewise, sp.Integral, sp.Derivative, sp.Subs):
+        return (expr,)
+    if isinstance(expr, sp.Min | sp.Max):
+        found: Iterable[sp.Expr] = (b for choice in expr.args for b in _branches(choice))
+    elif isinstance(expr, sp.Piecewise):
+        found = (b for choice, _ in expr.args for b in _branches(choice))
+    elif expr.is_Add or expr.is_Mul:
+        found = (expr.func(*chosen) for chosen in product(*map(_branches, expr.args)))
+    else:
+        found = ()
+    return tuple(dict.fromkeys(islice(found, _MOST_BRANCHES)))
+
+
+def _roots(forms: Iterable[sp.Expr], x: sp.Symbol) -> tuple[sp.Expr, ...]:
+    roots = (_root(form, x) for form in forms if x in form.free_symbols)
+    return tuple(dict.fromkeys(root for root in roots if root is not None))
+
+
+@lru_cache(maxsize=16_384)
+def _root(form: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
+    """Where a form is zero, if it is linear in x."""
+    slope, offset = [], []
+    for term in sp.Add.make_args(sp.expand_mul(form)):
+        factors = sp.Mul.make_args(term)
+        if x in factors:
+            slope.append(sp.Mul(*(factor for factor in factors if factor != x)))
+        else:
+            offset.append(term)
+    if not slope or sp.Tuple(*slope, *offset).has(x):
+        return None
+    return -sp.Add(*offset) / sp.Add(*slope)

@@ -1,0 +1,349 @@
+"""The value of an expression as it is written: one rule for each kind of node."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache, reduce
+from operator import add, mul
+from statistics import geometric_mean
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from symbolic.calculus.atoms import Cdf, LawFunction, RandomTime, Tail
+from symbolic.calculus.quantities import Quantity, hidden_symbols
+from symbolic.distributions import Distribution
+from symbolic.model.rewards import Accrued, Expected, with_discounting
+from symbolic.proof.direct.corners import Corners, outermost
+from symbolic.proof.direct.differences import differentiate, limit_at_infinity
+from symbolic.proof.direct.estimates import NO_VALUE, Array, Estimate, Sampler, apply, choose
+from symbolic.proof.direct.laws import float_law
+from symbolic.proof.direct.quadrature import Effort, gauss_legendre, integrate, tanh_sinh
+
+_Scope = Mapping[sp.Symbol, Estimate]
+_ZERO, _ONE = Estimate.of(0), Estimate.of(1)
+_FAR = 32  # A limit at infinity is sought from this many scales on.
+_LARGEST_REMEMBERED = 100
+
+
+class NoRule(Exception):
+    """An expression cannot be evaluated at any law or point. The message says why."""
+
+
+class TooMuchWork(Exception):
+    """An expression needs more samples than its method allows."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """`effort(depth)` is for integrals nested that deep. Its `unit` of length is a multiple of the
+    laws' own, so that two methods share no node. `most_samples` is for one expression."""
+
+    name: str
+    effort: Callable[[int], Effort]
+    unit: float = 1.0
+    seeks_corners: bool = True
+    most_samples: int = 3 * 10**7
+
+
+def _gauss_effort(depth: int) -> Effort:
+    nodes, tolerance, halvings = {1: (24, 1e-12, 40), 2: (24, 1e-10, 12), 3: (16, 1e-8, 6)}.get(
+        depth, (12, 1e-6, 3) if depth == 4 else (8, 1e-5, 1)
+    )
+    return Effort(gauss_legendre(nodes), tolerance, halvings)
+
+
+def _tanh_sinh_effort(depth: int) -> Effort:
+    steps, tolerance, halvings = {1: (8, 1e-12, 40), 2: (8, 1e-9, 8)}.get(depth, (4, 1e-6, 2))
+    return Effort(tanh_sinh(steps), tolerance, halvings)
+
+
+GAUSS = Method("Gauss-Legendre quadrature", _gauss_effort)
+TANH_SINH = Method("tanh-sinh quadrature", _tanh_sinh_effort, unit=0.7)
+
+
+class DirectEvaluator:
+    """Expressions at concrete laws. A quantity has a value only where its non-negative arguments
+    are so, and where those forms of the `domain` that are in its arguments are non-negative.
+
+    `samples` counts the work done so far.
+    """
+
+    def __init__(
+        self,
+        laws: Mapping[RandomTime, Distribution],
+        quantities: Mapping[str, Quantity],
+        domain: Sequence[sp.Expr],
+        method: Method,
+    ) -> None:
+        self.method, self.samples = method, 0
+        self._laws = {time: float_law(law) for time, law in laws.items()}
+        self._quantities, self._domain = quantities, domain
+        means = [law.mean for law in self._laws.values() if law.mean > 0]
+        self.scale = geometric_mean(means or [1.0]) * method.unit
+        self._written_out = cache(self._write_out)
+        self._symbols = cache(self._find_symbols)
+        self._depth = cache(self._find_depth)
+        knots = {time: law.knots for time, law in self._laws.items()}
+        self._corners = Corners(quantities, knots, self._written_out)
+        self._remembered: dict[tuple[object, ...], Estimate] = {}
+        self._nesting = self._last_sample = 0
+
+    def value(self, expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> Estimate:
+        """One number, which is NaN where the expression has no value."""
+        self._nesting, self._last_sample = 0, self.samples + self.method.most_samples
+        with np.errstate(all="ignore"):
+            return self._value(expr, {symbol: _number(at) for symbol, at in point.items()})
+
+    def _value(self, expr: sp.Expr, scope: _Scope) -> Estimate:
+        if expr.is_Symbol:
+            if expr not in scope:
+                raise NoRule(f"{expr} is random, and stands outside an expectation")
+            return scope[expr]
+        if expr.is_Atom:
+            return _number(expr)
+        expr = self._written_out(expr)
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, (self._value(a, scope) for a in expr.args))
+        if isinstance(expr, sp.Integral | sp.Derivative | sp.Subs | AppliedUndef):
+            return self._recalled(expr, scope)
+        if isinstance(expr, Tail | Cdf):
+            return self._law_function(expr, scope)
+        if isinstance(expr, sp.Piecewise):
+            return self._cases(expr, scope)
+        if not (expr.is_Pow or expr.is_Function) or isinstance(expr, LawFunction):
+            raise NoRule(f"there is no rule for a {type(expr).__name__}")
+        return _function(expr, [self._value(argument, scope) for argument in expr.args])
+
+    def _recalled(self, expr: sp.Expr, scope: _Scope) -> Estimate:
+        """The costly nodes are worked out once for each point."""
+        scope = {symbol: scope[symbol] for symbol in self._symbols(expr) if symbol in scope}
+        if any(np.size(at.value) > _LARGEST_REMEMBERED for at in scope.values()):
+            return self._costly(expr, scope)
+        key = (expr, self._nesting, *((s, at.value.tobytes()) for s, at in scope.items()))
+        if key not in self._remembered:
+            self._remembered[key] = self._costly(expr, scope)
+        return self._remembered[key]
+
+    def _costly(self, expr: sp.Expr, scope: _Scope) -> Estimate:
+        if isinstance(expr, AppliedUndef):
+            return self._call(expr, scope)
+        if isinstance(expr, sp.Subs):
+            return self._at(expr.expr, dict(zip(expr.variables, expr.point, strict=True)), scope)
+        rule = self._integral if isinstance(expr, sp.Integral) else self._derivative
+        return _like(scope, rule(expr, scope))
+
+    def _call(self, call: AppliedUndef, scope: _Scope) -> Estimate:
+        quantity = self._quantities.get(call.name)
+        if quantity is None or len(quantity.arguments) != len(call.args):
+            raise NoRule(f"{call} is not defined")
+        places = dict(zip(quantity.arguments, call.args, strict=True))
+        value = self._at(quantity.definition, places, scope)
+        for form in self._domain:
+            if form.free_symbols <= {*places} and not sp.Tuple(*call.args).has(sp.oo):
+                value = _where_nonnegative(self._at(form, places, scope), value)
+        return value
+
+    def _at(self, body: sp.Expr, places: Mapping[sp.Symbol, sp.Expr], scope: _Scope) -> Estimate:
+        """The body with values for its symbols. Infinite ones are limits, the last taken first."""
+        infinite = [symbol for symbol, place in places.items() if place is sp.oo]
+        values = {s: self._value(at, scope) for s, at in places.items() if s not in infinite}
+        value = self._limit(body, infinite, {**scope, **values})
+        for symbol, at in values.items():
+            value = _where_nonnegative(at, value) if symbol.is_nonnegative else value
+        return value
+
+    def _limit(self, body: sp.Expr, growing: Sequence[sp.Symbol], scope: _Scope) -> Estimate:
+        if not growing:
+            return self._value(body, scope)
+        x, *later = growing
+        scope = {symbol: at for symbol, at in scope.items() if symbol not in growing}
+        corners = self._places(body, x, scope)
+        furthest = reduce(np.fmax, [*corners, *(abs(at.value) for at in scope.values())], 0.0)
+        start = np.broadcast_to(2 * furthest + _FAR * self.scale, _count(scope))
+        sampler = self._sampler(x, scope, lambda inside: self._limit(body, later, inside))
+        return _like(scope, limit_at_infinity(sampler, start))
+
+    def _integral(self, integral: sp.Integral, scope: _Scope) -> Estimate:
+        if any(len(limit) != 3 for limit in integral.limits):
+            raise NoRule("an integral has no limits")
+        body, (x, *ends) = outermost(integral)
+        if x in self._hidden(body) and not isinstance(x, RandomTime):
+            raise NoRule(f"{x} is integrated over, and is also free in a definition")
+        low, high = (self._value(end, scope).spread(_count(scope)) for end in ends)
+        cuts = self._places(body, x, scope)
+        effort = self.method.effort(self._nesting + 1 + self._depth(body))
+        sampler = self._sampler(x, scope, lambda inside: self._value(body, inside))
+        self._nesting += 1
+        value = integrate(sampler, low, high, cuts, self.scale, effort)
+        self._nesting -= 1
+        return value
+
+    def _derivative(self, derivative: sp.Derivative, scope: _Scope) -> Estimate:
+        *inner, (x, order) = derivative.variable_count
+        if not (x.is_Symbol and order.is_Integer):
+            raise NoRule(f"a derivative in {x} is not one of a whole order in a symbol")
+        if x not in scope:
+            return _ZERO.spread(_count(scope))
+        body = sp.Derivative(derivative.expr, *inner) if inner else derivative.expr
+        at = scope[x].spread(_count(scope))
+        length = np.where(at.value == 0, self.scale, np.minimum(abs(at.value), 4 * self.scale))
+        sampler = self._sampler(x, scope, lambda inside: self._value(body, inside))
+        return differentiate(sampler, at, int(order), length * self.method.unit)
+
+    def _sampler(self, x: sp.Symbol, scope: _Scope, body: Callable[[_Scope], Estimate]) -> Sampler:
+        def sampler(which: Array, at: Estimate) -> Estimate:
+            self.samples += len(which)
+            if self.samples > self._last_sample:
+                raise TooMuchWork
+            return body({**{symbol: value[which] for symbol, value in scope.items()}, x: at})
+
+        return sampler
+
+    def _places(self, body: sp.Expr, x: sp.Symbol, scope: _Scope) -> list[Array]:
+        """The values of x at which the body may have a corner."""
+        found = []
+        for place in self._corners.places(body, x) if self.method.seeks_corners else ():
+            with suppress(NoRule):
+                found.append(self._value(place, scope).value)
+        return found
+
+    def _law_function(self, function: Tail | Cdf, scope: _Scope) -> Estimate:
+        time, *_, age = function.args
+        if time not in self._laws:
+            raise NoRule(f"there is no rule for {function}")
+        law = self._laws[time]
+        if function == time.mean:
+            return Estimate.of(law.mean)
+        if isinstance(function, Cdf):
+            return _ONE - law.survival_derivative(0, self._value(age, scope))
+        order = -int(function.args[1])
+        value = law.survival_derivative(order, self._value(age, scope))
+        return -value if order % 2 else value
+
+    def _cases(self, cases: sp.Piecewise, scope: _Scope) -> Estimate:
+        value = NO_VALUE
+        for choice, condition in reversed(cases.args):
+            value = choose(self._holds(condition, scope), self._value(choice, scope), value)
+        return value
+
+    def _holds(self, condition: sp.Basic, scope: _Scope) -> Array:
+        if isinstance(condition, Relational):
+            left, right = (self._value(side, scope).value for side in condition.args)
+            return _COMPARISONS[condition.rel_op](left, right)
+        if isinstance(condition, sp.And | sp.Or):
+            join = np.logical_and if isinstance(condition, sp.And) else np.logical_or
+            return reduce(join, (self._holds(part, scope) for part in condition.args))
+        if condition not in (sp.true, sp.false):
+            return self._holds(_as_and_or(condition), scope)
+        return bool(condition)
+
+    def _write_out(self, expr: sp.Basic) -> sp.Basic:
+        """The definition of a node that has no rule of its own, in terms of those that have."""
+        if isinstance(expr, Expected):
+            return self._expectation(expr.args[0])
+        if isinstance(expr, Accrued):
+            return with_discounting(expr)
+        if isinstance(expr, Tail | Cdf) and expr.args[-1] is sp.oo:
+            age = sp.Dummy("age", real=True)
+            return sp.Subs(expr.func(*expr.args[:-1], age), age, sp.oo)
+        if isinstance(expr, Tail) and expr.args[1] > 0 and expr.args[1:] != (1, 0):
+            (law, order, start), age = expr.args, sp.Dummy("age", real=True)
+            return sp.Integral(Tail(law, order - 1, age), (age, start, sp.oo))
+        return expr
+
+    def _expectation(self, reward: sp.Expr) -> sp.Expr:
+        """The integral of the reward over the law of each time in it."""
+        ages = {function: function.args[-1] for function in reward.atoms(Tail, Cdf)}
+        for time in sorted(reward.xreplace(ages).atoms(RandomTime), key=str):
+            masses = (chance * sp.Subs(reward, time, at) for at, chance in self._laws[time].masses)
+            reward = sp.Integral(reward * time.pdf(time), (time, 0, sp.oo)) + sum(masses)
+        return reward
+
+    def _hidden(self, expr: sp.Expr) -> set[sp.Symbol]:
+        return hidden_symbols(expr, self._quantities) if expr.has(AppliedUndef) else set()
+
+    def _find_symbols(self, expr: sp.Expr) -> list[sp.Symbol]:
+        moving = expr.variables if isinstance(expr, sp.Derivative) else ()
+        return sorted(expr.free_symbols | self._hidden(expr) | {*moving}, key=str)
+
+    def _find_depth(self, expr: sp.Basic) -> int:
+        """How deep its integrals are nested, those in its quantities included."""
+        expr = self._written_out(expr)
+        parts: Iterable[sp.Basic] = expr.args
+        if isinstance(expr, AppliedUndef) and expr.name in self._quantities:
+            parts = [*parts, self._quantities[expr.name].definition]
+        own = len(expr.limits) if isinstance(expr, sp.Integral) else 0
+        return own + max(map(self._depth, parts), default=0)
+
+
+_COMPARISONS = {
+    "<": np.less, "<=": np.less_equal, "==": np.equal,
+    ">": np.greater, ">=": np.greater_equal, "!=": np.not_equal,
+}  # fmt: skip
+_FUNCTIONS: dict[type, Callable[..., Array]] = {
+    sp.Pow: np.power, sp.log: np.log, sp.Abs: np.abs, sp.sign: np.sign, sp.Heaviside: np.heaviside,
+    sp.sin: np.sin, sp.cos: np.cos, sp.tan: np.tan, sp.atan: np.arctan,
+    sp.sinh: np.sinh, sp.cosh: np.cosh, sp.tanh: np.tanh, sp.floor: np.floor, sp.ceiling: np.ceil,
+}  # fmt: skip
+
+
+def _function(expr: sp.Expr, arguments: list[Estimate]) -> Estimate:
+    if isinstance(expr, sp.exp):
+        return arguments[0].exp()
+    if expr.is_Pow and expr.exp.is_Integer and expr.exp != 0:
+        return arguments[0].whole_power(int(expr.exp))
+    if isinstance(expr, sp.Min | sp.Max):
+        pick = np.minimum if isinstance(expr, sp.Min) else np.maximum
+        value = reduce(pick, (argument.value for argument in arguments))
+        # An argument that is plainly not the one picked adds no error.
+        errors = (np.where(abs(a.value - value) <= a.error, a.error, 0) for a in arguments)
+        return Estimate(value, reduce(np.maximum, errors)[()])
+    if isinstance(expr, sp.DiracDelta):
+        raise NoRule("there is no rule for a DiracDelta")
+    return apply(_FUNCTIONS.get(expr.func) or _by_sympy(expr.func), *arguments)
+
+
+@cache
+def _by_sympy(function: type) -> Callable[..., Array]:
+    """Any other function that SymPy can give a number for, one sample at a time."""
+
+    def one(*arguments: float) -> float:
+        with suppress(TypeError, ValueError, ArithmeticError):
+            return float(function(*map(sp.Float, arguments)))
+        return math.nan
+
+    return np.vectorize(one, otypes=[float])
+
+
+def _as_and_or(condition: sp.Basic) -> sp.Basic:
+    if (plain := sp.to_nnf(condition, simplify=False)) == condition:
+        raise NoRule(f"there is no rule for the condition {condition}")
+    return plain
+
+
+@cache
+def _number(number: sp.Expr) -> Estimate:
+    if number is sp.nan or not number.is_extended_real:
+        return NO_VALUE
+    value = float(number)
+    # A number that a double cannot hold is neither zero nor infinite.
+    is_out_of_range = number.is_finite and number != 0 and not 1e-300 < abs(value) < 1e300
+    return NO_VALUE if is_out_of_range else Estimate.of(value)
+
+
+def _where_nonnegative(condition: Estimate, value: Estimate) -> Estimate:
+    return choose(condition.value >= -condition.error, value, NO_VALUE)
+
+
+def _count(scope: _Scope) -> int:
+    """At how many points at once an expression is being evaluated."""
+    return max((np.size(at.value) for at in scope.values()), default=1)
+
+
+def _like(scope: _Scope, values: Estimate) -> Estimate:
+    """One number for a scope of single numbers, else the array."""
+    return values if any(np.ndim(at.value) for at in scope.values()) else values[0]

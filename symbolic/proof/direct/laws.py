@@ -1,0 +1,96 @@
+"""A law's density and survival function in doubles, straight from its formula."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from symbolic.distributions import Constant, Distribution, Gamma, Uniform
+from symbolic.proof.direct.estimates import ROUNDING, UNDERFLOW, Array, Estimate, apply
+
+_Function = Callable[[Array], Array]
+_AGE = sp.Symbol("age", positive=True)
+_ACCURACY = 64 * ROUNDING
+_SPECIAL = {"erfc": np.vectorize(math.erfc, otypes=[float])}
+
+
+class FloatLaw:
+    """`masses` are the values that it takes with positive probability, each with that probability.
+    The density is that of the rest, and has its corners at the `knots`."""
+
+    def __init__(self, law: Distribution) -> None:
+        self.mean = float(law.mean)
+        parts = law.components
+        self.masses = [(part.value, weight) for weight, part in parts if isinstance(part, Constant)]
+        ends = (part.parameters for _, part in parts if isinstance(part, Constant | Uniform))
+        self.knots = frozenset({sp.S.Zero}.union(*ends))
+        self._parts = [(float(weight), part) for weight, part in parts]
+
+    @cached_property
+    def density_at_zero(self) -> float:
+        """NaN if the density is infinite there."""
+        with np.errstate(all="ignore"):
+            return float(self.survival_derivative(1, Estimate.of(0)).value) * -1
+
+    def survival_derivative(self, order: int, t: Estimate) -> Estimate:
+        """P(time >= t) for order 0, minus the density for order 1, and so on."""
+        terms = [(weight, _derivative(part, order)) for weight, part in self._parts]
+
+        def function(age: Array) -> Array:
+            alive = np.maximum(age, 0)
+            value = sum(weight * term(alive) for weight, term in terms)
+            return np.where(age <= 0, 1.0, value) if order == 0 else np.where(age < 0, 0.0, value)
+
+        # Only a cancelling argument or a corner makes the error worth two more evaluations.
+        if len(self.knots) > 1 or np.any(t.error > 1e3 * ROUNDING * abs(t.value)):
+            found = apply(function, t)
+        else:
+            found = Estimate(function(t.value)[()], 0.0)
+        size = abs(found.value)
+        # exp(-y) inherits y times the relative error of y.
+        exponent = -np.log(np.clip(size, UNDERFLOW, 1 / math.e))
+        return Estimate(found.value, found.error + _ACCURACY * size * exponent + UNDERFLOW)
+
+
+@lru_cache(maxsize=256)
+def float_law(law: Distribution) -> FloatLaw:
+    return FloatLaw(law)
+
+
+@lru_cache(maxsize=1024)
+def _derivative(law: Distribution, order: int) -> _Function:
+    """That derivative of the survival function of a law that is no mixture, at ages >= 0."""
+    if isinstance(law, Gamma) and order < 2:
+        shape, rate = float(law.shape), float(law.rate)
+        if order:
+            return lambda t: -rate * _poisson(shape - 1, rate * t)
+        return lambda t: _upper_gamma(shape, rate * t)
+    formula = sp.lambdify(_AGE, law.survival(_AGE).diff(_AGE, order), [_SPECIAL, "numpy"], cse=True)
+
+    def function(t: Array) -> Array:
+        value = formula(np.asarray(t)) + np.zeros_like(t)
+        # At a great age the formula may be infinity times zero.
+        return np.where(np.isnan(value) & (t > 0), 0.0, value)
+
+    return function
+
+
+def _poisson(count: float, x: Array) -> Array:
+    """x^count exp(-x) / count!"""
+    return np.exp(count * np.log(x) - x - math.lgamma(count + 1)) if count else np.exp(-x)
+
+
+def _upper_gamma(shape: float, x: Array) -> Array:
+    """The regularised upper incomplete gamma function: a sum of Poisson terms for a whole shape."""
+    if not shape.is_integer():
+        return np.vectorize(lambda y: float(mpmath.gammainc(shape, y, regularized=True)))(x)
+    if shape > 20:
+        return sum(_poisson(count, x) for count in range(int(shape)))
+    x = np.minimum(x, 1e3)
+    total = 1.0
+    for count in range(int(shape) - 1, 0, -1):
+        total = 1 + total * x / count
+    return total * np.exp(-x)
