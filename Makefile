@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs
+.PHONY: run test test-long lint docs
 
 run: .venv/for-run
 	$(BIN)/sparesym verify park-sun
@@ -10,6 +10,9 @@ run: .venv/for-run
 
 test: .venv/for-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup
+
+test-long: .venv/for-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.two_routes
 
 lint: .venv/for-test
 	$(BIN)/ruff check .

@@ -121,7 +121,7 @@ def test_what_is_ambiguous_or_too_large_is_unread(latex, reason):
         (r"\left. \frac{F(t)}{F(t)} \right|_{t=0} = 1", "undecided"),
         (r"{a + b}^2 = (a + b)^2", "unread"),
         (r"\int_0^T 2 dF(t) = F(T) \text{ by Lemma } 2", "unread"),
-        (r"\max(\ln(t - 2), 0) = 1", "undecided"),
+        (r"\max(\ln(t - 2), 0) = 1", "refuted"),
         (r"\int_0^{kT} dF(t) = \bar F(kT)", "refuted"),
         (r"\pi = 22/7", "refuted"),
     ],

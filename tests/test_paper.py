@@ -27,6 +27,7 @@ def test_the_verdicts(audit):
         assert claim.get("repair", claim)["scope"] == "all"
     assert [audit[id].verdict for id in ("theorem-3", "corollary", "example")] == ["proved"] * 3
     assert audit.exit_status == 0
+    assert all(claim.cross_check.digits >= 4 for claim in audit if claim.verdict != "malformed")
 
 
 @pytest.mark.parametrize(

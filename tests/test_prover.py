@@ -76,6 +76,7 @@ def test_no_true_identity_is_refuted(part):
         ),
         (Integral(F(t) * g(t) + G(t) * f(t), (t, 0, oo)), 1),
         (Integral(F(t) * f(t), (t, 0, t0)), F(t0) ** 2 / 2),
+        (Integral(Min(t, t0), (t, 0, t1)), Min(t0, t1) * (t1 - Min(t0, t1) / 2)),
         (Integral(Y.survival(t), (t, -1, oo)), Y.mean + 1),
         (Integral(exp(-t) * f(t), (t, 0, oo)), 1 - Integral(exp(-t) * Fbar(t), (t, 0, oo))),
         (exp(-Integral(f(t) / Fbar(t), (t, 0, t0))), Fbar(t0)),
@@ -100,6 +101,8 @@ def test_true_claims_are_proved(left, right):
         (f(0), 0),  # True of every Erlang law of shape 2 and up.
         (m, m + Rational(1, 10**400) * F(t0)),
         (log(Fbar(t0)), -F(t0)),
+        (Integral(t * f(t) / Fbar(t), (t, 0, t0)), -log(Fbar(t0))),
+        (Integral(sin(t) * f(t), (t, 0, oo)), 0),
         (Integral(f(t), (t, t0 - t1, oo)), 1),
         (Integral(Min(t, t0) * f(t), (t, 0, t1)), Integral(t * f(t), (t, 0, t1))),
         (Integral(f(t) / Fbar(t), (t, 0, t0)), log(Fbar(t0))),
@@ -123,19 +126,15 @@ def test_a_counterexample_has_the_true_values():
     ("left", "right"),
     [
         (Integral(F(t), (t, 0, oo)), m),
-        (Integral(t * f(t) / Fbar(t), (t, 0, t0)), -log(Fbar(t0))),
         (Integral(f(t) / Fbar(t), (t, 0, oo)), 1),
-        # Which of t0 and t1 comes first?
-        (Integral(Min(t, t0), (t, 0, t1)), Min(t0, t1) * (t1 - Min(t0, t1) / 2)),
         (exp(log(-t0, evaluate=False), evaluate=False), -t0),
-        (Integral(sin(t) * f(t), (t, 0, oo)), 0),
         (Integral(Derivative(f(t), t), (t, -1, 1)), f(1)),  # A density may jump at zero.
         ((m - Integral(Fbar(t), (t, 0, oo))) / (1 - F(t0) - Fbar(t0)), 0),
     ],
 )
 def test_what_is_outside_the_class_is_undecided_with_a_reason(left, right):
     claim = prove(left, right)
-    assert claim.verdict == "undecided"
+    assert claim.outcome == "undecided"
     assert claim.reason
     with pytest.raises(TypeError):
         bool(claim)

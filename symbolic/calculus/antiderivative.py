@@ -51,6 +51,8 @@ def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
     if (hazard := _of_hazard(product, x)) is not None:
         return hazard
     power, rate, tails = factors_in(product, x)
+    if rate == 0 and len(tails) == 1 and isinstance(tails[0], Overlap):
+        return _of_overlap(power, tails[0], x)
     if len(tails) > 2 or not all(_is_plain_tail(tail, x) for tail in tails):
         raise NotReducible(
             f"the integrand {product} is not a polynomial in {x} times at most two of the laws' "
@@ -123,8 +125,9 @@ def _of_two_tails(power: int, rate: sp.Expr, inner: Tail, outer: Tail, x: sp.Sym
     y = outer.args[2]
     slope, offset = slope_and_offset(y, x)
     other = _discounted(outer, rate / slope)
-    if (law, order, argument, power) == (other, 0, y, 0):
-        return -(inner**2) / (2 * slope)
+    scale = sp.exp(rate * offset / slope)
+    if (law, argument) == (other, y) and order >= 0 and order % 2 == 0:
+        return scale * _of_one_law(power, inner, -1, x)
     inner_slope, inner_offset = slope_and_offset(argument, x)
     ratio = inner_slope / slope
     shift = sp.expand(inner_offset - ratio * offset)
@@ -135,11 +138,42 @@ def _of_two_tails(power: int, rate: sp.Expr, inner: Tail, outer: Tail, x: sp.Sym
         * Overlap(law, order, shift, ratio, other, j, y)
         for j in range(power + 1)
     )
-    return -sp.exp(rate * offset / slope) * sp.Add(*terms) / slope ** (power + 1)
+    return -scale * sp.Add(*terms) / slope ** (power + 1)
 
 
-def _by_parts(integrated: sp.Expr, tail: Tail, x: sp.Symbol) -> sp.Expr:
-    return integrated * tail - antiderivative(integrated * tail.diff(x), x)
+def _of_one_law(power: int, high: Tail, j: int, x: sp.Symbol) -> sp.Expr:
+    """For x^power S_i S_j, where S_i is `high`, S_j has its law and argument, and i - j is odd.
+
+    Integration by parts brings the orders together, and S_i S_(i-1) is the slope of -S_i^2 / 2.
+    """
+    law, order, argument = high.args
+    slope = slope_and_offset(argument, x)[0]
+    raised = Tail(law, j + 1, argument)
+    primitive = -high * raised / slope
+    ends = x**power * primitive - antiderivative(power * x ** (power - 1) * primitive, x)
+    if raised == high:
+        return ends / 2
+    return ends - _of_one_law(power, Tail(law, order - 1, argument), j + 1, x)
+
+
+def _of_overlap(power: int, overlap: Overlap, x: sp.Symbol) -> sp.Expr:
+    """For x^power times an overlap whose shift or start is linear in x, by parts.
+
+    The slope of an overlap in its shift is minus the overlap of one order less.
+    """
+    law, order, shift, *rest, start = overlap.args
+    speed, start_speed = (slope_and_offset(part, x)[0] for part in (shift, start))
+    if sp.Tuple(law, *rest).has(x) or not (speed.is_Rational and start_speed.is_Rational):
+        raise NotReducible(f"there is no rule for the integral of {overlap} over {x}")
+    if speed == 0:
+        return _by_parts(_of_weight(power, sp.S.Zero, x), overlap, x)
+    higher = Overlap(law, order + 1, shift, *rest, start)
+    others = power * x ** (power - 1) * higher - x**power * higher.integrand(start) * start_speed
+    return (antiderivative(others, x) - x**power * higher) / speed
+
+
+def _by_parts(integrated: sp.Expr, atom: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return integrated * atom - antiderivative(integrated * atom.diff(x), x)
 
 
 def _discounted(density: Tail, rate: sp.Expr) -> sp.Expr:

@@ -216,7 +216,16 @@ class NotReducible(Exception):
 
 
 class SignUnknown(NotReducible):
-    """It might be reduced where more is known of the order of its symbols."""
+    """It might be reduced where more is known of the order of its symbols, such as the sign of
+    `form`."""
+
+    def __init__(self, message: str, form: sp.Expr | None = None) -> None:
+        super().__init__(message)
+        self.form = form
+
+
+class Diverges(NotReducible):
+    """An integral or a limit is infinite."""
 
 
 T = RandomTime("T", "f", "F", "m")

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symbolic.calculus.antiderivative import factors_in, slope_and_offset
-from symbolic.calculus.atoms import NotReducible, Overlap, Tail, sign_of_rate
+from symbolic.calculus.atoms import Diverges, NotReducible, Overlap, Tail, sign_of_rate
 from symbolic.calculus.below_zero import below_zero
 from symbolic.calculus.needs import Needs
 from symbolic.calculus.rational import as_fraction, is_zero
@@ -19,7 +19,7 @@ def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
             raise NotReducible(f"the limit as {x} grows depends on the laws")
         return top / bottom
     if (limit := lasting_part(expr, x, needs)).has(x):
-        raise NotReducible(f"{limit} has no finite limit as {x} grows")
+        raise Diverges(f"{limit} has no finite limit as {x} grows")
     return limit
 
 

@@ -1,24 +1,47 @@
 """What a reduction has taken for granted."""
 
 from dataclasses import dataclass, field
+from enum import Enum
 
 import sympy as sp
 
 from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
 
-NO_DIVISOR_IS_ZERO = "no divisor is zero"
-ROOTS_ARE_REAL = "every root and logarithm is real"
+
+class Defined(Enum):
+    """A kind of operation that must have a value wherever it is used."""
+
+    DIVISION = "no divisor is zero"
+    ROOT_OR_LOGARITHM = "every root and logarithm is real"
+    DERIVATIVE = "no derivative is taken at a corner"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+@dataclass(frozen=True)
+class DensityVanishes:
+    """t^power times that `derivative` of the density of a time tends to 0 as t grows."""
+
+    time: RandomTime
+    derivative: int
+    power: int
+
+    def __str__(self) -> str:
+        weight = {0: "", 1: "t "}.get(self.power, f"t^{self.power} ")
+        primes = "'" * self.derivative
+        return f"{weight}{self.time.letters[0]}{primes}(t) tends to 0 as t grows"
 
 
 @dataclass
 class Needs:
     """How many `moments` of each time must be finite, how many continuous derivatives its density
-    needs (`smoothness`), which symbols in rates must be `positive`, and `provisos` in words."""
+    needs (`smoothness`), which symbols in rates must be `positive`, and any other `provisos`."""
 
     moments: dict[RandomTime, int] = field(default_factory=dict)
     smoothness: dict[RandomTime, int] = field(default_factory=dict)
     positive: set[sp.Symbol] = field(default_factory=set)
-    provisos: set[str] = field(default_factory=set)
+    provisos: set[Defined | DensityVanishes] = field(default_factory=set)
 
     def include(self, other: "Needs") -> None:
         for mine, theirs in ((self.moments, other.moments), (self.smoothness, other.smoothness)):
@@ -48,9 +71,7 @@ class Needs:
             _raise_to(self.moments, law, order + power)
         else:
             # Finite moments leave room for ever narrower spikes.
-            density = time_and_rate(law)[0].letters[0] + "'" * int(-1 - order)
-            weight = {0: "", 1: "t "}.get(int(power), f"t^{power} ")
-            self.provisos.add(f"{weight}{density}(t) tends to 0 as t grows")
+            self.provisos.add(DensityVanishes(time_and_rate(law)[0], int(-1 - order), int(power)))
 
 
 def _raise_to(counts: dict[RandomTime, int], law: sp.Expr, count: int) -> None:

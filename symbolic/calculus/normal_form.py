@@ -23,7 +23,8 @@ from symbolic.calculus.atoms import (
 )
 from symbolic.calculus.below_zero import settle
 from symbolic.calculus.limits import at_infinity
-from symbolic.calculus.needs import NO_DIVISOR_IS_ZERO, ROOTS_ARE_REAL, Needs
+from symbolic.calculus.logarithms import logarithm
+from symbolic.calculus.needs import Defined, Needs
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear
@@ -35,7 +36,7 @@ _NEED_A_RANGE = (AppliedUndef, sp.Subs, sp.Min, sp.Max)
 class Reducer:
     """Brings expressions to normal form within a region, and notes what that took.
 
-    `prepare` writes a quantity's definition out as integrals, when it is first needed.
+    `prepare` writes the expectations in an expression out as integrals.
 
     `steps` holds each integral with its value, inner ones first, and `needs` what was assumed.
     """
@@ -60,7 +61,7 @@ class Reducer:
         return twin
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
-        return settle(self._reduce(sp.sympify(expr, strict=True)), self.region)
+        return _defined(settle(self._definition(sp.sympify(expr, strict=True)), self.region))
 
     def at(self, reduced: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         """A normal form with values put in. Infinite ones are limits, the last taken first."""
@@ -94,10 +95,10 @@ class Reducer:
         if expr.is_Pow and args[1].is_negative:
             if is_zero(settle(args[0], self.region)):
                 raise NotReducible(f"the divisor {expr.base} is zero")
-            self.needs.provisos.add(NO_DIVISOR_IS_ZERO)
+            self.needs.provisos.add(Defined.DIVISION)
         if isinstance(expr, sp.log) or (expr.is_Pow and not args[1].is_integer):
             self._require_real(expr, args[0])
-        return _defined(expr.func(*args))
+        return _defined(logarithm(*args) if isinstance(expr, sp.log) else expr.func(*args))
 
     def _contenders(self, values: list[sp.Expr], sign: int) -> list[sp.Expr]:
         """Without those that the region keeps below another, or above it for a negative sign."""
@@ -121,7 +122,7 @@ class Reducer:
         inside = settle(inside, self.region)
         if self.region.keeps_nonnegative(-inside) and (inside != 0 or not root_or_log.is_Pow):
             raise NotReducible(f"{root_or_log} is not real")
-        self.needs.provisos.add(ROOTS_ARE_REAL)
+        self.needs.provisos.add(Defined.ROOT_OR_LOGARITHM)
 
     def _unfold(self, call: AppliedUndef) -> sp.Expr:
         quantity = self.quantities.get(call.name)
@@ -136,9 +137,12 @@ class Reducer:
         return self._reduce(self._prepare(definition))
 
     def _put_in(self, call: sp.Expr, body: sp.Expr, symbols: _Exprs, places: _Exprs) -> sp.Expr:
-        """A body at values of its symbols, which must keep to what its reduction took of them."""
+        """Substitute `places` for `symbols` in `body`. Raises SignUnknown if a value may leave the
+        domain on which the body was reduced."""
         values = dict(zip(symbols, map(self._reduce, places), strict=True))
-        forms = self.region.forms
+        # The range of a caller's variable of integration says nothing of the body's own variables.
+        visible = body.free_symbols
+        forms = [form for form in self.region.forms if form.atoms(sp.Dummy) <= visible]
         own = [form for form in forms if form.free_symbols <= {*values}]
         for form in (*(symbol for symbol in symbols if symbol.is_nonnegative), *own):
             value = form.xreplace(values)
@@ -175,13 +179,21 @@ class Reducer:
         for variable in derivative.variables:
             if not variable.is_Symbol:
                 raise NotReducible(f"a derivative in {variable}, which is not a symbol")
-            result = result.diff(variable)
+            result = self._slope(result, variable)
             if result.has(sp.Derivative, sp.DiracDelta, sp.sign):
                 raise NotReducible(f"{derivative.expr} may not be differentiable in {variable}")
             for overlap in result.atoms(Overlap):
                 x = sp.Dummy("x")
                 self._require_smooth(overlap.integrand(x), x, overlap.args[6], sp.oo)
         return self._noted(result)
+
+    def _slope(self, reduced: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+        """SymPy gives a minimum or maximum the mean of its two slopes at its corner."""
+        slope = reduced.diff(variable)
+        steps = slope.atoms(sp.Heaviside) - reduced.atoms(sp.Heaviside)
+        if steps:
+            self.needs.provisos.add(Defined.DERIVATIVE)
+        return slope.xreplace({step: sp.Heaviside(step.args[0], sp.nan) for step in steps})
 
     def _integral(self, integral: sp.Integral) -> sp.Expr:
         if any(len(limit) != 3 for limit in integral.limits):
@@ -231,19 +243,21 @@ class Reducer:
         """A Min or Max with one choice made, and the range over which that choice is right."""
         first, second, *rest = kink.args
         slope, offset = slope_and_offset(first - second, x)
-        if slope.is_Rational and slope != 0:
-            turn = sp.expand(-offset / slope)
-            is_first_early = (slope > 0) == isinstance(kink, sp.Min)
-            early, late = (first, second) if is_first_early else (second, first)
-            pieces = []
-            for end in (lower, upper):
-                if self.region.keeps_nonnegative(turn - end):
-                    pieces.append(kink.func(early, *rest))
-                elif self.region.keeps_nonnegative(end - turn):
-                    pieces.append(kink.func(late, *rest))
-            if len(pieces) == 2:
-                return [(pieces[0], lower, turn), (pieces[1], turn, upper)]
-        raise SignUnknown(f"it is not known where in the range of {x} {kink} changes over")
+        unknown = f"it is not known where in the range of {x} {kink} changes over"
+        if not slope.is_Rational or slope == 0:
+            raise SignUnknown(unknown, offset if slope == 0 else None)
+        turn = sp.expand(-offset / slope)
+        is_first_early = (slope > 0) == isinstance(kink, sp.Min)
+        early, late = (first, second) if is_first_early else (second, first)
+        pieces = []
+        for end in (lower, upper):
+            if self.region.keeps_nonnegative(turn - end):
+                pieces.append(kink.func(early, *rest))
+            elif self.region.keeps_nonnegative(end - turn):
+                pieces.append(kink.func(late, *rest))
+            else:
+                raise SignUnknown(unknown, turn - end)
+        return [(pieces[0], lower, turn), (pieces[1], turn, upper)]
 
     def _end(self, primitive: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
         if end is -sp.oo:
@@ -276,6 +290,7 @@ def _depth(expr: sp.Basic) -> int:
 
 
 def _defined(expr: sp.Expr) -> sp.Expr:
-    if expr.has(sp.nan, sp.zoo):
+    steps = {step: sp.Dummy() for step in expr.atoms(sp.Heaviside) if step.args[0] is not sp.nan}
+    if expr.xreplace(steps).has(sp.nan, sp.zoo):
         raise NotReducible("a value is undefined, as 0/0 is")
     return expr

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -23,7 +23,30 @@ class Quantity:
 
     def __call__(self, *values: sp.Expr) -> sp.Expr:
         """The quantity at the given values, which may be infinite; by default at its arguments."""
-        return sp.Function(self.name)(*(values or self.arguments))
+        return sp.Function(self.name)(
+            *(sp.sympify(v, strict=True) for v in values or self.arguments)
+        )
+
+
+@lru_cache(maxsize=20_000)
+def free_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    """The free symbols. SymPy finds those of an integral anew each time, by rebuilding it."""
+    if isinstance(expr, sp.Integral):
+        free = free_in(expr.function)
+        for x, *ends in expr.limits:
+            free = (free - {x}).union(*map(free_in, ends)) if ends else free | {x}
+        return free
+    if isinstance(expr, sp.Subs):
+        return (free_in(expr.expr) - {*expr.variables}) | free_in(expr.point)
+    if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sp.Function | sp.Tuple):
+        return frozenset().union(*map(free_in, expr.args))
+    return frozenset(expr.free_symbols)
+
+
+@lru_cache(maxsize=20_000)
+def names_called(expr: sp.Basic) -> frozenset[str]:
+    own = {expr.name} if isinstance(expr, AppliedUndef) else set()
+    return frozenset(own.union(*map(names_called, expr.args)))
 
 
 def hidden_symbols(expr: sp.Basic, quantities: Mapping[str, Quantity]) -> set[sp.Symbol]:
@@ -32,10 +55,11 @@ def hidden_symbols(expr: sp.Basic, quantities: Mapping[str, Quantity]) -> set[sp
     @cache
     def of_quantity(name: str) -> set[sp.Symbol]:
         body = quantities[name].definition
-        return (body.free_symbols | of_calls(body)) - {*quantities[name].arguments}
+        return (of_calls(body) | free_in(body)) - {*quantities[name].arguments}
 
     def of_calls(part: sp.Basic) -> set[sp.Symbol]:
-        names = {call.name for call in part.atoms(AppliedUndef) if call.name in quantities}
-        return set().union(*map(of_quantity, names))
+        return set().union(
+            *(of_quantity(name) for name in names_called(part) if name in quantities)
+        )
 
     return of_calls(expr)

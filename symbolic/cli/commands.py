@@ -67,7 +67,7 @@ def verify(options: Namespace) -> int:
     if options.report:
         audit.save(options.report, explain=options.explain)
     _show(audit, options)
-    return int(audit.exit_status)
+    return int(audit.status(accept_tested=options.accept == "tested"))
 
 
 def check(options: Namespace) -> int:
@@ -75,7 +75,7 @@ def check(options: Namespace) -> int:
 
     claim = symbolic.check(options.equation, **_refereeing(options))
     _show(claim, options)
-    return Audit("", [claim]).exit_status
+    return Audit("", [claim]).status(accept_tested=options.accept == "tested")
 
 
 def plot(options: Namespace) -> None:

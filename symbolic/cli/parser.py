@@ -18,7 +18,7 @@ _EXAMPLES = {
 }
 _STATUS = """exit status:
   0 done; 1 a claim fails and has no correction on record; 2 bad input;
-  3 no claim fails, but one is undecided or unread"""
+  3 no claim fails, but one is undecided, only tested, or unread"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -201,6 +201,11 @@ def _refereeing(parser: Parser) -> None:
     parser.add_argument("--model", help="let names such as U and C mean this model's quantities")
     _repeated(parser, "--notation", "NAME=MEANING", "rename, as in R=Fbar, c_0=c_o or m=free")
     _repeated(parser, "--assume", "INEQUALITY", "such as 't_0 <= t_1'")
+    parser.add_argument(
+        "--accept",
+        choices=["tested"],
+        help="let claims that are only tested pass in the exit status",
+    )
     parser.add_argument("--explain", action="store_true", help="show the steps of each proof")
     parser.add_argument(
         "--seconds",

@@ -31,7 +31,7 @@ class Claim(Verdict):
         return document.as_plain_text(self._document(explain=True)).rstrip()
 
     def __repr__(self) -> str:
-        return f"<claim {self.id}: {self.verdict}>"
+        return f"<claim {self.id}: {self.outcome}>"
 
     def __str__(self) -> str:
         return document.as_plain_text(self._document(explain=False)).rstrip()
@@ -40,7 +40,7 @@ class Claim(Verdict):
         return document.as_markdown(self._document(explain=False))
 
     def _document(self, explain: bool) -> list[document.Part]:
-        return [f"Verdict: {self.verdict}", *report.evidence(self, explain)]
+        return [f"Verdict: {self.outcome}", *report.evidence(self, explain)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,9 +60,14 @@ class Audit:
     @property
     def exit_status(self) -> int:
         """1 if a claim fails with no proved correction on record, else 3 if any is open, else 0."""
+        return self.status()
+
+    def status(self, *, accept_tested: bool = False) -> int:
+        """The exit status, in which claims that are only tested may be let pass."""
         if any(claim.has_failed and not claim.recorded for claim in self.claims):
             return 1
-        return 3 * any(claim.verdict in ("undecided", "unread") for claim in self.claims)
+        unaccepted = (claim for claim in self.claims if not (accept_tested and claim.tested))
+        return 3 * any(claim.verdict in ("undecided", "unread") for claim in unaccepted)
 
     def as_json(self) -> dict[str, Any]:
         claims = [claim.as_json() for claim in self.claims]

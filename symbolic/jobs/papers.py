@@ -8,14 +8,18 @@ import sympy as sp
 from symbolic.errors import InputError
 from symbolic.jobs.solving import solve
 from symbolic.model.model import Model
+from symbolic.model.rewards import with_discounting
 from symbolic.proof.corrections import with_corrections_noted
-from symbolic.proof.counterexamples import Setting
+from symbolic.proof.cross_check import RoutesDisagree, confirm_optimum, own_fault
 from symbolic.proof.prover import Prover
 from symbolic.proof.records import Equation, Figures, Paper, Theorem
+from symbolic.proof.settings import Setting
 from symbolic.proof.theorems import prove_theorem, with_witness
-from symbolic.proof.verdicts import Verdict, Word
+from symbolic.proof.verdicts import Verdict, undecided
 from symbolic.read.numbers import exact_formula, time
 from symbolic.read.scenarios import scenario
+
+_DIGITS_FOR_A_CROSS_CHECK = 15
 
 
 def audit_paper(paper: Paper, seconds: float) -> list[Verdict]:
@@ -34,7 +38,8 @@ def audit_paper(paper: Paper, seconds: float) -> list[Verdict]:
 
 
 def prover_for(model: Model, seconds: float) -> Prover:
-    return Prover(model.domain, model.integral_quantities, _example(model), seconds)
+    written = model.rewritten(with_discounting) if model.can_discount else model
+    return Prover(model.domain, written.quantities, _example(model), seconds, written.integrals)
 
 
 def _example(model: Model) -> Setting | None:
@@ -43,7 +48,7 @@ def _example(model: Model) -> Setting | None:
     if not example.is_numeric or not (life := next(iter(example.laws.values())).mean).is_Rational:
         return None
     decisions = zip(model.decisions.values(), (life * 4 / 10, life * 7 / 10), strict=False)
-    return example.distributions, {**example.values, **dict(decisions)}
+    return Setting(example.distributions, {**example.values, **dict(decisions)})
 
 
 def _equation(claim: Equation, prover: Prover) -> Verdict:
@@ -81,5 +86,20 @@ def _figures(claim: Figures, model: Model) -> Verdict:
         certified &= solution.certified
         findings.append(f"{key} rounds to {computed} (printed: {printed})")
     reason = f"the best policy is {solution.policy}; {'; '.join(findings)}"
-    word: Word = "undecided" if not certified else "proved" if holds else "refuted"
-    return Verdict(word, scope="the example", reason=reason)
+    if not certified:
+        return replace(undecided((), reason), scope="the example")
+    precise = solve(model, _DIGITS_FOR_A_CROSS_CHECK)
+    decisions = [time(at, "a decision") for at in precise.decisions.values()]
+    try:
+        check = confirm_optimum(precise.scenario, decisions, float(precise.value))
+    except RoutesDisagree as disagreement:
+        return own_fault((), disagreement)
+    if check is None:
+        return undecided((), f"{reason}; but direct evaluation found no value to confirm that")
+    return Verdict(
+        "proved" if holds else "refuted",
+        scope="the example",
+        reason=reason,
+        premises=(),
+        cross_check=check,
+    )

@@ -40,10 +40,9 @@ def prove(
         raise InputError("give at least two sides, as in prove(left, right)")
     if isinstance(definitions, Model):
         prover = prover_for(definitions, _seconds(seconds))
-        chain = tuple(definitions.integrals(exact_formula(side)) for side in sides)
     else:
         prover = Prover(Region(), definitions, seconds=_seconds(seconds))
-        chain = tuple(map(exact_formula, sides))
+    chain = tuple(map(exact_formula, sides))
     conditions = tuple(_condition(relation) for relation in assume if relation is not sp.true)
     if prover.reducer.region.where(*conditions).is_empty:
         raise InputError("the assumptions leave no room; drop one, or substitute an equality")

@@ -2,29 +2,39 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from threading import RLock
+from threading import Lock, get_ident
 
 from flint import arb, ctx, fmpq
 
-_TURN = RLock()
+_TURN = Lock()
 
 
 class working:
-    """A context in which Arb works with this many bits."""
+    """A context in which Arb works with this many bits.
 
-    __slots__ = ("before", "bits")
+    Only a thread's outermost context takes the lock, so an inner one that a time-out cuts short
+    leaves nothing held.
+    """
+
+    __slots__ = ("before", "bits", "is_outermost")
+    _holder: int | None = None
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
 
     def __enter__(self) -> int:
-        _TURN.acquire()
+        self.is_outermost = working._holder != get_ident()
+        if self.is_outermost:
+            _TURN.acquire()
+            working._holder = get_ident()
         self.before, ctx.prec = ctx.prec, self.bits
         return self.bits
 
     def __exit__(self, *_: object) -> None:
         ctx.prec = self.before
-        _TURN.release()
+        if self.is_outermost:
+            working._holder = None
+            _TURN.release()
 
 
 def rising(bits: int, spare: int, step: int = 48) -> Iterator[int]:

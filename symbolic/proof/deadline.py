@@ -1,11 +1,20 @@
 """A limit on the time that one claim may take, on any thread."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from traceback import walk_stack
 from typing import TypeVar
 
+import mpmath
+from sympy.core.parameters import global_parameters
+
+from symbolic.numeric.precision import working
+
 Result = TypeVar("Result")
+_AGAIN_AFTER, _AFTER_AN_IMPORT = 1.0, 0.02
 
 
 class OutOfTime(BaseException):
@@ -13,25 +22,68 @@ class OutOfTime(BaseException):
 
 
 def within(seconds: float, work: Callable[[], Result]) -> Result:
-    """The result of the work, or OutOfTime. SymPy has no points at which to ask it to stop."""
-    worker = ctypes.c_ulong(threading.get_ident())
-    interrupt = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    finished, turn = threading.Event(), threading.Lock()
+    """The result of the work, or OutOfTime.
 
-    def watch() -> None:
-        wait = seconds
-        while not finished.wait(wait):
-            with turn:
-                if not finished.is_set():
-                    interrupt(worker, ctypes.py_object(OutOfTime))
-            wait = 1.0  # In case it was swallowed.
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return work()
-    finally:
+    SymPy has no points at which to ask it to stop, so the work is interrupted wherever it is,
+    even within its own clean-up. Therefore Arb's precision is borrowed, and the settings of mpmath
+    and SymPy are put back, out here, where no interruption comes.
+    """
+    with working(53):
+        settings = mpmath.mp.prec, global_parameters.evaluate, global_parameters.distribute
+        alarm = _Alarm(seconds)
         try:
-            with turn:
-                finished.set()
-        finally:
-            finished.set()
+            try:
+                alarm.start()
+                return work()
+            finally:
+                alarm.cancel()
+        except OutOfTime:
+            alarm.cancel()  # The first call may be what was interrupted.
+            mpmath.mp.prec, global_parameters.evaluate, global_parameters.distribute = settings
+            raise
+
+
+class _Alarm:
+    """Raises OutOfTime in the thread that made it, until it is cancelled.
+
+    It uses only plain locks, which an interruption cannot leave half taken.
+    """
+
+    def __init__(self, seconds: float) -> None:
+        self._worker, self._seconds = threading.get_ident(), seconds
+        self._imports = self._imports_under_way()
+        self._is_cancelled = False
+        self._turn, self._asleep = threading.Lock(), threading.Lock()
+        self._asleep.acquire()
+
+    def start(self) -> None:
+        with self._turn:
+            threading.Thread(target=self._watch, daemon=True).start()
+
+    def cancel(self) -> None:
+        """An interruption that is already on its way arrives before this returns."""
+        with self._turn:
+            self._is_cancelled = True
+        with suppress(RuntimeError):
+            self._asleep.release()
+
+    def _watch(self) -> None:
+        wait = self._seconds
+        while not self._asleep.acquire(timeout=wait):
+            with self._turn:
+                if self._is_cancelled:
+                    return
+                # An import that is cut short leaves a broken module behind.
+                if self._imports_under_way() > self._imports:
+                    wait = _AFTER_AN_IMPORT
+                else:
+                    self._interrupt()
+                    wait = _AGAIN_AFTER  # In case it is swallowed.
+
+    def _interrupt(self) -> None:
+        worker, exception = ctypes.c_ulong(self._worker), ctypes.py_object(OutOfTime)
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, exception)
+
+    def _imports_under_way(self) -> int:
+        frames = walk_stack(sys._current_frames()[self._worker])
+        return sum(frame.f_code.co_name == "_find_and_load" for frame, _ in frames)

@@ -8,7 +8,8 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, RandomTime, Tail, variables
 from symbolic.calculus.quantities import Quantity
-from symbolic.proof.verdicts import Edit, Sides
+from symbolic.proof.statements import Sides
+from symbolic.proof.verdicts import Edit
 
 _Change = tuple[sp.Expr, str, sp.Basic, sp.Basic]
 _Rule = Callable[[sp.Expr, frozenset[sp.Symbol]], Iterator[_Change]]

@@ -7,7 +7,8 @@ import sympy as sp
 
 from symbolic.proof.edits import edits
 from symbolic.proof.prover import Prover
-from symbolic.proof.verdicts import Sides, Verdict
+from symbolic.proof.statements import Sides
+from symbolic.proof.verdicts import Verdict
 
 
 def match(

@@ -1,31 +1,47 @@
-"""Deciding chains of equalities between expressions in arbitrary laws."""
+"""The verdict on a chain of sides: proved, refuted, tested or undecided, always by two routes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import NotReducible, RandomTime, SignUnknown, Tail, variables
+from symbolic.calculus.atoms import Diverges, variables
+from symbolic.calculus.needs import Defined, Needs
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear, sides_of
-from symbolic.proof.counterexamples import Setting, find_counterexample, points_in
+from symbolic.proof.assumptions import assumptions_of
+from symbolic.proof.counterexamples import find_counterexample
+from symbolic.proof.cross_check import RoutesDisagree, confirm_proof, own_fault
 from symbolic.proof.deadline import OutOfTime, within
+from symbolic.proof.direct.evaluator import NoRule
 from symbolic.proof.edits import edits
+from symbolic.proof.readings import Readings
+from symbolic.proof.reductions import Reduction, reductions
 from symbolic.proof.screening import Screen
-from symbolic.proof.verdicts import Edit, Sides, Step, Verdict, undecided
+from symbolic.proof.settings import Setting
+from symbolic.proof.statements import Sides, Statement
+from symbolic.proof.trials import Trial
+from symbolic.proof.verdicts import (
+    Counterexample,
+    Edit,
+    Evidence,
+    Obstacle,
+    Step,
+    Verdict,
+    undecided,
+)
 
 SECONDS_FOR_A_CLAIM = 10.0
-_BOXES, _BOX = 8, sp.Rational(1, 1000)  # How many, and half their width.
 
 
 class Prover:
     """Claims are judged within a region, with named quantities unfolded. Counterexamples are
-    sought first at the `example`."""
+    sought first at the `example`. `integrals` writes expectations out, for the reduction alone."""
 
     def __init__(
         self,
@@ -33,8 +49,11 @@ class Prover:
         quantities: Iterable[Quantity] = (),
         example: Setting | None = None,
         seconds: float = SECONDS_FOR_A_CLAIM,
+        integrals: Callable[[sp.Expr], sp.Expr] = lambda expr: expr,
     ) -> None:
-        self.reducer, self.example, self.seconds = Reducer(region, quantities), example, seconds
+        self.reducer = Reducer(region, quantities, integrals)
+        self.readings = Readings(self.reducer.quantities, self.reducer.region.forms)
+        self.example, self.seconds = example, seconds
 
     def judge(
         self,
@@ -44,116 +63,159 @@ class Prover:
         cancelled: Sides = (),
         keeps_first: bool = False,
     ) -> Verdict:
-        """The verdict on a chain, where each of the conditions is positive.
+        """The verdict on a chain of equal sides, where each of the conditions is positive.
 
         `cancelled` are parts that SymPy took out of the sides, which must have a value too. If
         it `keeps_first`, a repair of a later side is preferred.
         """
-        found = [undecided(sides, f"it took more than the limit of {self.seconds:g} s")]
+        statement = self.statement(sides, conditions, cancelled)
 
-        def work() -> None:
-            found[0] = self.decide(sides, conditions, cancelled=cancelled)
-            diverges = "no finite limit" in (found[0].reason or "") and not cancelled
-            if repair and (found[0].has_failed or diverges):
-                found[0] = replace(found[0], repair=self.mend(sides, conditions, keeps_first))
+        def findings() -> Iterable[Verdict]:
+            yield (verdict := self._decide(statement, conditions))
+            if repair and (verdict.has_failed or verdict.obstacle is Obstacle.DIVERGENCE):
+                yield replace(verdict, repair=self._mend(sides, conditions, keeps_first))
 
-        try:
-            within(self.seconds, work)
-        except OutOfTime:
-            pass
-        except ValueError:
-            # SymPy raises this on rebuilding a Min or Max of what is not a real number.
-            if not found[0].has_failed:
-                return undecided(sides, "a minimum or maximum compares values that are not real")
-        return found[0]
+        return self._last_in_time(sides, findings())
 
-    def decide(
-        self, sides: Sides, conditions: Sides = (), refute: bool = True, cancelled: Sides = ()
-    ) -> Verdict:
-        if fault := malformation(sp.Tuple(*sides, *cancelled)):
-            return Verdict("malformed", sides, reason=fault)
-        reducer = self.reducer.fresh(self._region(sides, conditions))
-        try:
-            for part in cancelled:
-                _finite(reducer(part))
-        except NotReducible as obstacle:
-            return undecided(sides, f"a part that cancels may have no value, as {obstacle}")
-        forms, obstacles = [], []
-        for side in sides:
-            try:
-                forms.append(_finite(reducer(side)))
-            except NotReducible as obstacle:
-                obstacles.append(obstacle)
-        if not obstacles and all(is_zero(a - b) for a, b in pairwise(forms)):
-            steps = [Step(sides=step) for step in reducer.steps.items()]
-            steps.append(
-                Step("So every side is the same rational function of the atoms:", (forms[-1],))
-            )
-            return Verdict(
-                "proved",
-                sides,
-                assumptions=tuple(_assumptions(reducer, (*sides, *cancelled), conditions, forms)),
-                steps=tuple(steps),
-            )
-        if refute and (verdict := self._refutation(sides, forms, reducer)):
-            return verdict
-        if refute and obstacles and all(isinstance(o, SignUnknown) for o in obstacles):
-            for box in self._boxes(sides, reducer.region):
-                with suppress(NotReducible):
-                    inside = self.reducer.fresh(box)
-                    if verdict := self._refutation(sides, [*map(inside, sides)], inside):
-                        return verdict
-        unproved = "the sides' normal forms differ, yet no law that was tried tells them apart"
-        return undecided(sides, str(obstacles[0]) if obstacles else unproved)
+    def judge_inequality(
+        self, sides: Sides, relations: tuple[str, ...], conditions: Sides, cancelled: Sides,
+        refute: bool,
+    ) -> Verdict:  # fmt: skip
+        """The verdict on a chain with <, <=, > or >= in it, which is at best tested. Unless it is
+        to `refute`, one that fails is undecided."""
+        statement = replace(self.statement(sides, conditions, cancelled), relations=relations)
 
-    def _refutation(self, sides: Sides, forms: list[sp.Expr], reducer: Reducer) -> Verdict | None:
-        """`forms` are the normal forms of those sides that have one."""
-        is_smooth = bool(reducer.needs.smoothness)
-        for link, (a, b) in enumerate(pairwise(forms), 1):
-            if is_zero(a - b) or sp.Tuple(a, b).has(sp.oo, -sp.oo):
-                continue
-            if example := find_counterexample(a, b, reducer.region, is_smooth, self.example):
-                is_chain = len(forms) == len(sides) > 2
-                where = f"sides {link} and {link + 1}" if is_chain else "the sides"
-                scope = "; ".join(example.described_laws) or "all"
-                return Verdict(
-                    "refuted", sides, scope=scope, reason=f"{where} differ", counterexample=example
-                )
-        return None
+        def findings() -> Iterable[Verdict]:
+            unproved = undecided(sides, "only equalities are proved, and this is none")
+            yield _malformed(statement) or self._tried(statement, unproved, refute)
 
-    def _boxes(self, sides: Sides, region: Region) -> Iterator[Region]:
-        """Small parts of a region, in each of which the symbols have one order."""
-        claim = sp.Tuple(*sides, *region.forms)
-        symbols = variables(sp.Tuple(claim, *hidden_symbols(claim, self.reducer.quantities)))
-        for point in islice(points_in(region, sorted(symbols, key=str)), _BOXES):
-            yield region.where(
-                *(sign * (s - at) + _BOX for s, at in point.items() for sign in (1, -1))
-            )
+        return self._last_in_time(sides, findings())
+
+    def statement(self, sides: Sides, conditions: Sides = (), cancelled: Sides = ()) -> Statement:
+        """That the sides are equal, wherever the conditions hold and their quantities exist."""
+        region, relations = self._region(sides, conditions), ("=",) * (len(sides) - 1)
+        return Statement(sides, relations, region, self.reducer.quantities, cancelled)
 
     def screen(self, sides: Sides, conditions: Sides) -> tuple[Screen, set[sp.Symbol]]:
         """A screen for edits of these sides, and the symbols that their quantities hide."""
-        claim = sp.Tuple(*sides)
-        hidden = variables(sp.Tuple(*hidden_symbols(claim, self.reducer.quantities)))
-        region = self._region(sides, conditions)
-        return Screen(self.reducer.quantities, region, variables(claim) | hidden), hidden
-
-    def mend(self, sides: Sides, conditions: Sides, keeps_first: bool) -> Verdict | None:
-        """The first single edit that makes a chain provable."""
-        screen, hidden = self.screen(sides, conditions)
-        tried: Iterable[Edit] = edits(sides, self.reducer.quantities, hidden)
-        if keeps_first:
-            tried = sorted(tried, key=lambda edit: edit.sides[0] != sides[0])
-        return self.first_proved(((edit.sides, edit) for edit in tried), screen, conditions)
+        hidden = variables(sp.Tuple(*hidden_symbols(sp.Tuple(*sides), self.reducer.quantities)))
+        return Screen(self.statement(sides, conditions), self.readings), hidden
 
     def first_proved(
         self, candidates: Iterable[tuple[Sides, Edit | None]], screen: Screen, conditions: Sides
     ) -> Verdict | None:
         for sides, edit in candidates:
             if screen.may_hold(sides):
-                verdict = self.decide(sides, conditions, refute=False)
+                statement = self.statement(sides, conditions)
+                verdict = self._decide(statement, conditions, seeks_only_a_proof=True)
                 if verdict.verdict == "proved":
                     return replace(verdict, change=edit)
         return None
+
+    def _last_in_time(self, sides: Sides, findings: Iterable[Verdict]) -> Verdict:
+        found = [undecided(sides, f"it took more than the limit of {self.seconds:g} s")]
+        try:
+            within(self.seconds, lambda: found.extend(findings))
+        except OutOfTime:
+            pass
+        except ValueError:
+            # SymPy raises this on rebuilding a Min or Max of what is not a real number.
+            if not found[-1].has_failed:
+                return undecided(sides, "a minimum or maximum compares values that are not real")
+        return found[-1]
+
+    def _decide(
+        self, statement: Statement, conditions: Sides, seeks_only_a_proof: bool = False
+    ) -> Verdict:
+        if verdict := _malformed(statement):
+            return verdict
+        sides, proofs, unproved = statement.sides, [], None
+        try:
+            for case in reductions(statement, self.reducer):
+                if case.is_a_proof:
+                    proofs.append(case)
+                    continue
+                unproved = unproved or _unproved(case)
+                if seeks_only_a_proof:
+                    return unproved
+                if refutation := self._refutation(case):
+                    return refutation
+            if unproved:
+                return self._tried(statement, unproved)
+            return self._proof(statement, conditions, proofs)
+        except RoutesDisagree as disagreement:
+            return own_fault(sides, disagreement)
+        except NoRule as obstacle:
+            return unproved or undecided(sides, f"its proof cannot be cross-checked: {obstacle}")
+
+    def _proof(
+        self, statement: Statement, conditions: Sides, cases: Sequence[Reduction]
+    ) -> Verdict:
+        needs, steps, checks = Needs(), [], []
+        for case in cases:
+            form = case.forms[len(statement.sides) - 1]
+            if not (check := confirm_proof(case.statement, form, self.readings)):
+                return undecided(
+                    statement.sides,
+                    "its sides have one normal form, but direct evaluation found no values that "
+                    "would confirm it",
+                )
+            checks.append(check)
+            needs.include(case.reducer.needs)
+            if splits := case.statement.region.forms[len(statement.region.forms) :]:
+                orders = ("{} <= {}".format(*sides_of(split)) for split in splits)
+                steps.append(Step(f"Where {' and '.join(orders)}:"))
+            steps += [Step(sides=step) for step in case.reducer.steps.items()]
+            steps.append(Step("So every side is the same rational function of the atoms:", (form,)))
+        if cases[1:] and statement.unfolded.has(sp.Derivative):
+            needs.provisos.add(Defined.DERIVATIVE)
+        forms = [form for case in cases for form in case.forms.values()]
+        return Verdict(
+            "proved",
+            statement.sides,
+            scope="all",
+            premises=tuple(assumptions_of(statement, conditions, needs, forms)),
+            steps=tuple(steps),
+            cross_check=Evidence.joined(checks),
+        )
+
+    def _refutation(self, case: Reduction) -> Verdict | None:
+        is_smooth = bool(case.reducer.needs.smoothness)
+        for (first, a), (second, b) in pairwise(case.forms.items()):
+            if not is_zero(a - b):
+                link = case.statement.between(first, second)
+                if found := find_counterexample(link, a, b, self.readings, is_smooth, self.example):
+                    return _refuted(case.statement, first, second, *found)
+        return None
+
+    def _tried(self, statement: Statement, unproved: Verdict, refute: bool = True) -> Verdict:
+        """The verdict on a statement that has no proof, from the direct evaluator alone."""
+        with suppress(NoRule):
+            trial = Trial(statement, self.readings, refute)
+            if trial.failure:
+                link, example, check = trial.failure
+                return _refuted(statement, link, link + 1, example, check)
+            if trial.evidence:
+                return replace(unproved, evidence=trial.evidence, obstacle=None)
+            if trial.is_in_doubt and not refute:
+                return replace(
+                    unproved, reason="it fails in general, so it is a condition or needs one"
+                )
+            outcome = (
+                "it seems to fail, but no counterexample could be established"
+                if trial.is_in_doubt
+                else "its sides have values at too few laws and points to test it"
+            )
+            return replace(unproved, reason=f"{unproved.reason}; {outcome}")
+        return unproved
+
+    def _mend(self, sides: Sides, conditions: Sides, keeps_first: bool) -> Verdict | None:
+        """The first single edit that makes a chain provable."""
+        screen, hidden = self.screen(sides, conditions)
+        tried: Iterable[Edit] = edits(sides, self.reducer.quantities, hidden)
+        if keeps_first:
+            tried = sorted(tried, key=lambda edit: edit.sides[0] != sides[0])
+        return self.first_proved(((edit.sides, edit) for edit in tried), screen, conditions)
 
     def _region(self, sides: Sides, conditions: Sides) -> Region:
         """With the conditions, and with what the claim's quantities need of their arguments."""
@@ -189,39 +251,29 @@ def malformation(expr: sp.Basic) -> str | None:
     return None
 
 
-def _finite(form: sp.Expr) -> sp.Expr:
-    if form.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
-        raise NotReducible("a side is infinite")
-    return form
+def _malformed(statement: Statement) -> Verdict | None:
+    fault = malformation(sp.Tuple(*statement.sides, *statement.cancelled))
+    return Verdict("malformed", statement.sides, scope="all", reason=fault) if fault else None
 
 
-def _assumptions(
-    reducer: Reducer, sides: Sides, conditions: Sides, forms: list[sp.Expr]
-) -> Iterator[str]:
-    claim = sp.Tuple(*sides)
-    symbols = claim.free_symbols | hidden_symbols(claim, reducer.quantities)
-    times = sorted((s for s in symbols if isinstance(s, RandomTime)), key=str)
-    needs = reducer.needs
-    laws: dict[str, list[str]] = {}
-    for time in times:
-        moments, smoothness = needs.moments.get(time, 0), needs.smoothness.get(time)
-        is_pointwise = any(t.args[:2] == (time, -1) for t in sp.Tuple(*forms).atoms(Tail))
-        density = "a density"
-        if smoothness is not None or is_pointwise or claim.has(sp.Derivative):
-            density = f"a C^{smoothness} density" if smoothness else "a continuous density"
-        finite = {0: "", 1: " and a finite mean"}.get(moments, f" and {moments} finite moments")
-        laws.setdefault(density + finite, []).append(time.name_beside(symbols))
-    for need, names in laws.items():
-        yield f"{' and '.join(names)} {'each have' if names[1:] else 'has'} {need}"
-    # A condition may bear on the sides through a symbol that they do not have.
-    linked = set(symbols)
-    for form in conditions * len(conditions):
-        linked |= form.free_symbols if form.free_symbols & linked else set()
-    for form in reducer.region.forms:
-        if form.free_symbols <= linked:
-            yield "{} <= {}".format(*sides_of(form))
-    positive = needs.positive & symbols
-    for kind, relation in ((symbols - {*times} - positive, ">="), (positive, ">")):
-        if names := sorted(symbol.name for symbol in kind if symbol.is_nonnegative):
-            yield f"{', '.join(names)} {relation} 0"
-    yield from sorted(needs.provisos)
+def _unproved(case: Reduction) -> Verdict:
+    if not case.obstacles:
+        return undecided(case.statement.sides, "no rule brings the sides to one normal form")
+    obstacle = case.obstacles[0]
+    diverges = isinstance(obstacle, Diverges) and not case.statement.cancelled
+    return undecided(case.statement.sides, str(obstacle), Obstacle.DIVERGENCE if diverges else None)
+
+
+def _refuted(
+    statement: Statement, first: int, second: int, example: Counterexample, check: Evidence
+) -> Verdict:
+    which = f"sides {first + 1} and {second + 1}" if statement.sides[2:] else "the sides"
+    fault = "differ" if statement.relations[first] == "=" else "are in the other order"
+    return Verdict(
+        "refuted",
+        statement.sides,
+        scope="; ".join(example.described_laws) or "all",
+        reason=f"{which} {fault}",
+        counterexample=example,
+        cross_check=check,
+    )

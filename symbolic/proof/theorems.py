@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -13,19 +14,32 @@ from symbolic.model.model import Model
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.points import evaluator_for
-from symbolic.numeric.reals import Real
-from symbolic.proof.counterexamples import DIGITS
+from symbolic.numeric.precision import sign_of
+from symbolic.numeric.reals import Real, Rigour
+from symbolic.proof.assumptions import Assumption, NonNegative, Ordered
+from symbolic.proof.cross_check import RoutesDisagree, confirm_value, own_fault
 from symbolic.proof.prover import Prover
+from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
 from symbolic.proof.records import Cited, Theorem
+from symbolic.proof.settings import FOR_A_CROSS_CHECK, Setting, generic_points, laws_from
 from symbolic.proof.signs import Facts, truth
-from symbolic.proof.verdicts import Counterexample, Step, Verdict, undecided
+from symbolic.proof.verdicts import (
+    Basis,
+    Counterexample,
+    Evidence,
+    Step,
+    Verdict,
+    undecided,
+)
+
+_MOST_SETTINGS, _ENOUGH_SAMPLES = 4, 100_000
 
 
 def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
     """The verdict on the statement with all its hypotheses, the unstated ones too."""
     hypotheses = [*theorem.hypotheses, *theorem.unstated]
     statement = (_statement(hypotheses, theorem.conclusion),)
-    facts, steps, assumptions = Facts(), [], dict[str, None]()
+    facts, steps, premises = Facts(), [], dict[Assumption, None]()
     for hypothesis in hypotheses:
         facts.assume(hypothesis)
     for move in theorem.argument:
@@ -39,8 +53,12 @@ def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
         elif isinstance(move, sp.Eq):
             verdict = prover.judge(move.args, repair=False)
             if verdict.verdict != "proved":
-                return undecided(statement, f"the step {move} is {verdict.verdict}")
-            assumptions |= dict.fromkeys(a for a in verdict.assumptions if "=" not in a)
+                return undecided(
+                    statement, f"the step {move} is {verdict.verdict}", verdict.obstacle
+                )
+            # The ranges of the decisions and costs are the model's, and go without saying.
+            own = (p for p in verdict.premises or () if not isinstance(p, Ordered | NonNegative))
+            premises |= dict.fromkeys(own)
             steps.append(Step("An identity, proved for all laws:", move.args))
             facts.assume_equal(*move.args)
         elif isinstance(move, Relational) and _is_nonnegative(move, model):
@@ -53,15 +71,48 @@ def prove_theorem(theorem: Theorem, model: Model, prover: Prover) -> Verdict:
     if not facts.imply(theorem.conclusion):
         return undecided(statement, "the conclusion does not follow from the argument by signs")
     steps.append(Step("The conclusion holds for every choice of signs that these allow."))
+    try:
+        check = _confirm_argument(theorem, prover)
+    except RoutesDisagree as disagreement:
+        return own_fault(statement, disagreement)
+    if check is None:
+        return undecided(statement, "direct evaluation found no values that would confirm it")
     cited = dict.fromkeys(move.source for move in theorem.argument if isinstance(move, Cited))
     return Verdict(
         "proved",
         statement,
         scope=theorem.scope,
-        assumptions=tuple(assumptions),
+        premises=tuple(premises),
+        cross_check=check,
         steps=tuple(steps),
         notes=(f"It rests on what is cited: {'; '.join(cited)}.",) if cited else (),
     )
+
+
+def _confirm_argument(theorem: Theorem, prover: Prover) -> Evidence | None:
+    """Try directly what no identity's cross-check covers: the signs, and the logic on them."""
+    given = [*theorem.hypotheses, *theorem.unstated]
+    given += [move.gives for move in theorem.argument if isinstance(move, Cited)]
+    signed = (move for move in theorem.argument if not isinstance(move, Cited | sp.Eq))
+    claim = sp.And(_statement(given, theorem.conclusion), *signed)
+    forms = tuple(sp.ordered({r.lhs - r.rhs for r in claim.atoms(Relational)}))
+    statement, confirmed = prover.statement(forms), []
+    budget = prover.readings.samples + _ENOUGH_SAMPLES
+    points = generic_points(statement.region, statement.symbols)
+    for attempt, point in enumerate(islice(points, _MOST_SETTINGS)):
+        setting = Setting(laws_from(FOR_A_CROSS_CHECK, statement.times, attempt), point)
+        readings = {form: prover.readings.first(form, setting) for form in forms}
+        balls = {form: ball for form, ball in readings.items() if ball is not None}
+        signs = {form: sign for form, ball in balls.items() if (sign := sign_of(ball))}
+        if truth(claim, signs) is False:
+            raise RoutesDisagree(setting)
+        if balls or not forms:
+            confirmed.append(
+                (setting, min(map(digits_shared, balls.values()), default=MOST_DIGITS))
+            )
+        if confirmed and prover.readings.samples > budget:
+            break
+    return Evidence.of(confirmed) if confirmed else None
 
 
 def with_witness(
@@ -74,8 +125,18 @@ def with_witness(
     def value(formula: sp.Expr) -> Real:
         return evaluator.value(_reduced(formula, scenario, point), {})
 
-    forms = {relation.lhs - relation.rhs for relation in statement.atoms(Relational)}
-    signs = {form: sign for form in forms if (sign := value(form).sign()) is not None}
+    setting = Setting(scenario.distributions, {**scenario.values, **point})
+    readings = Readings.of_model(scenario.cycle)
+    signs, digits = {}, [MOST_DIGITS]
+    try:
+        for form in {relation.lhs - relation.rhs for relation in statement.atoms(Relational)}:
+            exact = (real := value(form)).ball(BITS)
+            direct = confirm_value(form, setting, exact, readings)
+            if direct is not None and (sign := real.sign()) is not None:
+                signs[form] = sign
+                digits.append(digits_shared(exact, direct))
+    except RoutesDisagree as disagreement:
+        return own_fault((statement,), disagreement)
     repair = replace(mended, reason=theorem.mend)
     if truth(statement, signs) is not False:
         reason = "it is shown only with a further hypothesis"
@@ -86,14 +147,16 @@ def with_witness(
         for side in r.args
         if side.has(AppliedUndef) or side.is_Pow
     )
-    values = {side: value(side).rounded(DIGITS) for side in sp.ordered(set(compared))}
-    example = Counterexample(scenario.distributions, {**scenario.values, **point}, values)
+    values = {side: value(side).rounded(MOST_DIGITS) for side in sp.ordered(set(compared))}
+    basis = Basis.EXACT if evaluator.rigour is Rigour.PROVED else Basis.TWO_METHODS
+    example = Counterexample(*setting, values, basis)
     return Verdict(
         "refuted",
         (statement,),
         scope="; ".join(example.described_laws),
         reason="the hypotheses as written hold and the conclusion fails",
         counterexample=example,
+        cross_check=Evidence((setting,), min(digits)),
         repair=repair,
         recorded=mended.verdict == "proved",
     )

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbolic.calculus.atoms import T, X
 from symbolic.distributions import written
-from symbolic.proof.verdicts import Counterexample, Verdict
+from symbolic.proof.verdicts import Basis, Counterexample, Evidence, Verdict
 from symbolic.write.document import Display, Heading, Part, Table
 from symbolic.write.formula_sheet import notation
 from symbolic.write.latex_math import latex_chain
@@ -17,6 +17,11 @@ from symbolic.write.text_math import as_text
 
 _TIME_KEYS = {T: "lifetime", X: "lead_time"}
 _LONGEST_REMARK = 72
+_HOW_ESTABLISHED = {
+    Basis.EXACT: "",
+    Basis.ENCLOSURE: " The values are enclosed in ball arithmetic.",
+    Basis.TWO_METHODS: " The values are estimates, on which two numerical methods agree.",
+}
 
 
 def verdict_json(claim: Verdict) -> dict[str, Any]:
@@ -28,11 +33,19 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
         "reason": claim.reason,
         "assumptions": list(claim.assumptions),
         "counterexample": example and _counterexample_json(example),
+        "cross_check": claim.cross_check and _evidence_json(claim.cross_check),
+        "tested": claim.tested,
+        "evidence": claim.evidence and _evidence_json(claim.evidence),
         "repair": claim.repair and _repair_json(claim.repair),
         "notes": [*claim.notes, *claim.slips],
     }
     given = {key: value for key, value in optional.items() if value}
     return {"id": claim.id, "verdict": claim.verdict, "scope": claim.scope, **given}
+
+
+def _evidence_json(evidence: Evidence) -> dict[str, Any]:
+    laws = [str(law) for law in evidence.laws]
+    return {"laws": laws, "points": len(evidence.settings), "digits": evidence.digits}
 
 
 def _repair_json(repair: Verdict) -> dict[str, Any]:
@@ -47,6 +60,7 @@ def _counterexample_json(example: Counterexample) -> dict[str, Any]:
         **{_TIME_KEYS.get(time) or str(time): str(law) for time, law in example.laws.items()},
         "point": {symbol.name: written(value) for symbol, value in example.point.items()},
         **{_name(what): number_text(value) for what, value in example.values.items()},
+        "method": str(example.basis),
     }
 
 
@@ -64,7 +78,7 @@ def _change(repair: Verdict) -> str:
 
 
 def tally(claims: Sequence[Verdict]) -> str:
-    counts = Counter(claim.verdict for claim in claims)
+    counts = Counter(claim.outcome for claim in claims)
     mended = sum(
         c.has_failed and c.repair is not None and c.repair.verdict == "proved" for c in claims
     )
@@ -76,18 +90,19 @@ def tally(claims: Sequence[Verdict]) -> str:
 
 
 def _is_cut_short(claim: Verdict) -> bool:
-    return len(claim.reason or "") > _LONGEST_REMARK
+    return len(claim.reason or "") > _LONGEST_REMARK and not claim.tested
 
 
 def overview(claims: Sequence[Verdict]) -> Table:
     def remark(claim: Verdict) -> str:
         said = claim.title if claim.verdict == "proved" else claim.reason
+        said = f"no proof, but it held {_extent(claim.evidence)}" if claim.evidence else said
         text = _change(claim.repair) if claim.repair else said or claim.title
         return text if len(text) <= _LONGEST_REMARK else text[: _LONGEST_REMARK - 3] + "..."
 
     has_lines = any(claim.line for claim in claims)
     rows = [["claim", *["line"] * has_lines, "verdict", "repair, reason or subject"]]
-    rows += [[c.id[:24], *[str(c.line)] * has_lines, c.verdict, remark(c)] for c in claims]
+    rows += [[c.id[:24], *[str(c.line)] * has_lines, c.outcome, remark(c)] for c in claims]
     return Table(rows)
 
 
@@ -113,7 +128,8 @@ def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: b
     document: list[Part] = [
         Heading(title, 1),
         "Verdicts are on the statements in the text checked. Random times are non-negative and "
-        "independent. " + tally(claims),
+        "independent. Each proof and counterexample was checked by evaluating the statement "
+        "directly. " + tally(claims),
         overview(claims),
         *notes,
     ]
@@ -131,7 +147,12 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
         yield Display(claim.sides, claim.relations)
     elif claim.source:
         yield f"As typed: {' '.join(claim.source.split())[:400]}"
-    if claim.reason:
+    if claim.evidence:
+        yield f"It has no proof: {claim.reason}."
+        laws = f" The laws were {'; '.join(map(str, claim.evidence.laws))}."
+        held = f"It held {_extent(claim.evidence)}, which is evidence only."
+        yield held + laws * bool(claim.evidence.laws)
+    elif claim.reason:
         yield _sentence(claim.reason)
     if claim.counterexample:
         yield _counterexample_text(claim.counterexample)
@@ -146,10 +167,18 @@ def _proof(claim: Verdict, explain: bool) -> Iterator[Part]:
         scope = "all laws" if claim.scope == "all" else claim.scope
         given = f", assuming: {'; '.join(claim.assumptions)}" if claim.assumptions else ""
         yield f"Proved for {scope}{given}."
+    if claim.cross_check and explain:
+        yield f"Direct evaluation agrees {_extent(claim.cross_check)}."
     # A theorem's argument is short, and is what a referee would check.
     for step in claim.steps if explain or len(claim.sides) == 1 else ():
         yield from filter(None, (step.text, step.sides and Display(step.sides)))
     yield from (*claim.notes, *claim.slips)
+
+
+def _extent(evidence: Evidence) -> str:
+    points, laws = len(evidence.settings), len(evidence.laws)
+    under = f" under {laws} law{'s' * (laws > 1)}" if laws else ""
+    return f"at {points} point{'s' * (points > 1)}{under}, to {evidence.digits} digits"
 
 
 def _heading(claim: Verdict) -> str:
@@ -159,7 +188,7 @@ def _heading(claim: Verdict) -> str:
         name = f"Line {claim.line}" if claim.id == str(claim.line) else f"{name}, line {claim.line}"
     else:
         name = _sentence(name.replace("-", " "))[:-1]
-    return f"{name}{', ' * bool(claim.title)}{claim.title}: {claim.verdict}"
+    return f"{name}{', ' * bool(claim.title)}{claim.title}: {claim.outcome}"
 
 
 def _sentence(text: str) -> str:
@@ -171,7 +200,8 @@ def _counterexample_text(example: Counterexample) -> str:
     where = example.described_laws
     where += [f"{symbol} = {written(value)}" for symbol, value in example.point.items()]
     values = ", ".join(f"{_name(what)} = {number_text(v)}" for what, v in example.values.items())
-    return f"At {', '.join(where)}: {values}." if where else f"Here {values}."
+    text = f"At {', '.join(where)}: {values}." if where else f"Here {values}."
+    return text + _HOW_ESTABLISHED[example.basis]
 
 
 def _repair_text(repair: Verdict) -> str:

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region, sides_of
 from symbolic.proof.prover import Prover
-from symbolic.proof.verdicts import Sides
+from symbolic.proof.statements import Sides
 from symbolic.read.latex.notation import Notation, Unknown
 from symbolic.read.latex.statements import Head
 from symbolic.read.latex.tokens import Unread

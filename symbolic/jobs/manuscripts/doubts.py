@@ -10,7 +10,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import LawFunction, RandomTime, variables
-from symbolic.proof.verdicts import Sides, Verdict
+from symbolic.proof.statements import Sides
+from symbolic.proof.verdicts import Verdict
 from symbolic.read.latex.namings import Naming
 from symbolic.read.latex.notation import LawName, Notation
 from symbolic.read.latex.rows import Display

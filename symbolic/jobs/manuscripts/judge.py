@@ -10,7 +10,8 @@ import sympy as sp
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.matching import match
 from symbolic.proof.prover import Prover, malformation
-from symbolic.proof.verdicts import Sides, Verdict, undecided
+from symbolic.proof.statements import Sides
+from symbolic.proof.verdicts import Verdict, undecided
 from symbolic.read.latex.notation import Notation
 from symbolic.read.latex.statements import Chain
 
@@ -18,13 +19,15 @@ from symbolic.read.latex.statements import Chain
 @dataclass(frozen=True)
 class Judge:
     """`known` are formulas that a bare one may be meant as. `doubt` gives the reason, if any, why
-    a refuted equation may be no claim at all."""
+    a refuted equation may be no claim at all. A statement that `is_alone` has no text around it
+    that could hold a hypothesis."""
 
     prover: Prover
     chain: Chain
     conditions: Sides
     known: list[sp.Expr]
     doubt: Callable[[Verdict], str | None]
+    is_alone: bool
 
     def verdict(self) -> Verdict:
         sides, relations = self.chain.sides, self.chain.relations
@@ -76,7 +79,13 @@ class Judge:
         for link, relation in enumerate(self.chain.relations):
             if relation == "=" and (verdict := self._equation(sides[link : link + 2])).has_failed:
                 return replace(verdict, repair=None)
-        return undecided(sides, "only equalities are decided, and this is none")
+        if {*self.chain.relations} & {"~", "!="}:
+            return undecided(
+                sides, "it is neither an equality nor an inequality that can be tested"
+            )
+        return self.prover.judge_inequality(
+            sides, self.chain.relations, self.conditions, self.chain.cancelled, refute=self.is_alone
+        )
 
     def _expression(self, expr: sp.Expr) -> Verdict:
         """A formula that is equated to nothing is compared with the quantities already known."""
@@ -89,10 +98,13 @@ class Judge:
                 )
         if fault:
             repair = replace(found, sides=found.sides[1:]) if found and is_named else found
-            return Verdict("malformed", (expr,), reason=fault, repair=repair)
+            return Verdict("malformed", (expr,), scope="all", reason=fault, repair=repair)
         if found and found.change:
             reason = "it is equated to nothing, but is one edit away from a known quantity"
             return replace(undecided((expr,), reason), repair=found)
         return found or Verdict(
-            "definition", (expr,), reason=None if is_named else "it is equated to nothing"
+            "definition",
+            (expr,),
+            scope="all",
+            reason=None if is_named else "it is equated to nothing",
         )

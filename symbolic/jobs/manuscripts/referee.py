@@ -20,7 +20,8 @@ from symbolic.model.model import Model
 from symbolic.proof.corrections import with_corrections_noted
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.prover import Prover, malformation
-from symbolic.proof.verdicts import Sides, Verdict
+from symbolic.proof.statements import Sides
+from symbolic.proof.verdicts import Verdict
 from symbolic.read.latex.displays import Manuscript
 from symbolic.read.latex.grammar import parse
 from symbolic.read.latex.meaning import Reader
@@ -37,7 +38,7 @@ from symbolic.read.latex.statements import (
 )
 from symbolic.read.latex.tokens import RELATION, Unread
 
-_GRAVITY = ["malformed", "refuted", "unread", "undecided", "proved", "definition"]
+_GRAVITY = ["malformed", "refuted", "unread", "undecided", "tested", "proved", "definition"]
 _PREVIOUS = "PREVIOUS"
 
 
@@ -163,7 +164,7 @@ class Referee:
         if not found:
             raise Unread("it is a condition, but on no equation")
         verdicts = (found[index][0] for index in sorted(found))
-        return min(verdicts, key=lambda v: _GRAVITY.index(v.verdict)), found[max(found)][1]
+        return min(verdicts, key=lambda v: _GRAVITY.index(v.outcome)), found[max(found)][1]
 
     def _refuse_a_taken_name(self, statement: Tree, display: Display, verdict: Verdict) -> None:
         """What is brought in as a definition, and fails as a claim, gives a name a new meaning."""
@@ -206,7 +207,9 @@ class Referee:
         parts = (*sides, *chain.cancelled)
         conditions = self._definitions.conditions_for(parts, conditions)
         chain = replace(chain, cancelled=chain.cancelled + self._definitions.cancelled_in(parts))
-        verdict = Judge(self._prover, chain, conditions, self._known, doubt).verdict()
+        verdict = Judge(
+            self._prover, chain, conditions, self._known, doubt, self._is_alone
+        ).verdict()
         sound = verdict.repair.sides if verdict.has_failed and verdict.repair else sides
         if not malformation(sound[-1]) and sound[-1].has(sp.Integral):
             self._known.append(sound[-1])

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Cdf, RandomTime, Tail
-from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.quantities import Quantity, free_in
 
 _MOST_BRANCHES = 16
 _MOST_CORNERS = 60
@@ -35,7 +35,7 @@ class Corners:
 
     def _forms(self, expr: sp.Basic) -> tuple[sp.Expr, ...]:
         """Expressions, one of which is zero wherever `expr` is not smooth."""
-        found = (form for form in self._search(self._written_out(expr)) if form.free_symbols)
+        found = (form for form in self._search(self._written_out(expr)) if free_in(form))
         return tuple(islice(dict.fromkeys(found), _MOST_CORNERS))
 
     def _places(self, expr: sp.Basic, x: sp.Symbol) -> tuple[sp.Expr, ...]:
@@ -66,7 +66,7 @@ class Corners:
         """An integral has a corner where two of its limits and its integrand's corners meet."""
         body, (x, *ends) = outermost(integral)
         forms = self.forms(body)
-        yield from (form for form in forms if x not in form.free_symbols)
+        yield from (form for form in forms if x not in free_in(form))
         yield from (form for end in ends for form in self.forms(end))
         limits = [b for end in ends for b in _branches(end) if not b.has(sp.oo, -sp.oo)]
         marks = dict.fromkeys([*limits, *_roots(forms, x)])
@@ -78,7 +78,7 @@ class Corners:
         values = dict(zip(symbols, places, strict=False))
         infinite = {symbol for symbol, place in values.items() if place.has(sp.oo, -sp.oo)}
         for form in self.forms(body):
-            if infinite.isdisjoint(form.free_symbols):
+            if infinite.isdisjoint(free_in(form)):
                 yield from _branches(form.xreplace(values))
 
 
@@ -86,7 +86,14 @@ class Corners:
 def outermost(integral: sp.Integral) -> tuple[sp.Expr, sp.Tuple]:
     """A multiple integral as its outermost integrand, and that variable with its limits."""
     *inner, outer = integral.limits
-    return (sp.Integral(integral.function, *inner) if inner else integral.function), outer
+    return (plain_integral(integral.function, *inner) if inner else integral.function), outer
+
+
+def plain_integral(integrand: sp.Expr, *limits: Iterable[sp.Expr]) -> sp.Integral:
+    """SymPy's own constructor would lift the conditions of a Piecewise out of an inner integral."""
+    integral = sp.Expr.__new__(sp.Integral, integrand, *(sp.Tuple(*limit) for limit in limits))
+    integral.is_commutative = True
+    return integral
 
 
 @lru_cache(maxsize=4096)
@@ -106,7 +113,7 @@ def _branches(expr: sp.Expr) -> tuple[sp.Expr, ...]:
 
 
 def _roots(forms: Iterable[sp.Expr], x: sp.Symbol) -> tuple[sp.Expr, ...]:
-    roots = (_root(form, x) for form in forms if x in form.free_symbols)
+    roots = (_root(form, x) for form in forms if x in free_in(form))
     return tuple(dict.fromkeys(root for root in roots if root is not None))
 
 

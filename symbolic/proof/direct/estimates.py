@@ -86,10 +86,9 @@ def apply(function: Callable[..., Array], *arguments: Estimate) -> Estimate:
 
 
 def choose(condition: Array, chosen: Estimate, otherwise: Estimate) -> Estimate:
-    return Estimate(
-        np.where(condition, chosen.value, otherwise.value)[()],
-        np.where(condition, chosen.error, otherwise.error)[()],
-    )
+    value: Array = np.where(condition, chosen.value, otherwise.value)
+    error: Array = np.where(condition, chosen.error, otherwise.error)
+    return Estimate(value[()], error[()])
 
 
 NO_VALUE = Estimate.of(np.nan)

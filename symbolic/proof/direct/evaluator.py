@@ -1,7 +1,7 @@
 """The value of an expression as it is written: one rule for each kind of node."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -14,18 +14,26 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Cdf, LawFunction, RandomTime, Tail
-from symbolic.calculus.quantities import Quantity, hidden_symbols
+from symbolic.calculus.quantities import hidden_symbols
 from symbolic.distributions import Distribution
-from symbolic.model.rewards import Accrued, Expected, with_discounting
-from symbolic.proof.direct.corners import Corners, outermost
+from symbolic.proof.direct.anatomy import Anatomy
+from symbolic.proof.direct.corners import outermost
 from symbolic.proof.direct.differences import differentiate, limit_at_infinity
-from symbolic.proof.direct.estimates import NO_VALUE, Array, Estimate, Sampler, apply, choose
+from symbolic.proof.direct.estimates import (
+    NO_VALUE,
+    UNDERFLOW,
+    Array,
+    Estimate,
+    Sampler,
+    apply,
+    choose,
+)
 from symbolic.proof.direct.laws import float_law
-from symbolic.proof.direct.quadrature import Effort, gauss_legendre, integrate, tanh_sinh
+from symbolic.proof.direct.quadrature import Effort, Rule, gauss_legendre, integrate, tanh_sinh
 
 _Scope = Mapping[sp.Symbol, Estimate]
 _ZERO, _ONE = Estimate.of(0), Estimate.of(1)
-_FAR = 32  # A limit at infinity is sought from this many scales on.
+_FAR = 64  # A limit at infinity is sought from this many scales on.
 _LARGEST_REMEMBERED = 100
 
 
@@ -42,27 +50,29 @@ class Method:
     """`effort(depth)` is for integrals nested that deep. Its `unit` of length is a multiple of the
     laws' own, so that two methods share no node. `most_samples` is for one expression."""
 
-    name: str
     effort: Callable[[int], Effort]
     unit: float = 1.0
     seeks_corners: bool = True
     most_samples: int = 3 * 10**7
 
 
-def _gauss_effort(depth: int) -> Effort:
-    nodes, tolerance, halvings = {1: (24, 1e-12, 40), 2: (24, 1e-10, 12), 3: (16, 1e-8, 6)}.get(
-        depth, (12, 1e-6, 3) if depth == 4 else (8, 1e-5, 1)
-    )
-    return Effort(gauss_legendre(nodes), tolerance, halvings)
+# By the depth of the integrals: the rule's size, the tolerance and the most halvings.
+_GAUSS = [(24, 1e-12, 40), (20, 1e-11, 12), (14, 1e-7, 6), (12, 1e-6, 3), (8, 1e-5, 1)]
+_TANH_SINH = [(8, 1e-12, 40), (8, 1e-9, 8), (4, 1e-6, 2)]
 
 
-def _tanh_sinh_effort(depth: int) -> Effort:
-    steps, tolerance, halvings = {1: (8, 1e-12, 40), 2: (8, 1e-9, 8)}.get(depth, (4, 1e-6, 2))
-    return Effort(tanh_sinh(steps), tolerance, halvings)
+def _by_depth(
+    rule: Callable[[int], Rule], table: list[tuple[int, float, int]]
+) -> Callable[[int], Effort]:
+    def effort(depth: int) -> Effort:
+        size, tolerance, halvings = table[min(depth, len(table)) - 1]
+        return Effort(rule(size), tolerance, halvings)
+
+    return effort
 
 
-GAUSS = Method("Gauss-Legendre quadrature", _gauss_effort)
-TANH_SINH = Method("tanh-sinh quadrature", _tanh_sinh_effort, unit=0.7)
+GAUSS = Method(_by_depth(gauss_legendre, _GAUSS))
+TANH_SINH = Method(_by_depth(tanh_sinh, _TANH_SINH), unit=0.7)
 
 
 class DirectEvaluator:
@@ -75,28 +85,26 @@ class DirectEvaluator:
     def __init__(
         self,
         laws: Mapping[RandomTime, Distribution],
-        quantities: Mapping[str, Quantity],
+        anatomy: Anatomy,
         domain: Sequence[sp.Expr],
         method: Method,
     ) -> None:
         self.method, self.samples = method, 0
         self._laws = {time: float_law(law) for time, law in laws.items()}
-        self._quantities, self._domain = quantities, domain
+        self.anatomy, self._domain = anatomy, domain
         means = [law.mean for law in self._laws.values() if law.mean > 0]
         self.scale = geometric_mean(means or [1.0]) * method.unit
-        self._written_out = cache(self._write_out)
-        self._symbols = cache(self._find_symbols)
-        self._depth = cache(self._find_depth)
-        knots = {time: law.knots for time, law in self._laws.items()}
-        self._corners = Corners(quantities, knots, self._written_out)
         self._remembered: dict[tuple[object, ...], Estimate] = {}
         self._nesting = self._last_sample = 0
 
     def value(self, expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> Estimate:
-        """One number, which is NaN where the expression has no value."""
+        """One number, which is NaN where the expression has no value. An infinite coordinate of
+        the point is a limit."""
         self._nesting, self._last_sample = 0, self.samples + self.method.most_samples
         with np.errstate(all="ignore"):
-            return self._value(expr, {symbol: _number(at) for symbol, at in point.items()})
+            return self._at(
+                expr, {s: point[s] for s in point if s in self.anatomy.symbols(expr)}, {}
+            )
 
     def _value(self, expr: sp.Expr, scope: _Scope) -> Estimate:
         if expr.is_Symbol:
@@ -105,7 +113,7 @@ class DirectEvaluator:
             return scope[expr]
         if expr.is_Atom:
             return _number(expr)
-        expr = self._written_out(expr)
+        expr = self.anatomy.written_out(expr)
         if expr.is_Add or expr.is_Mul:
             return reduce(add if expr.is_Add else mul, (self._value(a, scope) for a in expr.args))
         if isinstance(expr, sp.Integral | sp.Derivative | sp.Subs | AppliedUndef):
@@ -120,7 +128,7 @@ class DirectEvaluator:
 
     def _recalled(self, expr: sp.Expr, scope: _Scope) -> Estimate:
         """The costly nodes are worked out once for each point."""
-        scope = {symbol: scope[symbol] for symbol in self._symbols(expr) if symbol in scope}
+        scope = {symbol: scope[symbol] for symbol in self.anatomy.symbols(expr) if symbol in scope}
         if any(np.size(at.value) > _LARGEST_REMEMBERED for at in scope.values()):
             return self._costly(expr, scope)
         key = (expr, self._nesting, *((s, at.value.tobytes()) for s, at in scope.items()))
@@ -137,7 +145,7 @@ class DirectEvaluator:
         return _like(scope, rule(expr, scope))
 
     def _call(self, call: AppliedUndef, scope: _Scope) -> Estimate:
-        quantity = self._quantities.get(call.name)
+        quantity = self.anatomy.quantities.get(call.name)
         if quantity is None or len(quantity.arguments) != len(call.args):
             raise NoRule(f"{call} is not defined")
         places = dict(zip(quantity.arguments, call.args, strict=True))
@@ -153,7 +161,8 @@ class DirectEvaluator:
         values = {s: self._value(at, scope) for s, at in places.items() if s not in infinite}
         value = self._limit(body, infinite, {**scope, **values})
         for symbol, at in values.items():
-            value = _where_nonnegative(at, value) if symbol.is_nonnegative else value
+            if symbol.is_nonnegative and not places[symbol].is_nonnegative:
+                value = _where_nonnegative(at, value)
         return value
 
     def _limit(self, body: sp.Expr, growing: Sequence[sp.Symbol], scope: _Scope) -> Estimate:
@@ -171,11 +180,11 @@ class DirectEvaluator:
         if any(len(limit) != 3 for limit in integral.limits):
             raise NoRule("an integral has no limits")
         body, (x, *ends) = outermost(integral)
-        if x in self._hidden(body) and not isinstance(x, RandomTime):
+        if x in hidden_symbols(body, self.anatomy.quantities) and not isinstance(x, RandomTime):
             raise NoRule(f"{x} is integrated over, and is also free in a definition")
         low, high = (self._value(end, scope).spread(_count(scope)) for end in ends)
         cuts = self._places(body, x, scope)
-        effort = self.method.effort(self._nesting + 1 + self._depth(body))
+        effort = self.method.effort(self._nesting + 1 + self.anatomy.depth(body))
         sampler = self._sampler(x, scope, lambda inside: self._value(body, inside))
         self._nesting += 1
         value = integrate(sampler, low, high, cuts, self.scale, effort)
@@ -206,7 +215,7 @@ class DirectEvaluator:
     def _places(self, body: sp.Expr, x: sp.Symbol, scope: _Scope) -> list[Array]:
         """The values of x at which the body may have a corner."""
         found = []
-        for place in self._corners.places(body, x) if self.method.seeks_corners else ():
+        for place in self.anatomy.corners.places(body, x) if self.method.seeks_corners else ():
             with suppress(NoRule):
                 found.append(self._value(place, scope).value)
         return found
@@ -240,44 +249,6 @@ class DirectEvaluator:
         if condition not in (sp.true, sp.false):
             return self._holds(_as_and_or(condition), scope)
         return bool(condition)
-
-    def _write_out(self, expr: sp.Basic) -> sp.Basic:
-        """The definition of a node that has no rule of its own, in terms of those that have."""
-        if isinstance(expr, Expected):
-            return self._expectation(expr.args[0])
-        if isinstance(expr, Accrued):
-            return with_discounting(expr)
-        if isinstance(expr, Tail | Cdf) and expr.args[-1] is sp.oo:
-            age = sp.Dummy("age", real=True)
-            return sp.Subs(expr.func(*expr.args[:-1], age), age, sp.oo)
-        if isinstance(expr, Tail) and expr.args[1] > 0 and expr.args[1:] != (1, 0):
-            (law, order, start), age = expr.args, sp.Dummy("age", real=True)
-            return sp.Integral(Tail(law, order - 1, age), (age, start, sp.oo))
-        return expr
-
-    def _expectation(self, reward: sp.Expr) -> sp.Expr:
-        """The integral of the reward over the law of each time in it."""
-        ages = {function: function.args[-1] for function in reward.atoms(Tail, Cdf)}
-        for time in sorted(reward.xreplace(ages).atoms(RandomTime), key=str):
-            masses = (chance * sp.Subs(reward, time, at) for at, chance in self._laws[time].masses)
-            reward = sp.Integral(reward * time.pdf(time), (time, 0, sp.oo)) + sum(masses)
-        return reward
-
-    def _hidden(self, expr: sp.Expr) -> set[sp.Symbol]:
-        return hidden_symbols(expr, self._quantities) if expr.has(AppliedUndef) else set()
-
-    def _find_symbols(self, expr: sp.Expr) -> list[sp.Symbol]:
-        moving = expr.variables if isinstance(expr, sp.Derivative) else ()
-        return sorted(expr.free_symbols | self._hidden(expr) | {*moving}, key=str)
-
-    def _find_depth(self, expr: sp.Basic) -> int:
-        """How deep its integrals are nested, those in its quantities included."""
-        expr = self._written_out(expr)
-        parts: Iterable[sp.Basic] = expr.args
-        if isinstance(expr, AppliedUndef) and expr.name in self._quantities:
-            parts = [*parts, self._quantities[expr.name].definition]
-        own = len(expr.limits) if isinstance(expr, sp.Integral) else 0
-        return own + max(map(self._depth, parts), default=0)
 
 
 _COMPARISONS = {
@@ -330,9 +301,13 @@ def _number(number: sp.Expr) -> Estimate:
     if number is sp.nan or not number.is_extended_real:
         return NO_VALUE
     value = float(number)
-    # A number that a double cannot hold is neither zero nor infinite.
-    is_out_of_range = number.is_finite and number != 0 and not 1e-300 < abs(value) < 1e300
-    return NO_VALUE if is_out_of_range else Estimate.of(value)
+    if number.is_finite and abs(value) > 1 / UNDERFLOW:
+        return NO_VALUE
+    return (
+        Estimate(np.float64(0), UNDERFLOW)
+        if number and abs(value) < UNDERFLOW
+        else Estimate.of(value)
+    )
 
 
 def _where_nonnegative(condition: Estimate, value: Estimate) -> Estimate:

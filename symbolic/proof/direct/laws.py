@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
@@ -13,20 +14,26 @@ from symbolic.proof.direct.estimates import ROUNDING, UNDERFLOW, Array, Estimate
 
 _Function = Callable[[Array], Array]
 _AGE = sp.Symbol("age", positive=True)
-_ACCURACY = 64 * ROUNDING
+_ACCURACY = 256 * ROUNDING  # exp(-y) has y times the relative error of y.
 _SPECIAL = {"erfc": np.vectorize(math.erfc, otypes=[float])}
 
 
+class Support(NamedTuple):
+    """The ages at which a law has a corner, and those that have a probability of their own."""
+
+    knots: tuple[sp.Expr, ...]
+    masses: tuple[tuple[sp.Expr, sp.Expr], ...]
+
+
 class FloatLaw:
-    """`masses` are the values that it takes with positive probability, each with that probability.
-    The density is that of the rest, and has its corners at the `knots`."""
+    """Its density is that of the part that has no masses."""
 
     def __init__(self, law: Distribution) -> None:
         self.mean = float(law.mean)
         parts = law.components
-        self.masses = [(part.value, weight) for weight, part in parts if isinstance(part, Constant)]
+        masses = ((part.value, weight) for weight, part in parts if isinstance(part, Constant))
         ends = (part.parameters for _, part in parts if isinstance(part, Constant | Uniform))
-        self.knots = frozenset({sp.S.Zero}.union(*ends))
+        self.support = Support(tuple(sorted({sp.S.Zero}.union(*ends))), tuple(masses))
         self._parts = [(float(weight), part) for weight, part in parts]
 
     @cached_property
@@ -45,14 +52,11 @@ class FloatLaw:
             return np.where(age <= 0, 1.0, value) if order == 0 else np.where(age < 0, 0.0, value)
 
         # Only a cancelling argument or a corner makes the error worth two more evaluations.
-        if len(self.knots) > 1 or np.any(t.error > 1e3 * ROUNDING * abs(t.value)):
+        if len(self.support.knots) > 1 or np.any(t.error > 1e3 * ROUNDING * abs(t.value)):
             found = apply(function, t)
         else:
             found = Estimate(function(t.value)[()], 0.0)
-        size = abs(found.value)
-        # exp(-y) inherits y times the relative error of y.
-        exponent = -np.log(np.clip(size, UNDERFLOW, 1 / math.e))
-        return Estimate(found.value, found.error + _ACCURACY * size * exponent + UNDERFLOW)
+        return Estimate(found.value, found.error + _ACCURACY * abs(found.value) + UNDERFLOW)
 
 
 @lru_cache(maxsize=256)
@@ -68,7 +72,7 @@ def _derivative(law: Distribution, order: int) -> _Function:
         if order:
             return lambda t: -rate * _poisson(shape - 1, rate * t)
         return lambda t: _upper_gamma(shape, rate * t)
-    formula = sp.lambdify(_AGE, law.survival(_AGE).diff(_AGE, order), [_SPECIAL, "numpy"], cse=True)
+    formula = sp.lambdify(_AGE, law.survival(_AGE).diff(_AGE, order), [_SPECIAL, np], cse=True)
 
     def function(t: Array) -> Array:
         value = formula(np.asarray(t)) + np.zeros_like(t)

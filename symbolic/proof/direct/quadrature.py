@@ -6,8 +6,9 @@ are accurate, and an infinite piece gains panels until the integrand has died ou
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -16,7 +17,8 @@ from symbolic.proof.direct.estimates import ROUNDING, Array, Estimate, Sampler
 
 _LONG = 8  # A piece of more scales than this is measured from both of its ends.
 _FIRST_REACH, _LAST_REACH = 3.0, 190.0  # In v, for an infinite piece.
-_POINTS_AT_ONCE = 20_000
+_POINTS_AT_ONCE = 8192
+_SMOOTH_HALVINGS = 3  # A panel that needs more is likely to hold a corner.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +32,10 @@ class Rule:
     coarse: Array
     suits_singular_ends: bool
 
-    def error(self, samples: Array) -> Array:
-        """The fine part, reduced by as much as the samples show it to be converging."""
+    def error(self, samples: Array, is_smooth: Array) -> Array:
+        """The fine part. In a smooth panel it is reduced by as much as the samples converge."""
         fine, coarse = (abs(samples @ part).sum(axis=1) for part in (self.fine, self.coarse))
-        error = fine * np.fmin(1, 10 * fine / coarse)
+        error = fine * np.where(is_smooth, np.fmin(1, 10 * fine / coarse) ** 1.5, 1)
         if self.suits_singular_ends:
             error += 10 * abs(samples[:, 0]) * self.weights[0]
         return error
@@ -72,8 +74,7 @@ class Effort:
     halvings: int
 
 
-@dataclass(frozen=True)
-class _Panels:
+class _Panels(NamedTuple):
     """Panel i belongs to integral owner[i], and covers start <= v <= stop. One that `is_last` is
     the furthest so far of an infinite piece."""
 
@@ -85,18 +86,17 @@ class _Panels:
     halvings: Array
     is_last: Array
 
-    def __getitem__(self, chosen: Array) -> "_Panels":
-        return _Panels(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-    @staticmethod
-    def joined(*parts: "_Panels") -> "_Panels":
-        names = (field.name for field in fields(_Panels))
-        return _Panels(*(np.concatenate([getattr(p, name) for p in parts]) for name in names))
+    def where(self, chosen: Array) -> "_Panels":
+        return _Panels(*(column[chosen] for column in self))
 
     def halves(self) -> tuple["_Panels", "_Panels"]:
         middle = (self.start + self.stop) / 2
-        half = replace(self, halvings=self.halvings + 1, is_last=np.zeros_like(self.is_last))
-        return replace(half, stop=middle), replace(half, start=middle)
+        half = self._replace(halvings=self.halvings + 1, is_last=np.zeros_like(self.is_last))
+        return half._replace(stop=middle), half._replace(start=middle)
+
+
+def _joined(*parts: _Panels) -> _Panels:
+    return _Panels(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def integrate(
@@ -123,15 +123,19 @@ def integrate(
         allowed = effort.tolerance * (size + by_owner(sizes))[panels.owner]
         is_redone, further, beyond = _follow_tails(panels, samples, noise, allowed, rule)
         inherited = noise @ rule.weights * width + 8 * ROUNDING * sizes + beyond
-        own = rule.error(samples) * width
+        own = rule.error(samples, is_smooth=panels.halvings <= _SMOOTH_HALVINGS) * width
         is_halved = (own > allowed) & (own > inherited) & (panels.halvings < effort.halvings)
         is_done = ~(is_halved | is_redone)
         total += by_owner(np.where(is_done, samples @ rule.weights * width, 0))
         error += by_owner(np.where(is_done, own + inherited, 0))
         size += by_owner(np.where(is_done, sizes, 0))
         np.fmax.at(height, panels.owner, np.where(is_done, heights, 0))
-        panels = _Panels.joined(*panels[is_halved & ~is_redone].halves(), further)
-        panels = panels[np.isfinite(total + error)[panels.owner]]
+        if is_halved.any():
+            further += panels.where(is_halved & ~is_redone).halves()
+        if not further:
+            break
+        panels = _joined(*further)
+        panels = panels.where(np.isfinite(total + error)[panels.owner])
     for end in (low, high):
         error += height * np.where(np.isinf(end.value), 0, end.error)
     total = np.where(np.isfinite(total + error), total, np.nan)
@@ -139,14 +143,17 @@ def integrate(
     return Estimate(total * order, error)
 
 
-def _first_panels(low: Array, high: Array, cuts: Sequence[Array], scale: float, rule: Rule) -> _Panels:
+def _first_panels(
+    low: Array, high: Array, cuts: Sequence[Array], scale: float, rule: Rule
+) -> _Panels:
     first, last = np.minimum(low, high), np.maximum(low, high)
     inside = [np.fmin(np.fmax(cut, first), last) for cut in cuts]
     if np.isneginf(first).any():
         inside.append(np.clip(0, first, last))
     ends = np.sort(np.stack([first, *inside, last], axis=1), axis=1)
     # Two cuts that differ only by their rounding are one.
-    owner, piece = np.nonzero(np.diff(ends) > 8 * ROUNDING * np.fmin(*map(abs, (ends[:, 1:], ends[:, :-1]))))
+    least = 8 * ROUNDING * np.fmin(abs(ends[:, 1:]), abs(ends[:, :-1]))
+    owner, piece = np.nonzero(np.diff(ends) > least)
     left, right = ends[owner, piece], ends[owner, piece + 1]
     length = (right - left) / scale
     is_infinite = np.isinf(length)
@@ -154,14 +161,14 @@ def _first_panels(low: Array, high: Array, cuts: Sequence[Array], scale: float, 
     stop = np.where(is_infinite, _FIRST_REACH, np.log1p(length / (1 + is_split)))
     zeros = np.zeros(len(owner))
     from_left = _Panels(owner, left, zeros + 1, zeros, stop, zeros, is_infinite)
-    from_right = replace(from_left, end=right, direction=zeros - 1)
-    return _Panels.joined(from_left[np.isfinite(left)], from_right[is_split | np.isinf(left)])
+    from_right = from_left._replace(end=right, direction=zeros - 1)
+    return _joined(from_left.where(np.isfinite(left)), from_right.where(is_split | np.isinf(left)))
 
 
 def _sample(
     integrand: Sampler, panels: _Panels, scale: float, rule: Rule
 ) -> tuple[Array, Array, Array]:
-    """The integrand times dx/dv at each panel's nodes, its error, and its own largest size."""
+    """The integrand times dx/dv at each panel's nodes, its error, and its own size mid-panel."""
     v = panels.start[:, None] + np.outer(panels.stop - panels.start, rule.nodes)
     distance = scale * np.expm1(v)
     stretch = distance + scale
@@ -175,12 +182,12 @@ def _sample(
         found = integrand(which[some], Estimate(x[some], ROUNDING * abs(x[some])))
         values[some], errors[some] = found.value, found.error
     values, errors = values.reshape(v.shape), errors.reshape(v.shape)
-    return values * stretch, errors * stretch, abs(values).max(axis=1)
+    return values * stretch, errors * stretch, abs(values[:, len(rule.nodes) // 2])
 
 
 def _follow_tails(
     panels: _Panels, samples: Array, noise: Array, allowed: Array, rule: Rule
-) -> tuple[Array, _Panels, Array]:
+) -> tuple[Array, list[_Panels], Array]:
     """Which panels must be redone, the panels that infinite pieces need next, and an estimate of
     what lies beyond each panel at which a piece stops.
 
@@ -189,7 +196,9 @@ def _follow_tails(
     """
     is_redone, beyond = np.zeros(len(allowed), bool), np.zeros(len(allowed))
     (rows,) = np.nonzero(panels.is_last)
-    last = panels[rows]
+    if not len(rows):
+        return is_redone, [], beyond
+    last = panels.where(rows)
     has_value = np.logical_and.accumulate(np.isfinite(samples[rows] + noise[rows]), axis=1)
     final = np.maximum(has_value.sum(axis=1) - 1, 0)
     is_whole, before = has_value[:, -1], np.maximum(final - 2, 0)
@@ -199,6 +208,7 @@ def _follow_tails(
     goes_on = ~has_died & (last.stop < _LAST_REACH)
     is_redone[rows] = is_cut
     beyond[rows] = np.where(has_died, 10 * remaining, np.where(goes_on, 0, np.inf))
-    shorter = replace(last, stop=last.start + (last.stop - last.start) * rule.nodes[final])
-    next_ones = replace(last, start=last.stop, stop=2 * last.stop)
-    return is_redone, _Panels.joined(shorter[is_cut], next_ones[goes_on]), beyond
+    shorter = last._replace(stop=last.start + (last.stop - last.start) * rule.nodes[final])
+    next_ones = last._replace(start=last.stop, stop=2 * last.stop)
+    needed = ((shorter, is_cut), (next_ones, goes_on))
+    return is_redone, [some.where(chosen) for some, chosen in needed if chosen.any()], beyond

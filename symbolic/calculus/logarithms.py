@@ -1,0 +1,17 @@
+"""The logarithm of a product, as a sum."""
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Tail
+
+
+def logarithm(product: sp.Expr) -> sp.Expr:
+    """log(a^p b) = p log(a) + log(b) for each a that is never negative, given that a^p b > 0."""
+    split_off, rest = [], []
+    for factor in sp.Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        if base.is_nonnegative or (isinstance(base, Tail) and base.args[1] >= -1):
+            split_off.append(exponent * sp.log(base))
+        else:
+            rest.append(factor)
+    return sp.Add(*split_off) + sp.log(sp.Mul(*rest))

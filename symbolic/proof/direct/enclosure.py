@@ -1,0 +1,132 @@
+"""An expression as it is written, enclosed in ball arithmetic.
+
+Where this gives a ball, the true value is proved to lie in it. It covers elementary functions,
+laws whose formulas are elementary, and single integrals over a finite range.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache, reduce
+from operator import add, mul
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+from sympy.core.function import AppliedUndef
+
+from symbolic.calculus.atoms import Cdf, RandomTime, Tail
+from symbolic.calculus.quantities import Quantity
+from symbolic.distributions import Distribution
+
+_Scope = Mapping[sp.Symbol, acb]
+_AGE = sp.Symbol("age", positive=True)
+_MOST_SAMPLES = 3000
+_MOST_STAGES = 20
+_ENTIRE = {sp.exp: acb.exp, sp.sin: acb.sin, sp.cos: acb.cos, sp.erf: acb.erf, sp.erfc: acb.erfc}
+
+
+class _OutOfReach(Exception):
+    pass
+
+
+def enclose(
+    expr: sp.Expr,
+    laws: Mapping[RandomTime, Distribution],
+    point: Mapping[sp.Symbol, sp.Expr],
+    quantities: Mapping[str, Quantity],
+) -> arb | None:
+    """A ball at Arb's working precision, or None if there is no rule or no real value."""
+    balls = _Balls(laws, quantities, is_integrand=False, must_be_analytic=False)
+    try:
+        value = balls.of(expr, {symbol: balls.of(at, {}) for symbol, at in point.items()})
+    except _OutOfReach:
+        return None
+    return value.real if value.is_finite() else None
+
+
+class _Balls:
+    """Arb bounds the error of a quadrature from the integrand's size off the real line. There the
+    integrand `must_be_analytic`, and so has no value on a ball that holds a corner."""
+
+    def __init__(
+        self,
+        laws: Mapping[RandomTime, Distribution],
+        quantities: Mapping[str, Quantity],
+        is_integrand: bool,
+        must_be_analytic: bool,
+    ) -> None:
+        self._laws, self._quantities = laws, quantities
+        self._is_integrand, self._analytic = is_integrand, must_be_analytic
+
+    def of(self, expr: sp.Expr, scope: _Scope) -> acb:
+        if expr in scope:
+            return scope[expr]
+        if expr.is_Rational:
+            return acb(fmpq(expr.p, expr.q))
+        if expr in (sp.pi, sp.E):
+            return acb.pi() if expr is sp.pi else acb(1).exp()
+        if isinstance(expr, Tail | Cdf):
+            return self._law_function(expr, scope)
+        if isinstance(expr, sp.Integral):
+            return self._integral(expr, scope)
+        if isinstance(expr, AppliedUndef) and (quantity := self._quantities.get(expr.name)):
+            values = zip(quantity.arguments, (self.of(a, scope) for a in expr.args), strict=True)
+            return self.of(quantity.definition, {**scope, **dict(values)})
+        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function):
+            raise _OutOfReach
+        return self._function(expr, [self.of(argument, scope) for argument in expr.args])
+
+    def _function(self, expr: sp.Expr, arguments: list[acb]) -> acb:
+        first, *rest = arguments
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, arguments)
+        if expr.is_Pow and expr.exp.is_Integer:
+            return first ** int(expr.exp)
+        if expr.is_Pow or isinstance(expr, sp.log):
+            if not first.real > 0:
+                return acb("nan")
+            return first ** rest[0] if expr.is_Pow else first.log()
+        if isinstance(expr, sp.Min | sp.Max):
+            pick = acb.real_min if isinstance(expr, sp.Min) else acb.real_max
+            return reduce(lambda a, b: pick(a, b, self._analytic), arguments)
+        if expr.func not in _ENTIRE:
+            raise _OutOfReach
+        return _ENTIRE[expr.func](first)
+
+    def _law_function(self, function: Tail | Cdf, scope: _Scope) -> acb:
+        time, *_, argument = function.args
+        law = self._laws[time]
+        if function == time.mean:
+            return self.of(law.mean, {})
+        order = 0 if isinstance(function, Cdf) else -int(function.args[1])
+        age = self.of(argument, scope)
+        before = acb(int(order == 0))
+        after = before if age.real < 0 else self.of(_formula(law, order), {_AGE: age})
+        if age.real > 0 or age.real < 0 or age.is_zero():
+            tail = after
+        else:
+            tail = before + (after - before) * age.real_heaviside(self._analytic)
+        return 1 - tail if isinstance(function, Cdf) else tail
+
+    def _integral(self, integral: sp.Integral, scope: _Scope) -> acb:
+        if self._is_integrand or [len(limit) for limit in integral.limits] != [3]:
+            raise _OutOfReach
+        ((x, *ends),) = integral.limits
+        low, high = (self.of(end, scope) for end in ends)
+
+        def integrand(at: acb, must_be_analytic: bool) -> acb:
+            inside = _Balls(self._laws, self._quantities, True, must_be_analytic)
+            return inside.of(integral.function, {**scope, x: at})
+
+        # Arb cannot pass on an exception, so a missing rule must show before it starts.
+        integrand((low + high) / 2, False)
+        return acb.integral(
+            integrand, low, high, eval_limit=_MOST_SAMPLES, abs_tol=arb(2) ** -ctx.prec
+        )
+
+
+@lru_cache(maxsize=256)
+def _formula(law: Distribution, order: int) -> sp.Expr:
+    """The survival function for order 0, the density for order 1, and so on, at ages >= 0."""
+    shapes = (getattr(part, "shape", 1) for _, part in law.components)
+    if order < 0 or max(shapes) > _MOST_STAGES:
+        raise _OutOfReach
+    return sp.expand((-1) ** order * law.survival(_AGE).diff(_AGE, order), power_exp=False)

@@ -1,0 +1,185 @@
+"""The concrete laws and points at which statements are tried."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import count, islice
+from random import Random
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Integer, Rational
+from sympy.core.assumptions import check_assumptions
+
+from symbolic.calculus.atoms import RandomTime
+from symbolic.calculus.region import Region, bounds, is_linear
+from symbolic.distributions import (
+    Distribution,
+    Erlang,
+    Gompertz,
+    Lognormal,
+    Mixture,
+    Uniform,
+    Weibull,
+)
+from symbolic.proof.direct.corners import Corners
+from symbolic.proof.statements import Statement
+
+Point = dict[sp.Symbol, sp.Expr]
+_MOST_DRAWS = 200
+_MOST_CORNERS = 6
+
+
+class Setting(NamedTuple):
+    laws: Mapping[RandomTime, Distribution]
+    point: Mapping[sp.Symbol, sp.Expr]
+
+
+def _erlang(shape: int, rate: Rational | int) -> Erlang:
+    return Erlang(Integer(shape), Rational(rate))
+
+
+_TWO_KINDS = Mixture(((Rational(1, 4), _erlang(1, 3)), (Rational(3, 4), _erlang(4, 1))))
+
+# Some false claims hold for every exponential law, or wherever a density vanishes at zero.
+ERLANG_MIXTURES: list[Distribution] = [
+    _erlang(3, 1),
+    _erlang(2, 3),
+    _erlang(1, Rational(1, 2)),
+    _erlang(1, 2),
+    _TWO_KINDS,
+    Mixture(
+        ((Rational(2, 3), _erlang(1, Rational(3, 2))), (Rational(1, 3), _erlang(2, Rational(2, 5))))
+    ),
+    _erlang(7, 2),
+]
+UNIFORM_LAWS: list[Distribution] = [
+    Uniform(Rational(3, 11), Rational(50, 11)),
+    Uniform(Rational(0), Rational(23, 13)),
+]
+# With the mixtures first, since the fewest false claims hold for them.
+FOR_A_CROSS_CHECK = [*ERLANG_MIXTURES[4:], *ERLANG_MIXTURES[:4]]
+_BATHTUB = Mixture(
+    (
+        (Rational(1, 5), Gompertz(Integer(8), Rational(1, 2))),
+        (Rational(4, 5), Gompertz(Rational(1, 10), Integer(1))),
+    )
+)
+FOR_A_TEST: list[Distribution] = [
+    _erlang(3, 1),
+    Weibull(Integer(2), Rational(3, 2)),
+    _BATHTUB,
+    UNIFORM_LAWS[0],
+    _erlang(1, 2),
+    Lognormal(Rational(1, 5), Rational(1, 2)),
+    _TWO_KINDS,
+    Weibull(Rational(3, 4), Integer(1)),  # Its failure rate falls.
+]
+
+
+def laws_from(
+    stock: Sequence[Distribution], times: Sequence[RandomTime], start: int
+) -> dict[RandomTime, Distribution]:
+    """A different law for each time, as long as the stock lasts."""
+    return {time: stock[(start + i) % len(stock)] for i, time in enumerate(times)}
+
+
+def plain_points(region: Region, symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
+    """Points that are easy to check by hand: 1, 2, 3, ... at first, then numbers of many sizes."""
+    random = Random(0)
+
+    def draws() -> Iterator[list[sp.Expr]]:
+        yield [Integer(i + 1) for i in range(len(symbols))]
+        yield [Rational(3 * i + 1, 2) for i in range(len(symbols))]
+        while True:
+            scale = random.choice([1, 1, 1, 10, Rational(1, 10), 1000])
+            signs = (random.choice([1, 1 if s.is_nonnegative else -1]) for s in symbols)
+            yield [
+                sign * scale * Rational(random.randint(1, 24), random.choice([1, 4, 4, 8]))
+                for sign in signs
+            ]
+
+    return _moved_inside(draws(), region, tuple(symbols))
+
+
+def generic_points(region: Region, symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
+    """Points with no simple relation between their values, mostly of the size of the stock's laws.
+
+    A symbol's values follow from its name, so that statements share the work on their quantities.
+    """
+
+    def draw(symbol: sp.Symbol, attempt: int) -> sp.Expr:
+        random = Random(f"{symbol.name} {attempt}")
+        value = Rational(random.randint(15, 300), 100)
+        if attempt % 4 == 3:
+            value *= random.choice([Rational(1, 20), 1, 10])
+        return (
+            value if symbol.is_nonnegative or attempt % 2 == 0 else random.choice([1, -1]) * value
+        )
+
+    draws = ([draw(symbol, attempt) for symbol in symbols] for attempt in count())
+    return _moved_inside(draws, region, tuple(symbols))
+
+
+def varied_points(statement: Statement) -> Iterator[Point]:
+    """Generic points that soon reach both sides of each of the statement's corners."""
+    region, symbols = statement.region, statement.symbols
+    points = generic_points(region, symbols)
+    seen = list(islice(points, 2))
+    yield from seen
+    forms = Corners(statement.quantities, {}).forms(sp.Tuple(*statement.parts))
+    forms += tuple(a - b for a, b in zip(statement.sides, statement.sides[1:], strict=False))
+    linear = (f for f in forms if is_linear(f) and f.free_symbols and f.free_symbols <= {*symbols})
+    for form in islice(linear, _MOST_CORNERS):
+        for side in (form, -form):
+            if not any(side.xreplace(point) > 0 for point in seen):
+                seen += (found := list(islice(generic_points(region.where(side), symbols), 1)))
+                yield from found
+    yield from points
+
+
+def is_inside(region: Region, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    return all(form.xreplace(point).is_positive for form in region.forms)
+
+
+def _moved_inside(
+    draws: Iterator[list[sp.Expr]], region: Region, symbols: tuple[sp.Symbol, ...]
+) -> Iterator[Point]:
+    """Each draw, with any value that the earlier ones rule out moved into its range."""
+    if region.is_empty:
+        return
+    for values in islice(draws, _MOST_DRAWS):
+        point: Point = {}
+        for symbol, value, ends in zip(symbols, values, _ranges(region, symbols), strict=True):
+            lower, upper = ([end.xreplace(point) for end in some] for some in ends)
+            value = _within(value, max(lower, default=None), min(upper, default=None))
+            point[symbol] = sp.ceiling(value) if symbol.is_integer else value
+        if is_inside(region, point) and all(_suits(s, value) for s, value in point.items()):
+            yield point
+
+
+def _within(value: sp.Expr, low: sp.Expr | None, high: sp.Expr | None) -> sp.Expr:
+    if (low is None or low < value) and (high is None or value < high):
+        return value
+    if low is None or high is None:
+        return low + abs(value) if high is None else high - abs(value)
+    return low + (high - low) * Rational(1 + (7 * value.p + value.q) % 19, 20)
+
+
+@lru_cache(maxsize=4096)
+def _suits(symbol: sp.Symbol, value: sp.Expr) -> bool:
+    return bool(check_assumptions(value, symbol))
+
+
+@lru_cache(maxsize=1024)
+def _ranges(
+    region: Region, symbols: tuple[sp.Symbol, ...]
+) -> list[tuple[list[sp.Expr], list[sp.Expr]]]:
+    """Each symbol's lower and upper bounds in terms of those before it, by elimination."""
+    forms = [*region.forms, *(s for s in symbols if s.is_nonnegative)]
+    forms += [-s for s in symbols if s.is_nonpositive]
+    ranges = []
+    for symbol in reversed(symbols):
+        lower, upper, forms = bounds(dict.fromkeys(forms), symbol)
+        forms += [high - low for low in lower for high in upper]
+        ranges.append((lower, upper))
+    return ranges[::-1]

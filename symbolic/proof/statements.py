@@ -1,0 +1,63 @@
+"""A statement to be judged, with all that gives it its meaning."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from symbolic.calculus.atoms import RandomTime
+from symbolic.calculus.quantities import Quantity, free_in, hidden_symbols, names_called
+from symbolic.calculus.region import Region
+
+Sides = tuple[sp.Expr, ...]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A chain of `sides`, with one of =, <, <=, > and >= between each two, throughout a region.
+
+    `cancelled` are parts that SymPy took out of the sides, which must have a value too.
+    """
+
+    sides: Sides
+    relations: tuple[str, ...]
+    region: Region
+    quantities: Mapping[str, Quantity]
+    cancelled: Sides = ()
+
+    def between(self, first: int, second: int) -> "Statement":
+        """What it says of two of its sides."""
+        sides = (self.sides[first], self.sides[second])
+        return replace(self, sides=sides, relations=self.relations[first : first + 1])
+
+    @cached_property
+    def parts(self) -> Sides:
+        """The sides, then each cancelled part that does not lie within an integral."""
+        everything = sp.Tuple(*self.sides, *self.cancelled)
+        bound = {x for part in everything.atoms(sp.Integral, sp.Subs) for x in part.variables}
+        bound -= free_in(sp.Tuple(*self.sides))
+        return (*self.sides, *(p for p in self.cancelled if bound.isdisjoint(p.free_symbols)))
+
+    @cached_property
+    def times(self) -> tuple[RandomTime, ...]:
+        return tuple(s for s in self._free_symbols if isinstance(s, RandomTime))
+
+    @cached_property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        """Those that stand for numbers, the ones that its quantities hide included."""
+        return tuple(s for s in self._free_symbols if not isinstance(s, RandomTime))
+
+    @cached_property
+    def unfolded(self) -> sp.Tuple:
+        """Its parts, and the definition of every quantity that they use."""
+        found, names = sp.Tuple(*self.parts), set[str]()
+        while more := (names_called(found) & {*self.quantities}) - names:
+            names |= more
+            found += tuple(self.quantities[name].definition for name in sorted(more))
+        return found
+
+    @cached_property
+    def _free_symbols(self) -> list[sp.Symbol]:
+        shown = sp.Tuple(*self.parts, *self.region.forms)
+        return sorted(free_in(shown) | hidden_symbols(shown, self.quantities), key=str)

@@ -1,0 +1,152 @@
+"""Testing a statement that has no proof: by the direct evaluator, at varied laws and points."""
+
+from contextlib import suppress
+from decimal import Decimal
+from itertools import islice
+
+import sympy as sp
+from flint import arb
+
+from symbolic.calculus.atoms import Tail
+from symbolic.distributions import Distribution
+from symbolic.numeric.precision import working
+from symbolic.numeric.reals import Real, Rigour, Unresolved
+from symbolic.proof.direct.laws import float_law
+from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
+from symbolic.proof.settings import FOR_A_TEST, Setting, laws_from, varied_points
+from symbolic.proof.statements import Statement
+from symbolic.proof.verdicts import Basis, Counterexample, Evidence
+
+_MOST_SETTINGS = 32
+_FEWEST_SETTINGS, _FEWEST_LAWS, _FEWEST_DIGITS = 5, 4, 6
+_ENOUGH_SAMPLES, _MOST_SAMPLES = 3 * 10**6, 3 * 10**7
+_FAR_BEYOND = 30  # A difference counts if it is this many times the radius of its ball.
+
+
+class Trial:
+    """What came of trying a statement.
+
+    `failure` is the number of a link that is false, with a counterexample and its cross-check.
+    Without one, there is `evidence` if the statement held wherever it had a value, and that was
+    often enough. It `is_in_doubt` if it seemed to fail somewhere, but that was not established,
+    as it never is unless the trial `seeks_a_counterexample`.
+    """
+
+    def __init__(
+        self, statement: Statement, readings: Readings, seeks_a_counterexample: bool
+    ) -> None:
+        self._statement, self._readings = statement, readings
+        self._seeks_a_counterexample = seeks_a_counterexample
+        self.failure: tuple[int, Counterexample, Evidence] | None = None
+        self.is_in_doubt = False
+        self._held: list[tuple[Setting, int]] = []
+        self._run()
+
+    @property
+    def evidence(self) -> Evidence | None:
+        is_good = self._is_varied and not (self.failure or self.is_in_doubt)
+        return Evidence.of(self._held) if is_good else None
+
+    @property
+    def _is_varied(self) -> bool:
+        statement = self._statement
+        laws = {law for setting, _ in self._held for law in setting.laws.values()}
+        has_laws = len(laws) >= _FEWEST_LAWS or not statement.times
+        fewest = _FEWEST_SETTINGS if statement.symbols or statement.times else 1
+        return has_laws and len(self._held) >= fewest
+
+    def _run(self) -> None:
+        statement, start = self._statement, self._readings.samples
+        stock = FOR_A_TEST
+        if _integrates_a_derivative(statement):
+            stock = [law for law in stock if len(float_law(law).support.knots) == 1]
+        count = _MOST_SETTINGS if statement.symbols else len(stock) if statement.times else 1
+        for attempt, point in enumerate(islice(varied_points(statement), count)):
+            # Each round of the stock meets the sizes of the points in another order.
+            laws = laws_from(stock, statement.times, attempt + attempt // len(stock))
+            self._try(Setting(laws, point))
+            work = self._readings.samples - start
+            is_enough = work > _ENOUGH_SAMPLES and attempt >= len(stock) - 1 and self._is_varied
+            is_settled = self.failure if self._seeks_a_counterexample else self.is_in_doubt
+            if is_settled or is_enough or work > _MOST_SAMPLES:
+                return
+
+    def _try(self, setting: Setting) -> None:
+        statement, readings = self._statement, self._readings
+        cancelled = statement.parts[len(statement.sides) :]
+        if any(readings.first(part, setting) is None for part in cancelled):
+            return
+        balls = [readings.first(side, setting) for side in statement.sides]
+        digits = []
+        for link, relation in enumerate(statement.relations):
+            a, b = balls[link : link + 2]
+            if a is None or b is None:
+                continue
+            # An enclosure can show a difference that is too small for doubles.
+            if (_fails(a, relation, b) or not self._held) and self._refutes(link, setting, a, b):
+                return
+            if _fails(a, relation, b) and relation == "=":
+                # One method alone may have missed a corner.
+                a, b = (
+                    readings.by_two_methods(s, setting) for s in statement.sides[link : link + 2]
+                )
+            if a is None or b is None or _fails(a, relation, b):
+                self.is_in_doubt = True
+            elif relation == "=":
+                digits.append(digits_shared(a, b))
+            elif "=" in relation or not a.overlaps(b):
+                digits.append(min(digits_shared(a), digits_shared(b)))
+        if len(digits) == len(statement.relations) and min(digits) >= _FEWEST_DIGITS:
+            self._held.append((setting, min(digits)))
+
+    def _refutes(self, link: int, setting: Setting, *first: arb) -> bool:
+        """Whether the link is established to fail, in which case that is the `failure`."""
+        statement, readings = self._statement, self._readings
+        if not self._seeks_a_counterexample:
+            return False
+        if _integrates_a_derivative(statement) and not all(map(_is_smooth, setting.laws.values())):
+            return False
+        relation = statement.relations[link]
+        ways = [(Basis.ENCLOSURE, readings.enclosed, 1)]
+        if _fails(first[0], relation, first[1]):
+            ways.append((Basis.TWO_METHODS, readings.by_two_methods, _FAR_BEYOND))
+        for basis, reading, margin in ways:
+            a = reading(statement.sides[link], setting)
+            b = None if a is None else reading(statement.sides[link + 1], setting)
+            if a is None or b is None or not (a.overlaps(first[0]) and b.overlaps(first[1])):
+                continue
+            if _fails(a, relation, b, margin):
+                with working(BITS):
+                    balls = {"left": a, "right": b, "difference": a - b}
+                values = {name: _sure_digits(ball) for name, ball in balls.items()}
+                digits = min(map(digits_shared, (a, b), first))
+                example = Counterexample(*setting, values, basis)
+                self.failure = link, example, Evidence.of([(setting, digits)])
+                return True
+        return False
+
+
+def _fails(left: arb, relation: str, right: arb, margin: int = 1) -> bool:
+    with working(BITS):
+        gap = left - right
+        gap = arb(gap.mid(), margin * gap.rad())
+    return bool((gap > 0 and ">" not in relation) or (gap < 0 and "<" not in relation))
+
+
+def _sure_digits(ball: arb) -> Decimal:
+    """As many digits as every number in the ball rounds to."""
+    for digits in range(MOST_DIGITS, 0, -1):
+        with suppress(Unresolved):
+            return Real(lambda _: ball, rigour=Rigour.PROVED, spare_bits=0).rounded(digits)
+    return Decimal(0) if 0 in ball else Decimal(f"{float(ball.mid()):.0e}")
+
+
+def _integrates_a_derivative(statement: Statement) -> bool:
+    """Where a density jumps, the integral of its derivative is a matter of convention."""
+    whole = statement.unfolded
+    has_a_slope = whole.has(sp.Derivative) or any(tail.args[1] < -1 for tail in whole.atoms(Tail))
+    return bool(has_a_slope and whole.has(sp.Integral))
+
+
+def _is_smooth(law: Distribution) -> bool:
+    return float_law(law).density_at_zero == 0
