@@ -216,6 +216,18 @@ def test_an_optimum_far_in_the_tail():
     assert is_near(found.replacement_time, 1000 * (400 * hazard) ** (mp.mpf(2) / 3))
 
 
+def test_a_tiny_cost_that_outlasts_the_life():
+    """The density has to fall to 1e-300 before waiting stops paying."""
+    cost = 1 + tau / 10**300 + Expected(Piecewise((0, tau > T), (1, True)))
+    found = solve(rate_of(cost, 1, "weibull(shape=2, scale=1)"), 10)
+    root = mp.findroot(lambda t: mp.log(2 * t) - t**2 + 300 * mp.log(10), 26)
+    assert is_near(found.stationary_points[-1].age, root)
+
+
+def test_a_slope_that_only_tends_to_zero_raises_no_doubt():
+    assert "search ends" not in solve(rate_of(100 + Expected(Max(tau - T, 0)), tau, WEIBULL)).reason
+
+
 def test_a_search_that_ends_too_early_says_so():
     assert "search ends" in solve(aged("weibull(shape=1.001, scale=1000)"), 3).reason
 

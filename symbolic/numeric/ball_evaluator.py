@@ -99,22 +99,28 @@ class BallEvaluator:
                 return [Stretch(fmpq(0), None, sign, sign)]
         is_added = adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
         all_delays = [law for laws in delays for law in laws]
-        own_ages = self._ages_of_the_formula(gain, outlay, t)
-        return Scanner(pulls, t, lives, all_delays, is_added, own_ages).over(knots)
+        own_ages, final_sign = self._far_behaviour(gain, outlay, t)
+        return Scanner(pulls, t, lives, all_delays, is_added, own_ages, final_sign).over(knots)
 
-    def _ages_of_the_formula(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[fmpq]:
-        """Ages that the laws' quantiles may be far from: around the roots of the polynomial that
-        the slope tends to, and around the time scale of each exponential."""
+    def _far_behaviour(
+        self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol
+    ) -> tuple[list[fmpq], int | None]:
+        """Ages that the laws' quantiles may be far from, and the slope's final sign if known.
+
+        The ages lie around the roots of the polynomial that the slope tends to, and around the
+        time scale of each exponential.
+        """
         coefficients, rates = own_scales(gain, outlay, t)
         scales = [1 / abs(rate) for r in rates if (rate := line(r, dict(self._values))[0])]
         ages = [scale * fmpq(2) ** power for scale in scales for power in (-3, 0, 3, 6)]
-        if len(coefficients) > 1:
-            balls = self.balls(coefficients, {}, 64)
-            known = fmpq_poly([centre(ball) if sign_of(ball) else 0 for ball in balls])
-            with working(64):
-                sizes = [centre(abs(root)) for root, _ in known.complex_roots()]
-            ages += [size * fmpq(n, 1024) for size in sizes for n in (512, 1023, 1025, 2048)]
-        return ages
+        if not coefficients:
+            return ages, None
+        balls = self.balls(coefficients, {}, 64)
+        known = fmpq_poly([centre(ball) if sign_of(ball) else 0 for ball in balls])
+        with working(64):
+            sizes = [centre(abs(root)) for root, _ in known.complex_roots()] if known else []
+        ages += [size * fmpq(n, 1024) for size in sizes for n in (512, 1023, 1025, 2048)]
+        return ages, next((sign_of(ball) for ball in reversed(balls) if not ball.is_zero()), None)
 
     def balls(
         self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int

@@ -32,7 +32,8 @@ class Scanner:
 
     The ages follow the quantiles of the `lives`, alone and less those of the `delays`. Where a
     delay `is_added` to a life or stands alone, they follow its quantiles and their sums too. The
-    `own_ages` are those that the criterion's formula points to.
+    `own_ages` are those that the criterion's formula points to, and `final_sign` is the sign that
+    it gives the slope in the end, if it gives one.
     """
 
     pulls: Callable[[fmpq, int], tuple[arb, arb]]
@@ -41,6 +42,7 @@ class Scanner:
     delays: list[BallLaw]
     is_added: bool
     own_ages: list[fmpq]
+    final_sign: int | None
 
     def over(self, knots: list[fmpq]) -> list[Stretch]:
         ages = self._ages()
@@ -121,18 +123,21 @@ class Scanner:
         return None
 
     def _look_far(self, seen: dict[fmpq, float]) -> Iterator[Doubt]:
-        """Go on outward for as long as the balance heads for zero."""
+        """Go on outward for as long as the slope may still change sign."""
         for score in _FAR_SCORES:
-            *_, before, last = [0.0, 0.0, *(seen[age] for age in sorted(seen))]
-            age = max(law.landmark(score) for law in self.lives + self.delays * self.is_added)
-            if not (_heads_for_zero(before, last) or score == _FAR_SCORES[0]):
+            if score > _FAR_SCORES[0] and not self._may_still_turn(seen):
                 return
+            age = max(law.landmark(score) for law in self.lives + self.delays * self.is_added)
             if age > max(seen):
-                if (balance := self._look(age)) is None and _heads_for_zero(before, last):
+                if (balance := self._look(age)) is None and self._may_still_turn(seen):
                     break
                 seen[age] = balance or 0.0
-        if before * seen[furthest := max(seen)] > 0:
-            yield SearchEnded(self.variable, furthest)
+        if self._may_still_turn(seen):
+            yield SearchEnded(self.variable, max(seen))
+
+    def _may_still_turn(self, seen: dict[fmpq, float]) -> bool:
+        *_, before, last = [0.0, 0.0, *(seen[age] for age in sorted(seen))]
+        return last * self.final_sign < 0 if self.final_sign else _heads_for_zero(before, last)
 
     def _look_early(self, seen: dict[fmpq, float]) -> None:
         """Likewise toward zero, where the slope itself has no sign."""

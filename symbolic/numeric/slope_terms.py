@@ -45,7 +45,7 @@ def own_scales(
     with suppress(NotReducible):
         top, bottom = (lasting_part(formula, t, Needs()) for formula in (gain, outlay))
         slope = sp.expand(top.diff(t) * bottom - top * bottom.diff(t))
-        if slope.has(t) and slope.is_polynomial(t):
+        if slope != 0 and slope.is_polynomial(t):
             coefficients = [slope.coeff(t, power) for power in range(sp.degree(slope, t) + 1)]
     return tuple(coefficients), tuple(rates)
 
