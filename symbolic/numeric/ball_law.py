@@ -152,6 +152,8 @@ class _Weibull(_ByHazard, WithMoments):
 
     def life_left(self, t: arb) -> arb:
         mean = self._factors[-1]
+        if t.is_zero():
+            return mean
         return mean * _upper_gamma(1 / self.parameters[0], self._hazard_sum(t))
 
     def _quantile(self, score: float) -> arb:

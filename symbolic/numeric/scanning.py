@@ -53,18 +53,18 @@ class Scanner:
         inside = [age for age in ages if low < age and (high is None or age < high)]
         margin = min(low, high - low) * _BESIDE if high else low * _BESIDE
         ends = [low + margin, *([high - (high - low) * _BESIDE] if high else [])]
-        looks: dict[fmpq, float | None] = {}
-        spare_bits = SPARE_BITS
+        seen: dict[fmpq, float] = {}
+        unknown, spare_bits = [], SPARE_BITS
         for age in sorted([*inside, *ends], reverse=True):
-            looks[age] = self._look(age, spare_bits if age else _SPARE_BITS_IF_FLAT)
+            balance = self._look(age, spare_bits if age else _SPARE_BITS_IF_FLAT)
+            seen[age] = balance or 0.0
+            if balance is None and age not in ends:
+                unknown.append(age)
             # What hides the sign at one age mostly does so at the next, and precision is dear.
-            spare_bits = _SPARE_BITS_IF_FLAT if looks[age] is None else SPARE_BITS
-        seen = {age: balance or 0.0 for age, balance in looks.items()}
-        doubts: list[Doubt] = []
-        if unknown := [age for age in inside if looks[age] is None]:
-            if not any(seen[age] for age in inside):
-                raise Unresolved("the slope's sign is hidden by too much cancellation")
-            doubts.append(SlopeUnknown(self.variable, max(unknown)))
+            spare_bits = _SPARE_BITS_IF_FLAT if balance is None else SPARE_BITS
+        if unknown and not any(seen[age] for age in inside):
+            raise Unresolved("the slope's sign is hidden by too much cancellation")
+        doubts: list[Doubt] = [SlopeUnknown(self.variable, max(unknown))] if unknown else []
         if high is None and inside:
             doubts += self._look_far(seen)
         if low == 0 and not seen[low]:
@@ -90,7 +90,7 @@ class Scanner:
         for law in self.lives:
             own = [law.landmark(score) for score in _SCORES]
             step = law.landmark(0.5) - law.landmark(0)
-            ages |= {*own, *(age - delay for age in own for delay in delays if delay > 2 * step)}
+            ages.update(own, (age - delay for age in own for delay in delays if delay > 2 * step))
             for delay in self.delays:
                 shifted = (law.landmark(0) - delay.landmark(score) for score in _SCORES[3:-2:2])
                 ages |= {age for age in shifted if law.landmark(0) - age > 4 * step}
@@ -136,7 +136,7 @@ class Scanner:
             yield SearchEnded(self.variable, max(seen))
 
     def _may_still_turn(self, seen: dict[fmpq, float]) -> bool:
-        *_, before, last = [0.0, 0.0, *(seen[age] for age in sorted(seen))]
+        *_, before, last = [0.0, 0.0, *(balance for _, balance in sorted(seen.items()))]
         return last * self.final_sign < 0 if self.final_sign else _heads_for_zero(before, last)
 
     def _look_early(self, seen: dict[fmpq, float]) -> None:
@@ -151,14 +151,13 @@ class Scanner:
     def _look_closer(self, seen: dict[fmpq, float]) -> None:
         """Where the lean dips toward zero and turns back, two roots may hide between ages."""
         for _ in range(_CLOSER_LOOKS):
-            ages = sorted(seen)
-            for a, b, c in zip(ages, ages[1:], ages[2:], strict=False):
-                left, dip, right = (tanh(seen[age] / 2) for age in (a, b, c))
+            leans = [(age, tanh(balance / 2)) for age, balance in sorted(seen.items())]
+            for (a, left), (b, dip), (c, right) in zip(leans, leans[1:], leans[2:], strict=False):
                 if left * dip > 0 and dip * right > 0 and abs(dip) < min(abs(left), abs(right)):
                     unevenness = max((c - b) / (b - a), (b - a) / (c - b))
                     if abs(dip) < 2 * float(min(unevenness, 1000)) * abs(left + right - 2 * dip):
                         seen |= {age: self._look(age) or 0.0 for age in ((a + b) / 2, (b + c) / 2)}
-            if len(seen) == len(ages):
+            if len(seen) == len(leans):
                 return
 
 
