@@ -14,7 +14,7 @@ from sympy import Derivative, Integral, Min, Subs, exp, log, oo, symbols
 from sympy.core.cache import clear_cache
 
 from symbolic import Expected, Quantity, T, prove
-from symbolic.calculus import antiderivative, atoms, below_zero, limits, normal_form, rational
+from symbolic.calculus import antiderivative, atoms, limits, normal_form, rational
 from symbolic.calculus.region import Region
 from symbolic.model import cases
 from symbolic.model.model import Model
@@ -48,11 +48,11 @@ FAILS_LATER = Integral(f(a + x) * g(x), (x, 0, oo))
 # The function, its text before and after; an expression, its true value and its false one.
 BREAKS = {
     "sign of a tail's integral": (
-        antiderivative._of_one_tail, "return -scale", "return scale",
+        atoms.tail.tail_antiderivative, "return -sp.Add", "return sp.Add",
         up_to(f(t)), F(a), -F(a),
     ),
     "dropped slope": (
-        antiderivative._of_one_tail, " / slope ** (j + 1)", "",
+        atoms.tail.tail_antiderivative, " / slope ** (j + 1)", "",
         whole(Fbar(2 * t)), m / 2, m,
     ),
     "dropped discount on a shift": (
@@ -81,7 +81,7 @@ BREAKS = {
         whole(exp(-t) * Fbar(t)), 1 - whole(exp(-t) * f(t)), 1 + whole(exp(-t) * f(t)),
     ),
     "sign of the cumulative hazard": (
-        antiderivative._of_hazard, "return -primitive", "return primitive",
+        antiderivative._of_a_power_of_a_tail, "return -primitive", "return primitive",
         up_to(f(t) / Fbar(t)), -log(Fbar(a)), log(Fbar(a)),
     ),
     "dropped shift of an overlap": (
@@ -125,7 +125,7 @@ BREAKS = {
         Derivative(later(a), a), -FAILS_LATER, FAILS_LATER,
     ),
     "a tail below zero": (
-        below_zero.below_zero, "(-t) ** j", "t**j",
+        atoms.below_zero, "(-t) ** j", "t**j",
         whole(Fbar(t), -a), m + a, m - a,
     ),
     "what lasts at infinity": (

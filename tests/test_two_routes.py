@@ -12,7 +12,7 @@ from sympy import Integral, Rational, Symbol, oo
 from derivations.park_sun.model import MODEL, H, U
 from symbolic import Expected, Figures, Paper, T, Theorem, check, prove, solve, verify
 from symbolic.jobs import papers
-from symbolic.numeric.precision import working
+from symbolic.precision import working
 from symbolic.proof import signs
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.verdicts import Obstacle, Verdict

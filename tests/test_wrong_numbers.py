@@ -20,9 +20,9 @@ from symbolic import (
     solve,
 )
 from symbolic.jobs.solving import best_choice
-from symbolic.numeric.precision import working
-from symbolic.numeric.quadrature import Measure
+from symbolic.numeric.estimated.quadrature import Measure
 from symbolic.numeric.reals import Real, Rigour, Rounding
+from symbolic.precision import working
 
 tau = symbols("tau", nonnegative=True)
 WEIBULL = "weibull(shape=2.5, scale=1000)"

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Tail
+from symbolic.calculus.atoms import LawAtom
 
 
 def logarithm(product: sp.Expr) -> sp.Expr:
@@ -10,7 +10,7 @@ def logarithm(product: sp.Expr) -> sp.Expr:
     split_off, rest = [], []
     for factor in sp.Mul.make_args(product):
         base, exponent = factor.as_base_exp()
-        if base.is_nonnegative or (isinstance(base, Tail) and base.args[1] >= -1):
+        if base.is_nonnegative or (isinstance(base, LawAtom) and base.is_never_negative()):
             split_off.append(exponent * sp.log(base))
         else:
             rest.append(factor)

@@ -5,7 +5,8 @@ from enum import Enum
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Overlap, RandomTime, Tail, time_and_rate
+from symbolic.calculus.atoms import LawAtom, time_and_rate
+from symbolic.calculus.times import RandomTime
 
 
 class Defined(Enum):
@@ -52,15 +53,14 @@ class Needs:
 
     def note_atoms(self, expr: sp.Expr) -> None:
         """What it takes for an expression's atoms to exist."""
-        for law, order, _ in (tail.args for tail in expr.atoms(Tail)):
-            _raise_to(self.moments, law, order)
-            if order < -1:
-                _raise_to(self.smoothness, law, -1 - order)
-        for law, order, _, slope, other, power, _ in (atom.args for atom in expr.atoms(Overlap)):
-            _raise_to(self.moments, law, order)
-            _raise_to(self.moments, other, power + (max(order, 0) if slope < 0 else 0))
-            if order < 0:
-                _raise_to(self.smoothness, law, -1 - order)
+        for atom in expr.atoms(LawAtom):
+            atom.note_existence(self)
+
+    def note_moments(self, law: sp.Expr, count: int) -> None:
+        _raise_to(self.moments, law, count)
+
+    def note_smoothness(self, law: sp.Expr, derivatives: int) -> None:
+        _raise_to(self.smoothness, law, derivatives)
 
     def note_rate(self, rate: sp.Expr) -> None:
         self.positive |= {s for s in rate.free_symbols if s.is_nonnegative and not s.is_positive}

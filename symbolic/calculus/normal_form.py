@@ -11,23 +11,18 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.antiderivative import antiderivative, factors_in, slope_and_offset
-from symbolic.calculus.atoms import (
-    Cdf,
-    NotReducible,
-    Overlap,
-    SignUnknown,
-    Tail,
-    sign_of_rate,
-    variables,
-)
-from symbolic.calculus.below_zero import settle
+from symbolic.calculus.antiderivative import antiderivative
+from symbolic.calculus.atoms import Cdf, Overlap, Tail
 from symbolic.calculus.limits import at_infinity
+from symbolic.calculus.linear import factors_in, sign_of_rate, slope_and_offset
 from symbolic.calculus.logarithms import logarithm
 from symbolic.calculus.needs import Defined, Needs
+from symbolic.calculus.obstacles import NotReducible, SignUnknown
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear
+from symbolic.calculus.settling import settle
+from symbolic.calculus.times import variables
 
 _Exprs = Sequence[sp.Expr]
 _NEED_A_RANGE = (AppliedUndef, sp.Subs, sp.Min, sp.Max)
@@ -184,7 +179,7 @@ class Reducer:
                 raise NotReducible(f"{derivative.expr} may not be differentiable in {variable}")
             for overlap in result.atoms(Overlap):
                 x = sp.Dummy("x")
-                self._require_smooth(overlap.integrand(x), x, overlap.args[6], sp.oo)
+                self._require_smooth(overlap.integrand(x), x, overlap.start, sp.oo)
         return self._noted(result)
 
     def _slope(self, reduced: sp.Expr, variable: sp.Symbol) -> sp.Expr:
@@ -267,9 +262,8 @@ class Reducer:
     def _require_smooth(self, integrand: sp.Expr, x: sp.Symbol, *ends: sp.Expr) -> None:
         """A density may jump at zero, so its derivative cannot be integrated across zero."""
         for tail in integrand.atoms(Tail):
-            _, order, argument = tail.args
-            if order < -1 and argument.has(x):
-                values = (argument.xreplace({x: end}) for end in ends)
+            if tail.order < -1 and tail.age.has(x):
+                values = (tail.age.xreplace({x: end}) for end in ends)
                 if not all(self.region.keeps_nonnegative(value) for value in values):
                     raise SignUnknown(f"{tail} is integrated where its argument may pass zero")
 

@@ -2,7 +2,9 @@
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Discounted, NotReducible, Overlap, RandomTime, Tail
+from symbolic.calculus.atoms import LawAtom
+from symbolic.calculus.obstacles import NotReducible
+from symbolic.calculus.times import RandomTime
 
 
 def limit_in_old_age(
@@ -16,7 +18,7 @@ def limit_in_old_age(
     if final_hazard is None:
         raise NotReducible(f"{time} never reaches a great age")
     survival = sp.Dummy("survival")
-    ratios = {atom: sp.Dummy() for atom in reduced.atoms(Tail, Overlap) if atom.has(age)}
+    ratios = {atom: sp.Dummy() for atom in reduced.atoms(LawAtom) if atom.has(age)}
     scaled = reduced.xreplace({atom: survival * ratio for atom, ratio in ratios.items()})
     top, bottom = (sp.Poly(part, survival) for part in sp.together(scaled).as_numer_denom())
     (order,), lowest = bottom.terms()[-1]
@@ -26,17 +28,9 @@ def limit_in_old_age(
         raise NotReducible(f"there is no finite limit as {age} grows")
     limit = sp.expand(top.nth(order) / lowest)
     return limit.xreplace(
-        {r: _ratio(atom, age, time, final_hazard) for atom, r in ratios.items() if limit.has(r)}
+        {
+            r: atom.ratio_in_old_age(age, time, final_hazard)
+            for atom, r in ratios.items()
+            if limit.has(r)
+        }
     )
-
-
-def _ratio(atom: sp.Expr, age: sp.Symbol, time: RandomTime, rate: sp.Expr) -> sp.Expr:
-    law, order, argument = atom.args[:3]
-    if law != time or argument != age or (order != 0 and not (rate.is_positive and rate.is_finite)):
-        raise NotReducible(f"there is no rule for the limit of {atom}")
-    if isinstance(atom, Tail):
-        return rate**-order
-    slope, other, power, start = atom.args[3:]
-    if not (slope > 0 and isinstance(other, RandomTime) and power == 0 and start == 0):
-        raise NotReducible(f"there is no rule for the limit of {atom}")
-    return rate**-order * Tail(Discounted(other, slope * rate), 0, 0)

@@ -46,6 +46,10 @@ class Region:
             return bool(form.is_extended_nonnegative)
         return self.where(-form).is_empty
 
+    def keeps_below_zero(self, form: sp.Expr) -> bool:
+        """Whether an expanded form is linear, and negative inside the region."""
+        return form != 0 and is_linear(form) and self.keeps_nonnegative(-form)
+
 
 def sides_of(form: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The smaller and the larger side of form > 0, as a person writes it: with no minus signs."""

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from symbolic import __version__
 from symbolic.cli.parser import build_parser
 from symbolic.errors import InputError, InputWarning
 
@@ -14,9 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = build_parser()
     options = parser.parse_args(arguments)
     if options.version:
-        from importlib.metadata import version
-
-        print(f"sparesym {version('sparesym')}")
+        print(f"sparesym {__version__}")
         return 0
     if options.command is None:
         parser.print_help()

@@ -9,15 +9,15 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.calculus.explicit import at_the_laws
+from symbolic.closed_forms.integrals import at_the_laws
 from symbolic.distributions import Erlang
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.model import conditions
 from symbolic.model.scenario import Scenario
 from symbolic.model.sheet import Formula, Sheet
-from symbolic.numeric.optimum import require_positive_outlay
-from symbolic.numeric.points import evaluator_for
+from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.reals import Unresolved
+from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import time
 from symbolic.read.scenarios import Source, decisions_for
 from symbolic.read.scenarios import scenario as read_scenario
@@ -109,9 +109,9 @@ class Derivation:
         taken = {symbol.name for symbol in symbols}
         laws, costs = dict(given.laws), dict(given.costs)
         for name, law in given.laws.items():
-            if isinstance(law, Erlang) and law.rate.is_number and f"{name}_rate" not in taken:
-                laws[name] = Erlang(law.shape, rate := sp.Symbol(f"{name}_rate", positive=True))
-                inputs[rate] = (float(law.rate), f"rate of each stage of the {words(name)}")
+            if (stages := law.stages) and stages.rate.is_number and f"{name}_rate" not in taken:
+                laws[name] = Erlang(stages.count, rate := sp.Symbol(f"{name}_rate", positive=True))
+                inputs[rate] = (float(stages.rate), f"rate of each stage of the {words(name)}")
         for name, symbol in model.costs.items():
             if (value := given.costs.get(name, sp.S.One)).is_number and (
                 name not in costs or symbol.name not in taken
@@ -178,7 +178,7 @@ def _label(sheet: Sheet, name: str) -> sp.Expr:
     if not (match := re.fullmatch(r"(\w+)\s*(?:\((.*)\))?", name)):
         raise InputError(f"cannot read the quantity {quoted(name)}; write it as U or p1(inf)")
     quantity = sheet.model.quantity(match[1])
-    values = [sheet.point[argument] for argument in quantity.arguments]
+    values = [sheet.point.get(argument, argument) for argument in quantity.arguments]
     if match[2] is not None:
         texts = [text.strip() for text in match[2].split(",")]
         if len(texts) != len(values):

@@ -13,9 +13,9 @@ from symbolic.errors import InputError
 from symbolic.jobs.solving import prepare, undecided
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.optimum import require_positive_outlay
-from symbolic.numeric.points import value_at
+from symbolic.numeric.evaluation import value_at
 from symbolic.numeric.reals import Rigour, Rounding, Unresolved
+from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import MAX_EXPONENT
 from symbolic.read.scenarios import Source, decisions_for
 from symbolic.write.page import Block, Readable, scenario_rows, words

@@ -16,8 +16,8 @@ from symbolic.jobs.benchmarking import Suite
 from symbolic.jobs.solving import prepare
 from symbolic.model.edges import edges_of, excess_over_never
 from symbolic.model.model import Model
-from symbolic.numeric.optimum import find_optimum
 from symbolic.numeric.reals import Real, Rounding
+from symbolic.optimize.optimum import find_optimum
 from symbolic.read.numbers import key, number, time
 from symbolic.read.scenarios import decisions_for, scenario
 from symbolic.read.suites import read_answers, read_suite, suite_model

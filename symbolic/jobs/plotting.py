@@ -10,16 +10,15 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from symbolic.calculus.atoms import between_jumps
+from symbolic.calculus.settling import without_spikes
 from symbolic.errors import InputError, optional, unknown
 from symbolic.jobs.solving import prepare, solve
 from symbolic.jobs.tabulating import sweep
 from symbolic.model.edges import Edge, break_even, edges_of
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.ball_law import ball_law
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.precision import rising
 from symbolic.numeric.reals import Rigour, Unresolved
+from symbolic.precision import rising
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.write.latex_math import as_latex, latex_name
@@ -56,7 +55,7 @@ class _Picture:
         self.model, self.evaluator, self.solution = scenario.cycle, evaluator, solve(scenario, 8)
         self.is_exact = evaluator.rigour is Rigour.PROVED
         life = scenario.distributions[self.model.life]
-        old = max(float(ball_law(part).landmark(2.2)) for _, part in life.components)
+        old = max(float(part.enclosures().rough_quantile(2.2)) for _, part in life.components)
         bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
         # An optimum far in the tail would squeeze everything else out of the picture.
         self.reach = max([old, *(1.2 * at for at in bests if at < 2 * old)]) or 1.0
@@ -111,7 +110,7 @@ class _Picture:
         if of_slopes:
             # The edge's slope is that of gain / outlay, which rises where a cost rate falls.
             is_a_cost = model.criterion.inverted
-            formula = between_jumps(edge.slope) / model.life.survival(t) * (-1 if is_a_cost else 1)
+            formula = without_spikes(edge.slope) / model.life.survival(t) * (-1 if is_a_cost else 1)
             name = edge.slope_quantity.name if edge.slope_quantity else f"slope{number}"
             if edge.slope_quantity or not is_a_cost:
                 letter = "-" * is_a_cost + latex_name(name)

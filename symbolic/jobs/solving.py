@@ -8,19 +8,20 @@ from functools import cache, partial
 import sympy as sp
 from flint import fmpq
 
-from symbolic.calculus.atoms import RandomTime
+from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Trend
 from symbolic.errors import InputError
 from symbolic.jobs.solution import BestChoice, Choice, Sensitivity, Solution, StationaryPoint
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.candidates import Candidate
 from symbolic.numeric.caveats import Doubt, EstimatedDigits, SearchedBySampling
+from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.optimum import Optimum, find_optimum
-from symbolic.numeric.points import evaluator_for
-from symbolic.numeric.precision import simplest_in, working
 from symbolic.numeric.reals import INFINITY, Real, Rigour, Rounding, Unresolved
-from symbolic.numeric.sensitivity import sensitivities as sensitivities_of
+from symbolic.optimize.candidates import Candidate
+from symbolic.optimize.on_edges import Optimum
+from symbolic.optimize.optimum import find_optimum
+from symbolic.optimize.sensitivity import sensitivities as sensitivities_of
+from symbolic.precision import simplest_in, working
 from symbolic.read.numbers import require_digits
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario

@@ -31,7 +31,7 @@ def prove(
 ) -> Claim:
     """The verdict on a chain of equal sides, for all laws of its random times.
 
-    `assume` lists linear inequalities, such as t0 <= t1. `definitions` are the quantities that the
+    `assume` lists linear inequalities, such as a <= b. `definitions` are the quantities that the
     sides name, or a model that has them.
     """
     if len(sides) == 1 and isinstance(sides[0], sp.Eq):
@@ -105,4 +105,4 @@ def _condition(relation: Relational) -> sp.Expr:
     form = sp.expand(exact_formula(relation.gts - relation.lts)) if is_inequality else None
     if form is not None and is_linear(form):
         return form
-    raise InputError(f"cannot assume {quoted(relation)}; give a linear inequality such as t0 <= t1")
+    raise InputError(f"cannot assume {quoted(relation)}; give a linear inequality such as a <= b")

@@ -7,8 +7,9 @@ from itertools import combinations
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import RandomTime, dummy_for
+from symbolic.calculus.atoms import dummy_for
 from symbolic.calculus.region import Region, bounds, is_linear, sides_of
+from symbolic.calculus.times import RandomTime
 from symbolic.errors import InputError
 
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import sympy as sp
 
-from symbolic.calculus.atoms import LawFunction, variables
+from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.quantities import Quantity
-from symbolic.distributions import Erlang
+from symbolic.calculus.times import variables
 from symbolic.errors import InputError
 from symbolic.model.edges import Edge, edges_of
 from symbolic.model.rewards import Expected
@@ -150,13 +150,12 @@ def _explicit(sheet: Sheet, edge: Edge, slope: str, number: int) -> Iterator[str
     """The root, where the slope is an exponential times a polynomial of degree at most two."""
     t, scenario = edge.variable, sheet.scenario
     life = scenario.distributions.get(sheet.model.life)
-    if not (
-        isinstance(life, Erlang) and life.shape.is_number and life.shape <= _MOST_STAGES_FOR_A_ROOT
-    ):
+    stages = life.stages if life else None
+    if not (stages and stages.count.is_number and stages.count <= _MOST_STAGES_FOR_A_ROOT):
         return
     closed = sheet.closed(sp.expand(edge.slope).xreplace(scenario.values), sheet.region)
     ages = {a: value for a, value in sheet.closed.abbreviations.items() if t in variables(value)}
-    plain = sp.expand(sp.expand(closed.xreplace(ages)) * sp.exp(life.rate * t))
+    plain = sp.expand(sp.expand(closed.xreplace(ages)) * sp.exp(stages.rate * t))
     if not plain.is_polynomial(t) or sp.degree(plain, t) > 2 or plain.has(LawFunction):
         return
     if not plain.has(t):

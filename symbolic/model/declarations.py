@@ -7,8 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import RandomTime
 from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.times import RandomTime
 from symbolic.errors import InputError, quoted
 from symbolic.model.rewards import DISCOUNT_RATE
 

@@ -6,11 +6,13 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from symbolic.calculus.atoms import NotReducible, Overlap, Tail, variables
+from symbolic.calculus.atoms import LawAtom, Tail
 from symbolic.calculus.limits import lasting_part
 from symbolic.calculus.needs import Needs
+from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.rational import is_zero
+from symbolic.calculus.times import variables
 from symbolic.errors import InputError
 from symbolic.model.model import Model, Policy
 
@@ -172,10 +174,10 @@ def _slopes_in_second(model: Model) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
 
 def _keeps_its_sign(reduced: sp.Expr, t: sp.Symbol) -> bool:
     stand_ins = {}
-    for atom in reduced.atoms(Tail, Overlap):
-        if atom.args[1] >= -1:
+    for atom in reduced.atoms(LawAtom):
+        if atom.is_never_negative():
             size = sp.Dummy(nonnegative=True)
-            is_probability = isinstance(atom, Tail) and atom.args[1] == 0
+            is_probability = isinstance(atom, Tail) and atom.order == 0
             stand_ins[atom] = 1 / (1 + size) if is_probability else size
     moving = [factor for factor in sp.Mul.make_args(sp.factor(reduced)) if factor.has(t)]
     signs = (sp.factor(factor.xreplace(stand_ins)) for factor in moving)

@@ -8,10 +8,11 @@ from typing import Any, Protocol
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import NotReducible, RandomTime
 from symbolic.calculus.normal_form import Reducer
+from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region
+from symbolic.calculus.times import RandomTime
 from symbolic.errors import InputError, unknown
 from symbolic.model.cases import Case, find_cases, integrate_case
 from symbolic.model.declarations import arguments_of, check_quantities, check_symbols, special_kind

@@ -7,10 +7,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import LawFunction, RandomTime
+from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.region import is_linear
+from symbolic.calculus.times import RandomTime
 from symbolic.errors import InputError
 from symbolic.model.rewards import Criterion, Expected
 

@@ -7,16 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Discounted, NotReducible, RandomTime, Tail
+from symbolic.calculus.atoms import Discounted, Tail
+from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.old_age import limit_in_old_age
 from symbolic.calculus.quantities import Quantity
-from symbolic.distributions import Constant, Distribution, written
+from symbolic.calculus.times import RandomTime
+from symbolic.distributions import Distribution, written
 from symbolic.errors import InputError
+from symbolic.model.coincidences import with_coincidences_as_written
 from symbolic.model.declarations import special_kind
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
 from symbolic.model.solvable import rates_of, require_solvable
-from symbolic.model.ties import with_ties_as_written
 
 FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
 
@@ -49,7 +51,7 @@ class Scenario:
     def cycle(self) -> Model:
         """The model to compute with: undiscounted, unless there is a discount rate."""
         model = self.model.undiscounted if self.discount_rate == 0 else self.model
-        return with_ties_as_written(model, self.distributions)
+        return with_coincidences_as_written(model, self.distributions)
 
     @property
     def distributions(self) -> dict[RandomTime, Distribution]:
@@ -107,7 +109,7 @@ class Scenario:
         return limit.xreplace(
             {
                 Tail(Discounted(time, sp.oo), 0, 0): sp.Add(
-                    *(weight for weight, part in law.components if part == Constant(sp.S.Zero))
+                    *(chance for at, chance in law.masses if at == 0)
                 )
                 for time, law in laws.items()
             }

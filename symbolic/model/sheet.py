@@ -8,10 +8,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE
 
-from symbolic.calculus.atoms import Cdf, Discounted, NotReducible, Overlap, Tail, variables
-from symbolic.calculus.closed_form import ClosedForms
+from symbolic.calculus.atoms import Discounted, LawFunction
+from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region
+from symbolic.calculus.times import variables
+from symbolic.closed_forms.poisson_sums import ClosedForms
 from symbolic.errors import InputError
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import Scenario
@@ -110,7 +112,7 @@ class Sheet:
         return call
 
     def _by_its_own_name(self, call: AppliedUndef) -> AppliedUndef:
-        """The call as a quantity that is defined as just that, as U1(t0) is for U(t0, t0)."""
+        """The call by the name of a quantity that is defined as just that: V(a) for U(a, a)."""
         for quantity in self.quantities.values():
             may_match = quantity.definition.func == call.func and len(quantity.arguments) == 1
             if may_match and _definition_at(quantity, call.args[:1]) == call:
@@ -124,7 +126,7 @@ class Sheet:
             values = _definition_at(quantity, values).args
             quantity = self.quantities[quantity.definition.name]
         definition = quantity.definition
-        moving = (a for a in definition.atoms(Tail, Cdf, Overlap) if variables(a))
+        moving = (a for a in definition.atoms(LawFunction) if variables(a))
         if not (definition.has(Expected, sp.Integral, sp.Derivative, sp.Subs) or any(moving)):
             return Formula(call, self.written(_definition_at(quantity, values)), description)
         try:

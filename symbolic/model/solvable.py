@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Discounted, LawFunction, sign_of_rate
+from symbolic.calculus.atoms import Discounted, LawFunction
+from symbolic.calculus.linear import sign_of_rate
 from symbolic.errors import InputError
 from symbolic.model.model import Model
 

@@ -8,7 +8,7 @@ from enum import Enum
 
 from flint import arb, fmpq, fmpz
 
-from symbolic.numeric.precision import rising, sign_of, working
+from symbolic.precision import rising, sign_of, working
 
 INFINITY = Decimal("Infinity")
 _LARGEST_EXPONENT = 10**17  # Decimal holds little more.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from flint import arb, fmpq
 
-from symbolic.numeric.precision import centre, log2, sign_of, simplest_in, working
 from symbolic.numeric.reals import Unresolved
+from symbolic.precision import centre, log2, sign_of, simplest_in, working
 
 _MOST_SPARE_BITS = 1 << 17
 

@@ -3,24 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import LawFunction
-from symbolic.distributions import (
-    Constant,
-    Distribution,
-    Gamma,
-    Gompertz,
-    Hypoexponential,
-    Lognormal,
-    Mixture,
-    Uniform,
-    Weibull,
-)
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected, with_discounting
 from symbolic.model.scenario import Scenario
@@ -102,7 +90,7 @@ def _moments(
     total, products = np.zeros(len(rewards)), np.zeros((len(rewards), len(rewards)))
     for done in range(0, cycles, _CYCLES_AT_ONCE):
         size = min(_CYCLES_AT_ONCE, cycles - done)
-        draws = [_draw(law, generator, size) for law in laws.values()]
+        draws = [law.sample(generator, size) for law in laws.values()]
         # NumPy cannot join a condition on an array with one on plain numbers.
         values = run(*draws, *(np.broadcast_to(float(v), size) for v in numbers.values()))
         table = np.array([np.broadcast_to(value, size) for value in values], dtype=float)
@@ -113,27 +101,3 @@ def _moments(
         products += table @ table.T
     offset = total / cycles
     return shift + offset, (products - cycles * np.outer(offset, offset)) / (cycles - 1)
-
-
-def _draw(law: Distribution, generator: np.random.Generator, size: int) -> Any:
-    if isinstance(law, Mixture):
-        weights = [float(weight) for weight, _ in law.parts]
-        chosen = generator.choice(len(weights), size, p=weights)
-        return np.choose(chosen, [_draw(part, generator, size) for _, part in law.parts])
-    first, *rest = values = [float(value) for value in law.parameters]
-    match law:
-        case Gamma():
-            return generator.gamma(first, 1 / rest[0], size)
-        case Hypoexponential():
-            return sum(generator.exponential(1 / rate, size) for rate in values)
-        case Constant():
-            return np.full(size, first)
-        case Uniform():
-            return generator.uniform(first, rest[0], size)
-        case Weibull():
-            return rest[0] * generator.weibull(first, size)
-        case Lognormal():
-            return generator.lognormal(first, rest[0], size)
-        case Gompertz():
-            return np.log1p(generator.exponential(1, size) / first) / rest[0]
-    raise TypeError(f"there is no sampler for {law}")

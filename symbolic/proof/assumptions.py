@@ -6,10 +6,11 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from symbolic.calculus.atoms import RandomTime, Tail
+from symbolic.calculus.atoms import Tail
 from symbolic.calculus.needs import Defined, DensityVanishes, Needs
 from symbolic.calculus.quantities import hidden_symbols
 from symbolic.calculus.region import sides_of
+from symbolic.calculus.times import RandomTime
 from symbolic.proof.statements import Sides, Statement
 
 
@@ -86,7 +87,7 @@ def assumptions_of(
     names: dict[tuple[int | None, int], list[str]] = {}
     for time in times:
         smoothness = needs.smoothness.get(time)
-        is_pointwise = any(t.args[:2] == (time, -1) for t in sp.Tuple(*forms).atoms(Tail))
+        is_pointwise = any((t.law, t.order) == (time, -1) for t in sp.Tuple(*forms).atoms(Tail))
         if is_pointwise or claim.has(sp.Derivative):
             smoothness = smoothness or 0
         need = smoothness, needs.moments.get(time, 0)

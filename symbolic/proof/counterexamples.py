@@ -64,7 +64,7 @@ def _settings(link: Statement, is_smooth: bool, first: Setting | None) -> Iterat
     times, symbols = link.times, link.symbols
     if first and {*times} <= {*first.laws} and {*symbols} <= {*first.point}:
         laws, point = {t: first.laws[t] for t in times}, {s: first.point[s] for s in symbols}
-        if is_inside(link.region, point) and not any(law.has_mass for law in laws.values()):
+        if is_inside(link.region, point) and not any(law.masses for law in laws.values()):
             yield Setting(laws, point)
     stock = ERLANG_MIXTURES if is_smooth else ERLANG_MIXTURES + UNIFORM_LAWS
     count = len(stock) * _POINTS_FOR_EACH_LAW if symbols else len(stock) if times else 1

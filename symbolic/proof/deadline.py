@@ -11,7 +11,7 @@ from typing import TypeVar
 import mpmath
 from sympy.core.parameters import global_parameters
 
-from symbolic.numeric.precision import working
+from symbolic.precision import working
 
 Result = TypeVar("Result")
 _AGAIN_AFTER, _AFTER_AN_IMPORT = 1.0, 0.02

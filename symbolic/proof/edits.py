@@ -6,8 +6,9 @@ from itertools import chain
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import Cdf, RandomTime, Tail, variables
+from symbolic.calculus.atoms import Cdf, Tail
 from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.times import RandomTime, variables
 from symbolic.proof.statements import Sides
 from symbolic.proof.verdicts import Edit
 
@@ -58,7 +59,7 @@ class _Rules:
         self.ends = list(
             sp.ordered({end for limit in limits for end in limit[1:]} | {sp.S.Zero, sp.oo})
         )
-        ages = sp.Tuple(*self.ends, *(call.args[-1] for call in claim.atoms(Tail, Cdf)))
+        ages = sp.Tuple(*self.ends, *(call.age for call in claim.atoms(Tail, Cdf)))
         arguments = {s for call in claim.atoms(AppliedUndef) for s in call.free_symbols}
         self.dummies, self.ages = (
             dummies,
@@ -101,8 +102,8 @@ class _Rules:
             yield swapped_order, "the order of the differentials", sp.Tuple(x, y), sp.Tuple(y, x)
 
     def complement(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
-        if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.args[1] == 0):
-            time, age = expr.args[0], expr.args[-1]
+        if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.order == 0):
+            time, age = expr.law, expr.age
             new = time.survival(age) if isinstance(expr, Cdf) else Cdf(time, age)
             yield new, "a function", expr, new
 
@@ -120,8 +121,8 @@ class _Rules:
 
     def function(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
         news = []
-        if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.args[1] <= 0):
-            age = expr.args[-1]
+        if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.order <= 0):
+            age = expr.age
             news = [f(age) for time in self.times for f in (time.pdf, time.cdf, time.survival)]
         if isinstance(expr, AppliedUndef):
             alike = (q for q in self.quantities.values() if q.name[0] == expr.name[0])

@@ -7,8 +7,8 @@ import sympy as sp
 from flint import arb
 
 from symbolic.calculus.atoms import LawFunction
+from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.folding import fold
-from symbolic.numeric.points import evaluator_for
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.proof.settings import Setting
 

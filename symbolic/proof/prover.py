@@ -8,12 +8,13 @@ from itertools import pairwise
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import Diverges, variables
 from symbolic.calculus.needs import Defined, Needs
 from symbolic.calculus.normal_form import Reducer
+from symbolic.calculus.obstacles import Diverges
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear, sides_of
+from symbolic.calculus.times import variables
 from symbolic.proof.assumptions import assumptions_of
 from symbolic.proof.counterexamples import find_counterexample
 from symbolic.proof.cross_check import RoutesDisagree, confirm_proof, own_fault

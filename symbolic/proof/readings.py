@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from symbolic.calculus.quantities import Quantity
 from symbolic.model.model import Model
 from symbolic.model.rewards import with_discounting
-from symbolic.numeric.precision import working
+from symbolic.precision import working
 from symbolic.proof.direct.anatomy import Anatomy
 from symbolic.proof.direct.enclosure import enclose
 from symbolic.proof.direct.evaluator import GAUSS, TANH_SINH, DirectEvaluator, Method, TooMuchWork

@@ -7,8 +7,8 @@ from itertools import combinations, pairwise
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Diverges, NotReducible, SignUnknown
 from symbolic.calculus.normal_form import Reducer
+from symbolic.calculus.obstacles import Diverges, NotReducible, SignUnknown
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import is_linear
 from symbolic.proof.statements import Statement

@@ -10,8 +10,8 @@ import sympy as sp
 from sympy import Integer, Rational
 from sympy.core.assumptions import check_assumptions
 
-from symbolic.calculus.atoms import RandomTime
 from symbolic.calculus.region import Region, bounds, is_linear
+from symbolic.calculus.times import RandomTime
 from symbolic.distributions import (
     Distribution,
     Erlang,

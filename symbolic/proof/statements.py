@@ -6,9 +6,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from symbolic.calculus.atoms import RandomTime
 from symbolic.calculus.quantities import Quantity, free_in, hidden_symbols, names_called
 from symbolic.calculus.region import Region
+from symbolic.calculus.times import RandomTime
 
 Sides = tuple[sp.Expr, ...]
 

@@ -8,14 +8,15 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import Cdf, Tail, variables
+from symbolic.calculus.atoms import Cdf, LawAtom
+from symbolic.calculus.times import variables
 from symbolic.model.cases import find_cases
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.points import evaluator_for
-from symbolic.numeric.precision import sign_of
+from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.reals import Real, Rigour
+from symbolic.precision import sign_of
 from symbolic.proof.assumptions import Assumption, NonNegative, Ordered
 from symbolic.proof.cross_check import RoutesDisagree, confirm_value, own_fault
 from symbolic.proof.prover import Prover
@@ -191,4 +192,6 @@ def _is_nonnegative(relation: Relational, model: Model) -> bool:
     if isinstance(formula, Expected):
         cases = find_cases(formula.args, model.domain)
         return all(model.domain.where(*c.conditions).keeps_nonnegative(c.values[0]) for c in cases)
-    return isinstance(formula, Cdf) or (isinstance(formula, Tail) and formula.args[1] >= -1)
+    return isinstance(formula, Cdf) or (
+        isinstance(formula, LawAtom) and formula.is_never_negative()
+    )

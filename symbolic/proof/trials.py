@@ -9,8 +9,8 @@ from flint import arb
 
 from symbolic.calculus.atoms import Tail
 from symbolic.distributions import Distribution
-from symbolic.numeric.precision import working
 from symbolic.numeric.reals import Real, Rigour, Unresolved
+from symbolic.precision import working
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
 from symbolic.proof.settings import FOR_A_TEST, Setting, laws_from, varied_points
@@ -144,7 +144,7 @@ def _sure_digits(ball: arb) -> Decimal:
 def _integrates_a_derivative(statement: Statement) -> bool:
     """Where a density jumps, the integral of its derivative is a matter of convention."""
     whole = statement.unfolded
-    has_a_slope = whole.has(sp.Derivative) or any(tail.args[1] < -1 for tail in whole.atoms(Tail))
+    has_a_slope = whole.has(sp.Derivative) or any(tail.order < -1 for tail in whole.atoms(Tail))
     return bool(has_a_slope and whole.has(sp.Integral))
 
 

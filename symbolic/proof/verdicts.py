@@ -8,7 +8,7 @@ from typing import Literal
 
 import sympy as sp
 
-from symbolic.calculus.atoms import RandomTime
+from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.proof.assumptions import Assumption
 from symbolic.proof.settings import Setting

@@ -1,50 +1,21 @@
 """Laws from their written form, such as erlang(shape=3, rate=0.003)."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any
 
-import sympy as sp
 from lark import Lark, UnexpectedInput
 
 from symbolic.distributions import (
-    Constant,
     Distribution,
-    Erlang,
-    Gamma,
-    Gompertz,
-    Hypoexponential,
-    Lognormal,
-    Mixture,
-    Uniform,
-    Weibull,
-    written,
 )
+from symbolic.distributions.registry import FAMILIES, Syntax
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.read.numbers import number_or_name, tidy
 
 MAX_LAW_LENGTH = 50_000
 MAX_NESTING = 4
-
-_SIZE = ("rate", "scale", "mean")
-# Each family's parameters; a tuple offers a choice of one.
-_PARAMETERS: dict[str, list[tuple[str, ...]]] = {
-    "erlang": [("shape",), _SIZE],
-    "gamma": [("shape",), _SIZE],
-    "exponential": [_SIZE],
-    "constant": [("value",)],
-    "uniform": [("low",), ("high",)],
-    "weibull": [("shape",), ("scale",)],
-    "lognormal": [("mu", "median"), ("sigma",)],
-    "gompertz": [("shape",), ("rate",)],
-}
-_PLAIN: dict[str, Callable[..., Distribution]] = {
-    "constant": Constant,
-    "uniform": Uniform,
-    "weibull": Weibull,
-    "gompertz": Gompertz,
-}
 
 
 @lru_cache(maxsize=256)
@@ -63,68 +34,51 @@ def parse_law(text: str) -> Distribution:
     return _from_tree(tree)
 
 
-def build_law(family: str, given: Mapping[str, Any]) -> Distribution:
-    """A law that is no mixture, from its named parameters."""
-    choices = _PARAMETERS[family]
-    for name in given:
-        if not any(name in choice for choice in choices):
-            raise unknown(f"{family} parameter", name, (n for choice in choices for n in choice))
+def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
+    """A law of the family with that name, from its named parameters."""
+    family = FAMILIES[name]
+    choices = [parameter.split("|") for parameter in family.parameters]
+    for key in given:
+        if not any(key in choice for choice in choices):
+            raise unknown(f"{name} parameter", key, (n for choice in choices for n in choice))
     for choice in choices:
-        if sum(name in given for name in choice) != 1:
+        if sum(key in given for key in choice) != 1:
             wanted = f"exactly one of {', '.join(choice)}" if choice[1:] else choice[0]
-            raise InputError(f"{family}: give {wanted}")
+            raise InputError(f"{name}: give {wanted}")
     values = {
-        name: number_or_name(value, f"{family}: {name}", (family, name) == ("erlang", "shape"))
-        for name, value in given.items()
+        key: number_or_name(value, f"{name}: {key}", whole=key in family.whole)
+        for key, value in given.items()
     }
-    if family in _PLAIN:
-        return _PLAIN[family](**values)
-    for name, value in values.items():
-        if name != "mu" and value.is_Rational and value.p <= 0:
-            raise InputError(f"{family}: {name} must be positive, not {written(value)}")
-    if family == "lognormal":
-        return Lognormal(
-            values["mu"] if "mu" in values else sp.log(values["median"]), values["sigma"]
-        )
-    shape = values.get("shape", sp.S.One)
-    rate = values.get("rate") or (
-        1 / values["scale"] if "scale" in values else shape / values["mean"]
-    )
-    return (Erlang if family != "gamma" or shape.is_integer else Gamma)(shape, rate)
+    return family.build(**values)
 
 
 def _from_tree(tree: Any) -> Distribution:
-    name, *arguments = tree.children
-    family = name.lower()
-    kinds = {argument.data for argument in arguments}
-    if family == "mixture":
+    word, *arguments = tree.children
+    if (name := word.lower()) not in FAMILIES:
+        raise unknown("distribution", name, sorted(FAMILIES))
+    family, kinds = FAMILIES[name], {argument.data for argument in arguments}
+    keys = [parameter.partition("|")[0] for parameter in family.parameters]
+    values = [str(argument.children[0]) for argument in arguments]
+    if family.syntax is Syntax.WEIGHTED_LAWS:
         if kinds != {"weighted"}:
-            raise InputError("mixture: write each part as WEIGHT: LAW")
-        parts = (argument.children for argument in arguments)
-        return Mixture(
-            tuple(
-                (number_or_name(str(w), "mixture: a weight"), _from_tree(law)) for w, law in parts
-            )
-        )
-    if family == "hypoexponential":
+            raise InputError(f"{name}: write each part as WEIGHT: LAW")
+        weights = (number_or_name(value, f"{name}: a weight") for value in values)
+        laws = (_from_tree(argument.children[1]) for argument in arguments)
+        return family.build(tuple(zip(weights, laws, strict=True)))
+    if family.syntax is Syntax.LIST:
         if kinds != {"unnamed"}:
-            raise InputError("hypoexponential: list the stages' rates, as in hypoexponential(1, 2)")
-        rates = (str(argument.children[0]) for argument in arguments)
-        return Hypoexponential(tuple(number_or_name(r, "hypoexponential: a rate") for r in rates))
-    if family not in _PARAMETERS:
-        raise unknown("distribution", family, [*_PARAMETERS, "mixture", "hypoexponential"])
-    names = [choice[0] for choice in _PARAMETERS[family]]
-    if kinds == {"unnamed"} and family in ("constant", "uniform") and len(arguments) == len(names):
-        return build_law(
-            family, {n: str(a.children[0]) for n, a in zip(names, arguments, strict=True)}
-        )
+            raise InputError(f"{name}: list each {keys[0]}, as in {family.example}")
+        return family.build(tuple(number_or_name(v, f"{name}: a {keys[0]}") for v in values))
+    is_in_order = kinds == {"unnamed"} and len(values) == len(keys)
+    if is_in_order and family.syntax is Syntax.NAMED_OR_IN_ORDER:
+        return build_law(name, dict(zip(keys, values, strict=True)))
     if kinds - {"named"}:
-        example = ", ".join(f"{name}=..." for name in names)
-        raise InputError(f"{family}: name the parameters, as in {family}({example})")
+        example = ", ".join(f"{key}=..." for key in keys)
+        raise InputError(f"{name}: name the parameters, as in {name}({example})")
     given = {a.children[0].lower(): str(a.children[1]) for a in arguments}
     if len(given) < len(arguments):
-        raise InputError(f"{family}: a parameter is given twice; keep one")
-    return build_law(family, given)
+        raise InputError(f"{name}: a parameter is given twice; keep one")
+    return build_law(name, given)
 
 
 @cache

@@ -142,7 +142,7 @@ def as_html(document: Document) -> str:
 def _typeset(
     prose: str, escape: Callable[[str], str], subscripted: str, signs: dict[str, str]
 ) -> str:
-    """Prose with names such as t0 and c_d, and signs such as <=, set as mathematics."""
+    """Prose with names such as a1 and c_d, and signs such as <=, set as mathematics."""
 
     def piece(text: str) -> str:
         name = re.fullmatch(r"([A-Za-z])(?:_([a-z])|_?(\d+))", text, re.ASCII)

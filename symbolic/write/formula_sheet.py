@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from symbolic.calculus.atoms import LawFunction, Overlap, RandomTime, Tail, dummy_for, time_and_rate
+from symbolic.calculus.atoms import LawFunction, Overlap, Tail, dummy_for, time_and_rate
+from symbolic.calculus.times import RandomTime
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import FINAL_HAZARD
 from symbolic.model.sheet import Formula, Partial, Sheet
@@ -39,7 +40,7 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
     ]
     if legend := [*legend, *notation(shown, sheet)]:
         document += ["where", *legend]
-    if any(overlap.args[3] < 0 for overlap in shown.atoms(Overlap)):
+    if any(overlap.slope < 0 for overlap in shown.atoms(Overlap)):
         document.append("These hold for t >= 0. Below, a survival function is 1 and a density 0.")
     if FINAL_HAZARD in used:
         document.append(
@@ -63,17 +64,15 @@ def assumptions(sheet: Sheet) -> str:
 
 def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
     """The meaning of each tail in a formula, beyond the usual density and distribution function."""
-    plain = shown.replace(lambda e: hasattr(e, "as_integral"), lambda e: e.as_integral())
-    tails = {a.args[:2] for a in plain.atoms(Tail) if a.args[1:] != (1, 0) or a.args[0].args}
+    plain = shown.replace(lambda e: isinstance(e, Overlap), lambda e: e.definition())
+    tails = {(tail.law, tail.order) for tail in plain.atoms(Tail) if not tail.is_a_mean}
     t = sp.Symbol("t", nonnegative=True)
     laws = sheet.scenario.distributions if sheet else {}
     for law, order in sorted(tails, key=str):
         time, rate = time_and_rate(law)
         x = dummy_for(RandomTime("S"), shown)
         if order > 0 or (order == 0 and rate != 0):
-            yield Display(
-                (Tail(law, order, t), sp.Integral(Tail(law, order - 1, x), (x, t, sp.oo)))
-            )
+            yield Display((Tail(law, order, t), Tail(law, order, t).definition(x)))
     for time in sorted({time_and_rate(law)[0] for law, _ in tails}, key=str):
         given = [laws[time].survival(t)] if time in laws else []
         integral = sp.Integral(time.pdf(x), (x, t, sp.oo))

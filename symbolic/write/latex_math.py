@@ -35,7 +35,7 @@ def ascii_name(name: str) -> str:
 
 
 def latex_name(name: str) -> str:
-    """t0 is t with the subscript 0; a star marks an optimum."""
+    """a1 is a with the subscript 1; a star marks an optimum."""
     plain, star, _ = re.sub(r"[^\w*+-]", "", ascii_name(name)).partition("*")
     head, below = re.fullmatch(r"(.[A-Za-z]*)_?(.*)", plain or "?").groups()  # type: ignore[union-attr]
     text = _letters(head, "mathit")

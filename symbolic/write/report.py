@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic.calculus.atoms import T, X
+from symbolic.calculus.times import T, X
 from symbolic.distributions import written
 from symbolic.proof.verdicts import Basis, Counterexample, Evidence, Verdict
 from symbolic.write.document import Display, Heading, Part, Table

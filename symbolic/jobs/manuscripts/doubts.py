@@ -9,7 +9,8 @@ from decimal import Decimal
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import LawFunction, RandomTime, variables
+from symbolic.calculus.atoms import LawFunction
+from symbolic.calculus.times import RandomTime, variables
 from symbolic.proof.statements import Sides
 from symbolic.proof.verdicts import Verdict
 from symbolic.read.latex.namings import Naming

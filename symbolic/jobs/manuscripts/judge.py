@@ -1,5 +1,6 @@
 """The verdict on one statement of a manuscript, once it has been read."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,7 +13,6 @@ from symbolic.proof.matching import match
 from symbolic.proof.prover import Prover, malformation
 from symbolic.proof.statements import Sides
 from symbolic.proof.verdicts import Verdict, undecided
-from symbolic.read.latex.notation import Notation
 from symbolic.read.latex.statements import Chain
 
 
@@ -47,11 +47,11 @@ class Judge:
         verdict = self.prover.judge(sides, self.conditions, True, cancelled, keeps_first=is_named)
         if verdict.verdict != "refuted":
             return verdict
-        t0, t1 = map(Notation.free, ("t0", "t1"))
-        if {t0, t1} <= sp.Tuple(*sides).free_symbols:
-            ordered = self.prover.judge(sides, (*self.conditions, t1 - t0), repair=False)
+        for early, late in _numbered_pairs(sides):
+            ordered = self.prover.judge(sides, (*self.conditions, late - early), repair=False)
             if ordered.verdict == "proved":
-                return replace(verdict, notes=("It holds where t0 <= t1; say so with --assume.",))
+                note = f"It holds where {early} <= {late}; say so with --assume."
+                return replace(verdict, notes=(note,))
         if sides[2:] and not verdict.repair:
             return self._link_by_link(sides)
         doubt = self.doubt(verdict)
@@ -108,3 +108,11 @@ class Judge:
             scope="all",
             reason=None if is_named else "it is equated to nothing",
         )
+
+
+def _numbered_pairs(sides: Sides) -> list[tuple[sp.Symbol, sp.Symbol]]:
+    """Symbols of one letter with successive numbers, which authors often take to be in order."""
+    by_name = {symbol.name: symbol for symbol in sp.Tuple(*sides).free_symbols}
+    numbered = (re.fullmatch(r"(\D+)(\d+)", name) for name in sorted(by_name))
+    pairs = ((found[0], f"{found[1]}{int(found[2]) + 1}") for found in numbered if found)
+    return [(by_name[early], by_name[late]) for early, late in pairs if late in by_name][:2]

@@ -9,7 +9,7 @@ from dataclasses import replace
 import sympy as sp
 from lark import Tree
 
-from symbolic.calculus.atoms import variables
+from symbolic.calculus.times import variables
 from symbolic.errors import InputError, quoted
 from symbolic.jobs.manuscripts.definitions import Definitions
 from symbolic.jobs.manuscripts.doubts import Doubts
@@ -104,7 +104,7 @@ class Referee:
             forms = []
         if not forms or self._prover.reducer.region.where(*forms).is_empty:
             raise InputError(
-                f"cannot assume {quoted(text)}; give a linear inequality such as t_0 <= t_1"
+                f"cannot assume {quoted(text)}; give a linear inequality such as a <= b"
             )
         return forms
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic.calculus.atoms import variables
+from symbolic.calculus.times import variables
 from symbolic.proof.verdicts import Verdict
 
 _LOOKALIKES = str.maketrans("0O1I", "ooll", "_")

@@ -6,8 +6,9 @@ from functools import cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import Cdf, RandomTime, Tail
+from symbolic.calculus.atoms import Cdf, Tail
 from symbolic.calculus.quantities import Quantity, free_in, hidden_symbols
+from symbolic.calculus.times import RandomTime
 from symbolic.model.rewards import Expected
 from symbolic.proof.direct.corners import Corners, plain_integral
 from symbolic.proof.direct.laws import Support
@@ -30,12 +31,11 @@ class Anatomy:
         """The definition of a node that has no rule of its own, in terms of those that have."""
         if isinstance(expr, Expected):
             return sp.Add(*map(self._expectation, _cases_apart(expr.args[0])))
-        if isinstance(expr, Tail | Cdf) and expr.args[-1] is sp.oo:
+        if isinstance(expr, Tail | Cdf) and expr.age is sp.oo:
             age = sp.Dummy("age", real=True)
-            return sp.Subs(expr.func(*expr.args[:-1], age), age, sp.oo)
-        if isinstance(expr, Tail) and expr.args[1] > 0 and expr.args[1:] != (1, 0):
-            (law, order, start), age = expr.args, sp.Dummy("age", real=True)
-            return sp.Integral(Tail(law, order - 1, age), (age, start, sp.oo))
+            return sp.Subs(expr.with_fields(age=age), age, sp.oo)
+        if isinstance(expr, Tail) and expr.order > 0 and not expr.is_a_mean:
+            return expr.definition()
         return expr
 
     def _expectation(self, reward: sp.Expr) -> sp.Expr:
@@ -77,6 +77,4 @@ def _times_in(expr: sp.Basic) -> set[RandomTime]:
     """Those that stand for their values, and not just for their laws."""
     if isinstance(expr, RandomTime):
         return {expr}
-    return set().union(
-        *map(_times_in, expr.args[1:] if isinstance(expr, Tail | Cdf) else expr.args)
-    )
+    return set().union(*map(_times_in, [expr.age] if isinstance(expr, Tail | Cdf) else expr.args))

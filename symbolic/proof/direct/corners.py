@@ -11,8 +11,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import Cdf, RandomTime, Tail
+from symbolic.calculus.atoms import Cdf, Tail
 from symbolic.calculus.quantities import Quantity, free_in
+from symbolic.calculus.times import RandomTime
 
 _MOST_BRANCHES = 16
 _MOST_CORNERS = 60
@@ -54,8 +55,8 @@ class Corners:
         if isinstance(expr, AppliedUndef) and (quantity := self._quantities.get(expr.name)):
             yield from self._moved(quantity.definition, quantity.arguments, expr.args)
         elif isinstance(expr, Tail | Cdf):
-            knots = self._knots.get(expr.args[0], [0])
-            yield from (age - knot for age in _branches(expr.args[-1]) for knot in knots)
+            knots = self._knots.get(expr.law, [0])
+            yield from (age - knot for age in _branches(expr.age) for knot in knots)
         elif isinstance(expr, sp.Min | sp.Max | Relational):
             for first, second in combinations(expr.args, 2):
                 yield from (a - b for a, b in product(_branches(first), _branches(second)))

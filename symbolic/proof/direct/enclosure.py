@@ -12,9 +12,11 @@ import sympy as sp
 from flint import acb, arb, ctx, fmpq
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import Cdf, RandomTime, Tail
+from symbolic.calculus.atoms import Cdf, Tail
 from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
+from symbolic.distributions.pieces import Stages
 
 _Scope = Mapping[sp.Symbol, acb]
 _AGE = sp.Symbol("age", positive=True)
@@ -92,12 +94,11 @@ class _Balls:
         return _ENTIRE[expr.func](first)
 
     def _law_function(self, function: Tail | Cdf, scope: _Scope) -> acb:
-        time, *_, argument = function.args
-        law = self._laws[time]
-        if function == time.mean:
+        law = self._laws[function.law]
+        if isinstance(function, Tail) and function.is_a_mean:
             return self.of(law.mean, {})
-        order = 0 if isinstance(function, Cdf) else -int(function.args[1])
-        age = self.of(argument, scope)
+        order = 0 if isinstance(function, Cdf) else -int(function.order)
+        age = self.of(function.age, scope)
         before = acb(int(order == 0))
         after = before if age.real < 0 else self.of(_formula(law, order), {_AGE: age})
         if age.real > 0 or age.real < 0 or age.is_zero():
@@ -126,7 +127,8 @@ class _Balls:
 @lru_cache(maxsize=256)
 def _formula(law: Distribution, order: int) -> sp.Expr:
     """The survival function for order 0, the density for order 1, and so on, at ages >= 0."""
-    shapes = (getattr(part, "shape", 1) for _, part in law.components)
-    if order < 0 or max(shapes) > _MOST_STAGES:
+    # SymPy would write out a term for each stage.
+    counts = (piece.count for _, piece in law.pieces or () if isinstance(piece, Stages))
+    if order < 0 or max(counts, default=0) > _MOST_STAGES:
         raise _OutOfReach
     return sp.expand((-1) ** order * law.survival(_AGE).diff(_AGE, order), power_exp=False)

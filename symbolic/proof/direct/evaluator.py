@@ -13,8 +13,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import Cdf, LawFunction, RandomTime, Tail
+from symbolic.calculus.atoms import Cdf, LawFunction, Tail
 from symbolic.calculus.quantities import hidden_symbols
+from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.proof.direct.anatomy import Anatomy
 from symbolic.proof.direct.corners import outermost
@@ -221,7 +222,7 @@ class DirectEvaluator:
         return found
 
     def _law_function(self, function: Tail | Cdf, scope: _Scope) -> Estimate:
-        time, *_, age = function.args
+        time, age = function.law, function.age
         if time not in self._laws:
             raise NoRule(f"there is no rule for {function}")
         law = self._laws[time]
@@ -229,7 +230,7 @@ class DirectEvaluator:
             return Estimate.of(law.mean)
         if isinstance(function, Cdf):
             return _ONE - law.survival_derivative(0, self._value(age, scope))
-        order = -int(function.args[1])
+        order = -int(function.order)
         value = law.survival_derivative(order, self._value(age, scope))
         return -value if order % 2 else value
 

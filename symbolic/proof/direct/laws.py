@@ -5,11 +5,10 @@ from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-import mpmath
 import numpy as np
 import sympy as sp
 
-from symbolic.distributions import Constant, Distribution, Gamma, Uniform
+from symbolic.distributions import Distribution
 from symbolic.proof.direct.estimates import ROUNDING, UNDERFLOW, Array, Estimate, apply
 
 _Function = Callable[[Array], Array]
@@ -30,11 +29,8 @@ class FloatLaw:
 
     def __init__(self, law: Distribution) -> None:
         self.mean = float(law.mean)
-        parts = law.components
-        masses = ((part.value, weight) for weight, part in parts if isinstance(part, Constant))
-        ends = (part.parameters for _, part in parts if isinstance(part, Constant | Uniform))
-        self.support = Support(tuple(sorted({sp.S.Zero}.union(*ends))), tuple(masses))
-        self._parts = [(float(weight), part) for weight, part in parts]
+        self.support = Support(tuple(sorted({sp.S.Zero, *law.knots})), law.masses)
+        self._parts = [(float(weight), part) for weight, part in law.components]
 
     @cached_property
     def density_at_zero(self) -> float:
@@ -67,11 +63,8 @@ def float_law(law: Distribution) -> FloatLaw:
 @lru_cache(maxsize=1024)
 def _derivative(law: Distribution, order: int) -> _Function:
     """That derivative of the survival function of a law that is no mixture, at ages >= 0."""
-    if isinstance(law, Gamma) and order < 2:
-        shape, rate = float(law.shape), float(law.rate)
-        if order:
-            return lambda t: -rate * _poisson(shape - 1, rate * t)
-        return lambda t: _upper_gamma(shape, rate * t)
+    if own := law.in_doubles(order):
+        return own
     formula = sp.lambdify(_AGE, law.survival(_AGE).diff(_AGE, order), [_SPECIAL, np], cse=True)
 
     def function(t: Array) -> Array:
@@ -80,21 +73,3 @@ def _derivative(law: Distribution, order: int) -> _Function:
         return np.where(np.isnan(value) & (t > 0), 0.0, value)
 
     return function
-
-
-def _poisson(count: float, x: Array) -> Array:
-    """x^count exp(-x) / count!"""
-    return np.exp(count * np.log(x) - x - math.lgamma(count + 1)) if count else np.exp(-x)
-
-
-def _upper_gamma(shape: float, x: Array) -> Array:
-    """The regularised upper incomplete gamma function: a sum of Poisson terms for a whole shape."""
-    if not shape.is_integer():
-        return np.vectorize(lambda y: float(mpmath.gammainc(shape, y, regularized=True)))(x)
-    if shape > 20:
-        return sum(_poisson(count, x) for count in range(int(shape)))
-    x = np.minimum(x, 1e3)
-    total = 1.0
-    for count in range(int(shape) - 1, 0, -1):
-        total = 1 + total * x / count
-    return total * np.exp(-x)

@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from symbolic.calculus.atoms import RandomTime, T, X, variables
 from symbolic.calculus.quantities import Quantity, hidden_symbols
+from symbolic.calculus.times import RandomTime, T, X, variables
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
@@ -67,6 +67,8 @@ class Notation:
                 *[DISCOUNT_RATE] * model.can_discount,
             ]
             self.meanings |= {plain_name(item.name): item for item in (*symbols, *model.quantities)}
+        # With a delay's variable below it, h is the chance of failing within that delay.
+        self.delayed_hazards = {f"h_{X.name.lower()}"}
         usual = dict(self.meanings)
         for written, meant in renamed.items():
             name, target = plain_name(written), plain_name(meant)

@@ -9,8 +9,9 @@ import sympy as sp
 from lark import Tree
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import LawFunction, variables
+from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.quantities import hidden_symbols
+from symbolic.calculus.times import variables
 from symbolic.read.latex import calls
 from symbolic.read.latex.factors import Factor, Node, Queue, factors_of
 from symbolic.read.latex.powers import MAX_POWER

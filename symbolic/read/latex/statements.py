@@ -141,7 +141,7 @@ def _differentials(term: list[Factor]) -> set[str]:
 
 def _head(side: Tree, reader: Reader, used: set[str] | None) -> Head | None:
     found = name_and_arguments(side)
-    if not found or found[0].is_barred or found[0].name == "h_x":
+    if not found or found[0].is_barred or found[0].name in reader.notation.delayed_hazards:
         return None
     name, arguments = found[0].name, tuple(reader.notation[a] for a in found[1])
     is_new = name not in reader.notation.meanings

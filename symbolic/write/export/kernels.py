@@ -8,7 +8,7 @@ from functools import cache
 
 import sympy as sp
 
-from symbolic.calculus.closed_form import stage_weight
+from symbolic.distributions.pieces import Stages
 from symbolic.write.export.routines import INDEX, Routine, choose
 
 n, k, j, r = sp.symbols("n k j r", integer=True)
@@ -68,7 +68,7 @@ def tail(order: int) -> Routine:
     f.log_factorials(n)
     done = f.poisson("done", rate * age, n, decay)
     total = (
-        sp.Sum(done[j] * stage_weight(n - 1 - j, order), (j, 0, n - 1))
+        sp.Sum(done[j] * Stages.tail_weight(n - 1 - j, order), (j, 0, n - 1))
         if order >= 0
         else done[n - 1]
     )
@@ -87,7 +87,7 @@ def overlap(order: int) -> Routine:
     done, waited = f.poisson("done", rate * age, n, decay), f.poisson("waited", other_rate * gap, k)
     to_wait = f.column("to_wait", k, waited[k - 1 - i])
     passed = f.column("passed", n, sp.Sum(to_wait[r] * f.race(slope * rate), (r, 0, k - 1)))
-    ways = stage_weight(n - 1 - i - j, order)
+    ways = Stages.tail_weight(n - 1 - i - j, order)
     later = sp.Sum(done[j] * ways, (j, 0, n - 1 - i)) if order >= 0 else done[n - 1 - i]
     # The race ends on a stage of X, not of T.
     f.result = f.weighed(passed, "later", later) * other_rate / (slope * rate ** (order + 1))

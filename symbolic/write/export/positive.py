@@ -8,66 +8,67 @@ from collections.abc import Callable, Iterator, Mapping
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Overlap, RandomTime, Tail, variables
+from symbolic.calculus.atoms import LawAtom, Overlap, Tail, no_rule_for
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.region import Region
-from symbolic.distributions import Erlang
+from symbolic.calculus.times import RandomTime, variables
+from symbolic.distributions.pieces import Stages
 from symbolic.errors import InputError
 from symbolic.write.export import kernels
 
 _Terms = dict[sp.Expr, sp.Expr]
-_Decay = Callable[[Erlang, sp.Expr], sp.Expr]
+_Decay = Callable[[Stages, sp.Expr], sp.Expr]
 
 
-def in_kernels(expr: sp.Expr, region: Region, erlangs: Mapping[RandomTime, Erlang]) -> sp.Expr:
-    for atom in expr.atoms(Tail, Overlap):
-        if atom.args[0] not in erlangs or atom.args[1] < -1:
+def in_kernels(expr: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages]) -> sp.Expr:
+    for atom in expr.atoms(LawAtom):
+        if atom.law not in stages or atom.order < -1:
             raise InputError(
                 "a formula keeps an integral at these laws, and only closed forms are exported; "
                 "use evaluate, or erlang laws with numbers for their shapes and rates"
             )
     top, bottom = as_fraction(expr) if _divides_by_atoms(expr) else (expr, sp.S.One)
-    decay = _scaled_decay(top, bottom, erlangs) or (lambda law, age: law.rate * age)
+    decay = _scaled_decay(top, bottom, stages) or (lambda law, age: law.rate * age)
     return (
-        _Rewriting(top, region, erlangs, decay).result()
-        / _Rewriting(bottom, region, erlangs, decay).result()
+        _Rewriting(top, region, stages, decay).result()
+        / _Rewriting(bottom, region, stages, decay).result()
     )
 
 
 def _divides_by_atoms(expr: sp.Expr) -> bool:
-    return any(p.exp.is_negative and p.base.has(Tail, Overlap) for p in expr.atoms(sp.Pow))
+    return any(p.exp.is_negative and p.base.has(LawAtom) for p in expr.atoms(sp.Pow))
 
 
 def _terms(expr: sp.Expr) -> _Terms:
     terms: _Terms = defaultdict(lambda: sp.S.Zero)
     for term in sp.Add.make_args(sp.expand_mul(expr)):
-        coefficient, atoms = term.as_independent(Tail, Overlap, as_Add=False)
+        coefficient, atoms = term.as_independent(LawAtom, as_Add=False)
         terms[atoms] += coefficient
     return terms
 
 
 def _scaled_decay(
-    top: sp.Expr, bottom: sp.Expr, erlangs: Mapping[RandomTime, Erlang]
+    top: sp.Expr, bottom: sp.Expr, stages: Mapping[RandomTime, Stages]
 ) -> _Decay | None:
     """For a ratio to a survival function: a decay that leaves both sides near 1 at any age."""
     below = list(_terms(bottom))
-    if not all(isinstance(a, Tail) and a.args[1:] == (0, below[0].args[2]) for a in below):
+    if not all(isinstance(a, Tail) and (a.order, a.age) == (0, below[0].age) for a in below):
         return None
-    laws, age = [erlangs[atom.args[0]] for atom in below], below[0].args[2]
-    if not all(isinstance(a, Tail | Overlap) and erlangs[a.args[0]] in laws for a in _terms(top)):
+    laws, age = [stages[atom.law] for atom in below], below[0].age
+    if not all(isinstance(a, LawAtom) and stages[a.law] in laws for a in _terms(top)):
         return None
     slowest = sp.Min(*(law.rate for law in laws))
-    peaks = (kernels.peak()(law.shape, law.rate, age) - (law.rate - slowest) * age for law in laws)
+    peaks = (kernels.peak()(law.count, law.rate, age) - (law.rate - slowest) * age for law in laws)
     level = sp.Max(*peaks, evaluate=False)
     return lambda law, at: law.rate * sp.expand(at - age) + (law.rate - slowest) * age + level
 
 
 class _Rewriting:
     def __init__(
-        self, expr: sp.Expr, region: Region, erlangs: Mapping[RandomTime, Erlang], decay: _Decay
+        self, expr: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages], decay: _Decay
     ) -> None:
-        self.terms, self.region, self.erlangs, self.decay = _terms(expr), region, erlangs, decay
-        self.is_scaled = any(decay(law, sp.S.One) != law.rate for law in erlangs.values())
+        self.terms, self.region, self.stages, self.decay = _terms(expr), region, stages, decay
+        self.is_scaled = any(decay(law, sp.S.One) != law.rate for law in stages.values())
 
     def result(self) -> sp.Expr:
         calls = []
@@ -82,7 +83,7 @@ class _Rewriting:
                     calls.append(times * call)
                     break
         rest = sp.Add(*calls, *(coefficient * atoms for atoms, coefficient in self.terms.items()))
-        return rest.xreplace({atom: self._plain(atom) for atom in rest.atoms(Tail, Overlap)})
+        return rest.xreplace({atom: self._plain(atom) for atom in rest.atoms(LawAtom)})
 
     def _safe_share(self, atoms: sp.Expr, parts: _Terms) -> sp.Expr:
         """What of a term may be rewritten. A multiple of a time that the other parts do not have
@@ -104,25 +105,31 @@ class _Rewriting:
         return self.terms.get(atoms, 0) != 0 and not self._is_subtracted(atoms)
 
     def _parameters(self, *times: RandomTime) -> list[sp.Expr]:
-        return [value for time in times for value in self.erlangs[time].parameters]
+        return [
+            value for law in map(self.stages.__getitem__, times) for value in (law.count, law.rate)
+        ]
 
     def _after_delay(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         if isinstance(atom, Overlap) and self._is_subtracted(atom):
-            life, order, age, slope, delay, _, gap = atom.args
-            if (order, slope) == (1, 1) and gap != 0 and self.region.keeps_nonnegative(age):
+            life, delay, age, gap = atom.law, atom.other, atom.shift, atom.start
+            if (
+                (atom.order, atom.slope) == (1, 1)
+                and gap != 0
+                and self.region.keeps_nonnegative(age)
+            ):
                 whole = Overlap(life, 1, age, 1, delay, 0, 0)
                 late = Tail(life, 1, sp.expand(age + gap)) * (1 - delay.survival(gap))
                 call = kernels.lived_after_delay()(*self._parameters(life, delay), age, gap)
                 yield call, whole - atom - late
 
     def _in_delay(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        if not isinstance(atom, Overlap) or (atom.args[3], atom.args[6]) != (1, 0):
+        if not isinstance(atom, Overlap) or (atom.slope, atom.start) != (1, 0):
             return
-        life, order, age, _, delay, _, _ = atom.args
+        life, delay, order, age = atom.law, atom.other, atom.order, atom.shift
         arguments, now = (*self._parameters(life, delay), age), Tail(life, order, age)
         if order == 0 and self._is_subtracted(atom):
             yield (
-                kernels.fails_in_delay()(*arguments, self.decay(self.erlangs[life], age)),
+                kernels.fails_in_delay()(*arguments, self.decay(self.stages[life], age)),
                 now - atom,
             )
         elif order == 1 and not self.is_scaled and self._is_subtracted(atom):
@@ -131,31 +138,32 @@ class _Rewriting:
             yield kernels.down_in_delay()(*arguments), delay.mean * life.survival(age) - now + atom
 
     def _lived(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-        if not (isinstance(atom, Tail) and atom.args[1] == 1):
+        if not (isinstance(atom, Tail) and atom.order == 1):
             return
-        life, _, end = atom.args
+        life, end = atom.law, atom.age
         # Stages in series have parts of negative weight, so either sign may come first.
         is_opposite = self._is_added if self._is_subtracted(atom) else self._is_subtracted
         for other in filter(is_opposite, list(sp.ordered(self.terms))):
-            if isinstance(other, Tail) and other.args[:2] == atom.args[:2]:
-                age, gap = other.args[2], sp.expand(end - other.args[2])
+            if isinstance(other, Tail) and (other.law, other.order) == (life, 1):
+                age, gap = other.age, sp.expand(end - other.age)
                 if self.region.keeps_nonnegative(gap):
                     yield kernels.lived()(*self._parameters(life), age, gap), other - atom
 
     def _failed(self, atoms: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         for factor in sp.Mul.make_args(atoms) if self._is_subtracted(atoms) else ():
-            if isinstance(factor, Tail) and factor.args[1] == 0 and self._is_added(atoms / factor):
-                call = kernels.failed()(*self._parameters(factor.args[0]), factor.args[2])
+            if isinstance(factor, Tail) and factor.order == 0 and self._is_added(atoms / factor):
+                call = kernels.failed()(*self._parameters(factor.law), factor.age)
                 yield atoms / factor * call, atoms / factor - atoms
 
     def _plain(self, atom: sp.Expr) -> sp.Expr:
-        life, order, age = atom.args[:3]
-        law = self.erlangs[life]
+        """The call of the kernel that gives just this atom."""
+        law, order = self.stages[atom.law], int(atom.order)
         if isinstance(atom, Tail):
-            if age == 0 and order >= 0 and not self.is_scaled:
-                return sp.rf(law.shape, order) / sp.factorial(order) / law.rate**order
-            return kernels.tail(int(order))(*law.parameters, age, self.decay(law, age))
-        slope, delay, _, gap = atom.args[3:]
-        age = sp.expand(age + slope * gap)
-        arguments = (*self._parameters(life, delay), age, gap, slope, self.decay(law, age))
-        return kernels.overlap(int(order))(*arguments)
+            if atom.age == 0 and order >= 0 and not self.is_scaled:
+                return law.tail_at_zero(order)
+            return kernels.tail(order)(law.count, law.rate, atom.age, self.decay(law, atom.age))
+        if not isinstance(atom, Overlap):
+            raise no_rule_for(atom, "export code")
+        age = atom.age_at(atom.start)
+        laws = self._parameters(atom.law, atom.other)
+        return kernels.overlap(order)(*laws, age, atom.start, atom.slope, self.decay(law, age))

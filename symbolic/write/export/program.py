@@ -6,9 +6,10 @@ from collections.abc import Iterable
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import Overlap, Tail, variables
-from symbolic.calculus.components import Components
+from symbolic.calculus.atoms import LawAtom, Overlap
 from symbolic.calculus.region import Region
+from symbolic.calculus.times import variables
+from symbolic.closed_forms.substitution import Substitution
 from symbolic.errors import InputError
 from symbolic.model.sheet import Formula, Sheet
 from symbolic.write.export.kernels import all_kernels
@@ -30,8 +31,8 @@ def program_of(sheet: Sheet) -> Program:
     public = list(builder.routines.values())
     used, kernels = _calls(public), list[Routine]()
     reduced = sp.Tuple(*(f.reduced for f in sheet.formulas.values() if f.reduced is not None))
-    orders = (int(atom.args[1]) + int(atom.args[-2] if isinstance(atom, Overlap) else 0) + 1
-              for atom in reduced.atoms(Tail, Overlap))  # fmt: skip
+    orders = (int(atom.order + (atom.power if isinstance(atom, Overlap) else 0)) + 1
+              for atom in reduced.atoms(LawAtom))  # fmt: skip
     for kernel in reversed(all_kernels(max(orders, default=1))):
         if kernel.name in used:
             kernels.insert(0, kernel)
@@ -52,7 +53,7 @@ def _calls(routines: list[Routine]) -> set[str]:
 class _Builder:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.routines = sheet, dict[sp.Expr, Routine]()
-        self.components = Components(sheet.scenario.distributions, bool(sheet.model.conditions))
+        self.substitution = Substitution(sheet.scenario.distributions, bool(sheet.model.conditions))
 
     def routine(self, label: sp.Expr) -> Routine:
         if label not in self.routines:
@@ -77,7 +78,7 @@ class _Builder:
 
     def _body(self, formula: Formula) -> sp.Expr:
         if formula.reduced is not None:
-            return self.components.by_cases(formula.reduced, self.sheet.region, self._one_case)
+            return self.substitution.by_cases(formula.reduced, self.sheet.region, self._one_case)
         used = {
             label: self.routine(label) for label in sp.ordered(formula.body.atoms(AppliedUndef))
         }
@@ -85,7 +86,7 @@ class _Builder:
         return formula.body.xreplace(calls).xreplace(self.sheet.closed.abbreviations)
 
     def _one_case(self, reduced: sp.Expr, region: Region) -> sp.Expr:
-        value = in_kernels(reduced, region, self.components.erlangs)
+        value = in_kernels(reduced, region, self.substitution.stages)
         return _safe_near_a_last_age(value, self.sheet.point)
 
     def _name(self, label: sp.Expr) -> str:

@@ -1,0 +1,1 @@
+"""The atoms at given laws, as formulas."""

@@ -1,0 +1,67 @@
+"""Atoms that have no closed form, as SymPy integrals of the given laws' own functions."""
+
+from collections.abc import Callable, Mapping
+
+import sympy as sp
+
+from symbolic.calculus.atoms import LawAtom, Overlap, Tail, below_zero, no_rule_for, time_and_rate
+from symbolic.calculus.times import RandomTime
+from symbolic.distributions import Distribution
+
+_Laws = Mapping[RandomTime, Distribution]
+
+
+def at_the_laws(expr: sp.Expr, laws: _Laws) -> sp.Expr:
+    """An atom of a law that is not given, or of the density of a constant, stays."""
+    for atom in expr.atoms(LawAtom) - expr.atoms(Tail, Overlap):
+        raise no_rule_for(atom, "write an integral")
+    plain = expr.xreplace({atom: _overlap(atom, laws) for atom in expr.atoms(Overlap)})
+    return plain.xreplace({atom: _tail(atom, laws) for atom in plain.atoms(Tail)})
+
+
+def _overlap(atom: Overlap, laws: _Laws) -> sp.Expr:
+    law, order, shift, slope, other = atom.law, atom.order, atom.shift, atom.slope, atom.other
+    if time_and_rate(other)[0] not in laws:
+        return atom.definition()
+    age = sp.Dummy("age", positive=True)
+    old, young = _tail(Tail(law, order, age), laws), below_zero(law, order, age)
+    start = sp.Max(atom.start, 0)
+    # Split where the argument passes zero, so that quadrature meets no corner.
+    turn = sp.Max(start, -shift / slope)
+    early, late = (young, old) if slope > 0 else (old, young)
+
+    def reward(tail: sp.Expr) -> Callable[[sp.Expr], sp.Expr]:
+        return lambda x: x**atom.power * tail.xreplace({age: shift + slope * x})
+
+    before = _mean(reward(early), other, start, turn, laws) if turn != start else 0
+    return before + _mean(reward(late), other, turn, sp.oo, laws)
+
+
+def _tail(atom: Tail, laws: _Laws) -> sp.Expr:
+    law, order, age = atom.law, atom.order, atom.age
+    time, rate = time_and_rate(law)
+    if time not in laws:
+        return atom
+    if order > 0 or rate != 0:
+        return _mean(lambda x: (x - age) ** order / sp.factorial(order), law, age, sp.oo, laws)
+    if order < 0 and laws[time].masses:
+        return atom
+    x = sp.Dummy("x", positive=True)
+    value = (laws[time].survival(x).diff(x, -order) * (-1) ** order).xreplace({x: age})
+    return value if age.is_nonnegative else sp.Piecewise((value, age > 0), (int(order == 0), True))
+
+
+def _mean(
+    reward: Callable[[sp.Expr], sp.Expr], law: sp.Expr, start: sp.Expr, end: sp.Expr, laws: _Laws
+) -> sp.Expr:
+    """The mean of a reward over the times from `start` up to, but not at, `end`."""
+    time, rate = time_and_rate(law)
+    x, terms = sp.Dummy("x", positive=True), []
+    for weight, part in laws[time].components:
+        if (at := part.point_mass) is not None:
+            worth = weight * reward(at) * sp.exp(-rate * at)
+            terms.append(sp.Piecewise((0, at < start), (worth, at < end), (0, True)))
+        else:
+            density = -part.survival(x).diff(x) * sp.exp(-rate * x)
+            terms.append(weight * sp.Integral(reward(x) * density, (x, sp.Max(start, 0), end)))
+    return sp.Add(*terms)

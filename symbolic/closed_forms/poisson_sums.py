@@ -1,0 +1,265 @@
+"""Closed forms at given laws, collected by exponential, with abbreviations.
+
+An Erlang time is a count of Poisson stages. So a tail is a sum of Poisson probabilities, and an
+overlap weighs those by the negative binomial chance that one law passes l stages while the other
+passes all of its own.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain, count, product
+from math import comb, factorial
+from string import ascii_lowercase
+
+import sympy as sp
+
+from symbolic.calculus.atoms import LawAtom, Overlap, Tail, no_rule_for
+from symbolic.calculus.region import Region
+from symbolic.calculus.times import RandomTime
+from symbolic.closed_forms.substitution import Substitution
+from symbolic.distributions import Distribution
+from symbolic.distributions.pieces import Stages
+from symbolic.errors import InputError
+
+MOST_TERMS_TO_READ = 40
+MOST_TERMS_TO_EXPAND = 1_000_000
+
+_Polynomial = dict[sp.Expr, sp.Expr]
+_ONE = sp.S.One
+_MANY_STAGES = 15  # From here on, sorting each coefficient's terms takes most of the time.
+
+
+@dataclass(frozen=True)
+class _Part:
+    """factor exp(-decay) times a polynomial, given as each monomial's coefficient."""
+
+    factor: sp.Expr
+    decay: sp.Expr
+    polynomial: _Polynomial
+
+    def __mul__(self, other: "_Part") -> "_Part":
+        terms: _Polynomial = {}
+        for (a, c), (b, d) in product(self.polynomial.items(), other.polynomial.items()):
+            _include(terms, a * b, c * d)
+        return _Part(self.factor * other.factor, self.decay + other.decay, terms)
+
+
+class ClosedForms:
+    """Long polynomials are written as finite sums, unless `expand` asks for every term.
+
+    `abbreviations` gathers the symbols that the forms use; none takes a name from `taken`.
+    """
+
+    def __init__(
+        self,
+        laws: Mapping[RandomTime, Distribution],
+        taken: Iterable[str],
+        expand: bool,
+        may_jump: bool,
+    ) -> None:
+        self.abbreviations: dict[sp.Symbol, sp.Expr] = {}
+        self._laws = laws
+        self._substitution = Substitution(laws, may_jump, lambda a, b: self._race(a, b)[1])
+        self._taken, self._expand = set(taken), expand
+        self._indices = [self._fresh([name], integer=True) for name in "ijl"]
+        self._symbols: dict[Hashable, sp.Symbol] = {}
+
+    def __call__(self, reduced: sp.Expr, region: Region) -> sp.Expr:
+        return self._substitution.by_cases(self.with_means(reduced), region, self._collected)
+
+    def with_means(self, expr: sp.Expr) -> sp.Expr:
+        given = (time for time in self._laws if expr.has(time.mean))
+        return expr.xreplace({time.mean: self._mean(time) for time in given})
+
+    def _mean(self, time: RandomTime) -> sp.Expr:
+        law = self._laws[time]
+        if law.point_mass is not None:
+            return law.point_mass
+        return self._abbreviated(("mean", time), law.mean, [time.letters[2]])
+
+    def _collected(self, expr: sp.Expr, _: Region) -> sp.Expr:
+        atoms = (a for a in sp.ordered(expr.atoms(LawAtom)) if a.law in self._substitution.stages)
+        parts = {atom: self._of_atom(atom) for atom in sorted(atoms, key=_plainest_first)}
+        names = {atom: sp.Dummy(positive=True) for atom in parts}
+        by_name = {names[atom]: part for atom, part in parts.items()}
+        fractions: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
+        for term in sp.Add.make_args(sp.expand_mul(expr.xreplace(names), deep=False)):
+            below = (f for f in sp.Mul.make_args(term) if f.is_Pow and f.exp.is_negative)
+            divisor = 1 / sp.Mul(*(f for f in below if f.has(*by_name)))
+            fractions[divisor].append(term * divisor)
+        total = []
+        for divisor, terms in fractions.items():
+            top, bottom = (_multiplied_out(f, by_name) for f in (sp.Add(*terms), divisor))
+            shared = bottom[0].decay if len({part.decay for part in bottom}) == 1 else 0
+            total.append(_joined(top, shared) / _joined(bottom, shared))
+        return sp.Add(*total)
+
+    def _of_atom(self, atom: sp.Expr) -> _Part:
+        law, order = self._substitution.stages[atom.law], int(atom.order)
+        is_plain = order == 0 or law.rate.is_Symbol
+        rate = law.rate if is_plain else self._abbreviated(("rate", law.rate), law.rate, ["lambda"])
+        n, scale = law.count, rate**-order
+        i, j, l = self._indices  # noqa: E741
+        if isinstance(atom, Tail):
+            a = self._scaled(law.rate, atom.age)
+            if a == 0:
+                return _Part(scale * Stages.tail_weight(n - 1, order), a, {_ONE: _ONE})
+            if self._is_short(n):
+                return _Part(
+                    scale,
+                    a,
+                    {a**i: Stages.tail_weight(n - 1 - i, order) / factorial(i) for i in range(n)},
+                )
+            term = Stages.tail_weight(n - 1 - i, order) * Stages.poisson_term(i, a)
+            return _Part(scale, a, {sp.Sum(term, (i, 0, n - 1)): _ONE})
+        if not isinstance(atom, Overlap):
+            raise no_rule_for(atom, "find a closed form")
+        other, shift, slope, start = (
+            self._substitution.stages[atom.other],
+            atom.shift,
+            atom.slope,
+            atom.start,
+        )
+        a, b = self._scaled(law.rate, shift + slope * start), self._scaled(other.rate, start)
+        k = other.count
+        p, q = self._race(slope * law.rate, other.rate)
+        scale *= q**k if b == 0 else 1
+        if self._is_short(n, _ONE if b == 0 else k):
+            return _Part(scale, a + b, _overlap_terms(int(n), k, order, a, b, p, q))
+        first, second = i if a != 0 else sp.S.Zero, j if b != 0 else sp.S.Zero
+        term = (
+            Stages.tail_weight(n - 1 - first - l, order) * sp.binomial(l + k - second - 1, l) * p**l
+        )
+        term *= Stages.poisson_term(i, a) if a != 0 else 1
+        term *= q ** (k - j) * Stages.poisson_term(j, b) if b != 0 else 1
+        ranges = [(l, 0, n - 1 - first), *[(i, 0, n - 1)] * (a != 0), *[(j, 0, k - 1)] * (b != 0)]
+        return _Part(scale, a + b, {sp.Sum(term, *ranges): _ONE})
+
+    def _is_short(self, *shapes: sp.Expr) -> bool:
+        terms = sp.Mul(*shapes)
+        if self._expand and terms.is_number and terms * shapes[0] > MOST_TERMS_TO_EXPAND:
+            raise InputError("these shapes are too large to expand; leave the sums as they are")
+        return bool(terms.is_number and (self._expand or terms <= MOST_TERMS_TO_READ))
+
+    def _scaled(self, rate: sp.Expr, age: sp.Expr) -> sp.Expr:
+        """An age in units of a mean stage."""
+        if (age := sp.expand(age)) == 0:
+            return age
+        names = chain("abuvwyz", (f"z{number}" for number in count(1)))
+        return self._abbreviated(("age", rate * age), sp.factor_terms(rate * age), names)
+
+    def _race(self, first: sp.Expr, second: sp.Expr) -> tuple[sp.Symbol, sp.Symbol]:
+        """The chances that a stage at one rate, or at the other, ends first."""
+        p = self._abbreviated(("p", first / second), first / (first + second), ["p"])
+        q = self._abbreviated(("q", first / second), second / (first + second), ["q"])
+        return p, q
+
+    def _abbreviated(self, meaning: Hashable, value: sp.Expr, names: Iterable[str]) -> sp.Symbol:
+        if meaning not in self._symbols:
+            self._symbols[meaning] = self._fresh(names, real=True)
+            self.abbreviations[self._symbols[meaning]] = value
+        return self._symbols[meaning]
+
+    def _fresh(self, names: Iterable[str], **assumptions: bool) -> sp.Symbol:
+        for name in _with_fallbacks(names):
+            if name not in self._taken:
+                break
+        self._taken.add(name)
+        return sp.Symbol(name, **assumptions)
+
+
+def _plainest_first(atom: sp.Expr) -> tuple[int, str]:
+    return sp.count_ops(atom), str(atom.shift if isinstance(atom, Overlap) else atom.age)
+
+
+def _with_fallbacks(names: Iterable[str]) -> Iterator[str]:
+    for name in names:
+        yield name
+    yield from (f"{name}_{a * size}" for size in count(1) for a in ascii_lowercase[1:])
+
+
+def _overlap_terms(
+    n: int, k: sp.Expr, order: int, a: sp.Expr, b: sp.Expr, p: sp.Expr, q: sp.Expr
+) -> _Polynomial:
+    ways = [int(Stages.tail_weight(stages, order)) for stages in range(n)]
+    powers = [p**l for l in range(n)]  # noqa: E741
+    # The two scaled ages may be one symbol, so monomials can coincide.
+    terms: _Polynomial = {}
+    for j in range(1 if b == 0 else int(k)):
+        races = [
+            comb(passed + int(k) - j - 1, passed)
+            if k.is_number
+            else sp.rf(k, passed) / factorial(passed)
+            for passed in range(n)
+        ]
+        for i in range(1 if a == 0 else n):
+            scale = factorial(i) * factorial(j)
+            weights = (
+                _monomial(ways[n - 1 - i - m] * races[m], scale, powers[m]) for m in range(n - i)
+            )
+            total = sp.Add(*(w for w in weights if w != 0), evaluate=n < _MANY_STAGES)
+            _include(terms, a**i * b**j, total if b == 0 else total * q ** (k - j))
+    return terms
+
+
+def _include(terms: _Polynomial, monomial: sp.Expr, coefficient: sp.Expr) -> None:
+    terms[monomial] = terms[monomial] + coefficient if monomial in terms else coefficient
+
+
+def _monomial(top: sp.Expr | int, bottom: int, power: sp.Expr) -> sp.Expr:
+    """top / bottom * power. There may be 250,000, so SymPy is spared what it need not work out."""
+    if not isinstance(top, int):
+        return top / bottom * power
+    number = sp.Rational(top, bottom)
+    return (
+        number * power
+        if top in (0, bottom) or power == 1
+        else sp.Mul(number, power, evaluate=False)
+    )
+
+
+def _multiplied_out(expr: sp.Expr, parts: Mapping[sp.Dummy, _Part]) -> list[_Part]:
+    found = []
+    for term in sp.Add.make_args(sp.expand(expr, power_base=False, power_exp=False)):
+        constant, atoms = term.as_independent(*parts, sp.exp, as_Add=False)
+        part = _Part(constant, sp.S.Zero, {_ONE: _ONE})
+        for atom, times in (factor.as_base_exp() for factor in sp.Mul.make_args(atoms)):
+            if atom is sp.E:
+                part = _Part(part.factor, part.decay - times, part.polynomial)
+            elif atom in parts:
+                for _ in range(times):
+                    part *= parts[atom]
+            else:
+                part = _Part(part.factor * atom**times, part.decay, part.polynomial)
+        found.append(part)
+    return found
+
+
+def _joined(parts: Iterable[_Part], shared_decay: sp.Expr) -> sp.Expr:
+    """One bracket for each exponential, with its common factors in front."""
+    groups: dict[sp.Expr, dict[sp.Expr, list[tuple[sp.Expr, _Polynomial]]]] = defaultdict(dict)
+    for part in parts:
+        number, factor = part.factor.as_coeff_Mul()
+        groups[part.decay - shared_decay].setdefault(factor, []).append((number, part.polynomial))
+    total = []
+    for decay, by_factor in groups.items():
+        skeleton, brackets = [], dict[sp.Dummy, sp.Expr]()
+        for factor, scaled in by_factor.items():
+            lead = scaled[0][0]
+            terms: _Polynomial = {}
+            for number, polynomial in scaled:
+                for monomial, coefficient in polynomial.items():
+                    _include(
+                        terms,
+                        monomial,
+                        coefficient if number == lead else number / lead * coefficient,
+                    )
+            bracket = sp.Add(*(coefficient * monomial for monomial, coefficient in terms.items()))
+            name = bracket if bracket.is_number else sp.Dummy()
+            skeleton.append(lead * factor * name)
+            brackets |= {} if bracket.is_number else {name: bracket}
+        body = sp.Add(*skeleton)
+        body = sp.exp(-decay) * (sp.factor_terms(body) if decay != 0 else body)
+        total.append(body.xreplace(brackets))
+    return sp.Add(*total)

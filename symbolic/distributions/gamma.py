@@ -1,0 +1,162 @@
+"""The gamma law, with density rate (rate t)^(shape - 1) exp(-rate t) / Gamma(shape)."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import sympy as sp
+from flint import arb, fmpq
+
+from symbolic.distributions.enclosures import Age, Enclosures, WithMoments
+from symbolic.distributions.law import (
+    MAX_STAGES,
+    Array,
+    Distribution,
+    RateDerivative,
+    Trend,
+    require_a_usable_shape,
+    require_positive,
+    written,
+)
+from symbolic.distributions.pieces import Pieces, Stages
+from symbolic.distributions.registry import FAMILIES, Family, register
+from symbolic.distributions.special import accurately, normal_tail, upper_gamma
+from symbolic.errors import InputError
+
+_FEW_STAGES = 20
+
+
+@dataclass(frozen=True)
+class Gamma(Distribution):
+    shape: sp.Expr
+    rate: sp.Expr
+
+    def __post_init__(self) -> None:
+        require_positive(self.family, shape=self.shape, rate=self.rate)
+        if self.shape.is_number and self.shape > MAX_STAGES:
+            raise InputError(
+                f"{self.family}: shape {written(self.shape)} is past the limit of {MAX_STAGES}"
+            )
+
+    @property
+    def mean(self) -> sp.Expr:
+        return self.shape / self.rate
+
+    def survival(self, t: sp.Expr) -> sp.Expr:
+        return sp.uppergamma(self.shape, self.rate * t) / sp.gamma(self.shape)
+
+    @property
+    def final_hazard(self) -> sp.Expr:
+        return self.rate
+
+    @property
+    def trend(self) -> Trend:
+        return Trend.of_shape(self.shape)
+
+    @property
+    def pieces(self) -> Pieces | None:
+        return ((sp.S.One, Stages(self.shape, self.rate)),) if self.shape.is_integer else None
+
+    def rate_derivatives(self) -> Iterator[RateDerivative]:
+        yield RateDerivative("rate", self.mean, self, type(self)(self.shape + 1, self.rate))
+
+    def enclosures(self) -> Enclosures:
+        require_a_usable_shape(self, self.shape)
+        return _GammaEnclosures(self.shape, self.rate)
+
+    def sample(self, generator: Any, size: int) -> Array:
+        return generator.gamma(float(self.shape), 1 / float(self.rate), size)
+
+    def in_doubles(self, order: int) -> Callable[[Array], Array] | None:
+        """NumPy has no incomplete gamma function, and large shapes need logarithms."""
+        shape, rate = float(self.shape), float(self.rate)
+        if order == 0:
+            return lambda t: _upper_gamma_in_doubles(shape, rate * t)
+        return (lambda t: -rate * _poisson(shape - 1, rate * t)) if order == 1 else None
+
+
+class _GammaEnclosures(WithMoments):
+    def find_constants(self) -> tuple[Age, ...]:
+        shape, rate = self.parameters
+        return shape - 1, rate, rate * arb(shape).rgamma()
+
+    def density(self, t: arb) -> arb:
+        power, rate, height = self.constants
+        x = rate * t
+        return height * x**power * (-x).exp()
+
+    def survival(self, t: arb) -> arb:
+        shape, rate = self.parameters
+        return upper_gamma(shape, rate * t)
+
+    def cdf(self, t: Age) -> arb:
+        shape, rate = self.parameters
+        return accurately(lambda: arb(rate * t).gamma_lower(arb(shape), regularized=1))
+
+    def survival_integral(self, t: arb) -> arb:
+        shape, rate = self.parameters
+        if t.is_zero():
+            return arb(shape / rate)
+        return (shape / rate - t) * self.survival(t) + t * self.density(t) / rate
+
+    def moment_beyond(self, power: int, t: arb) -> arb:
+        shape, rate = self.parameters
+        return arb(shape).rising(power) / rate**power * upper_gamma(shape + power, rate * t)
+
+    def discounted(self, discount: fmpq) -> tuple[arb, Enclosures]:
+        """A gamma law of rate + discount, times (rate / (rate + discount))^shape."""
+        shape, rate = self.parameters
+        share = arb(rate / (rate + discount)) ** arb(shape)
+        return share, _GammaEnclosures(shape, rate + discount)
+
+    def estimate_quantile(self, score: float) -> arb:
+        """Wilson and Hilferty's cube, or the leading power near zero."""
+        shape, rate = map(arb, self.parameters)
+        cube = shape * (1 - 1 / (9 * shape) + score / (3 * shape.sqrt())) ** 3
+        power = (normal_tail(arb(-min(score, 9))) * (shape + 1).gamma()) ** (1 / shape)
+        return cube.max(power) / rate
+
+
+def _poisson(count: float, x: Array) -> Array:
+    """x^count exp(-x) / count!"""
+    import numpy as np
+
+    return np.exp(count * np.log(x) - x - math.lgamma(count + 1)) if count else np.exp(-x)
+
+
+def _upper_gamma_in_doubles(shape: float, x: Array) -> Array:
+    """Q(shape, x), which for a whole shape is a sum of Poisson probabilities."""
+    import numpy as np
+
+    if not shape.is_integer():
+        return np.vectorize(lambda y: float(mpmath.gammainc(shape, y, regularized=True)))(x)
+    if shape > _FEW_STAGES:
+        return sum(_poisson(count, x) for count in range(int(shape)))
+    x, total = np.minimum(x, 1e3), 1.0
+    for count in range(int(shape) - 1, 0, -1):
+        total = 1 + total * x / count
+    return total * np.exp(-x)
+
+
+def rate_of(family: str, shape: sp.Expr, size: dict[str, sp.Expr]) -> sp.Expr:
+    """The rate, from `size`, which holds one of the rate, the scale and the mean."""
+    require_positive(family, shape=shape, **size)
+    return size.get("rate") or (1 / size["scale"] if "scale" in size else shape / size["mean"])
+
+
+def _gamma(shape: sp.Expr, **size: sp.Expr) -> Distribution:
+    """A whole shape gives an Erlang law."""
+    rate = rate_of("gamma", shape, size)
+    return FAMILIES["erlang"].build(shape, rate=rate) if shape.is_integer else Gamma(shape, rate)
+
+
+register(
+    Family(
+        "gamma",
+        _gamma,
+        parameters=["shape", "rate|scale|mean"],
+        example="gamma(shape=2.5, scale=400)",
+    )
+)

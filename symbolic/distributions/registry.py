@@ -1,0 +1,42 @@
+"""The families of laws, by the names under which users write them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from enum import Enum, auto
+
+from symbolic.distributions.law import Distribution
+
+
+class Syntax(Enum):
+    """How a family's arguments are written."""
+
+    NAMED = auto()  # weibull(shape=2, scale=1000)
+    NAMED_OR_IN_ORDER = auto()  # uniform(low=0, high=5), or uniform(0, 5)
+    LIST = auto()  # hypoexponential(1, 2, 2)
+    WEIGHTED_LAWS = auto()  # mixture(0.3: LAW, 0.7: LAW)
+
+
+@dataclass(frozen=True)
+class Family:
+    """`build` makes a law from its arguments: by name, or else as one tuple.
+
+    Each of the `parameters` is a name, or a choice of names as in "rate|mean". A symbol that is
+    given for one of the `whole` parameters stands for a whole number. The `example` is shown in
+    messages, and is the law on which the tests hold the family to its contract.
+    """
+
+    name: str
+    build: Callable[..., Distribution]
+    _: KW_ONLY
+    example: str
+    parameters: Sequence[str] = ()
+    whole: Sequence[str] = ()
+    syntax: Syntax = Syntax.NAMED
+
+
+FAMILIES: dict[str, Family] = {}
+
+
+def register(family: Family) -> None:
+    if FAMILIES.setdefault(family.name, family) is not family:
+        raise ValueError(f"a family named {family.name} is registered already")

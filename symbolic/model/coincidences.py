@@ -1,0 +1,56 @@
+"""Conditions that can tie, because a law puts a mass on one point.
+
+The integrals count such a time as a little later than it is. That is right for `T < tau` and
+`T >= tau`, but not for `T <= tau` or `T > tau`.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.relational import Relational
+
+from symbolic.calculus.times import RandomTime, integration_order
+from symbolic.distributions import Distribution
+from symbolic.errors import InputError
+from symbolic.model.cases import find_cases, is_strict
+from symbolic.model.model import Model
+from symbolic.model.rewards import Expected
+
+
+def with_coincidences_as_written(model: Model, laws: Mapping[RandomTime, Distribution]) -> Model:
+    """The model, with constant times put into its timeline if a tie would else go wrong."""
+    massed = {time for time, law in laws.items() if law.masses}
+    if not massed or not any(times <= massed for _, times in _miscounted(model)):
+        return model
+    constants = ((t, law.point_mass) for t, law in laws.items() if law.point_mass is not None)
+    settled = _with_constants(model, tuple(pair for pair in constants if pair[1].is_Rational))
+    for condition, times in _miscounted(settled):
+        if times <= massed:
+            raise InputError(
+                f"the condition {condition} can tie at a constant that is a symbol or part of a "
+                "mixture; give a plain constant, or a narrow uniform law in its place"
+            )
+    return settled
+
+
+@lru_cache(maxsize=64)
+def _miscounted(model: Model) -> list[tuple[Relational, set[RandomTime]]]:
+    """Each condition whose tie the integrals would get wrong, with the times that make the tie."""
+    found = []
+    for condition in sp.ordered(model.conditions):
+        for case in find_cases([condition.gts - condition.lts], model.domain):
+            (gap,) = case.values
+            if times := gap.atoms(RandomTime):
+                latest = min(times, key=integration_order)
+                if gap.coeff(latest).is_positive == is_strict(condition):
+                    found.append((condition, times))
+    return found
+
+
+@lru_cache(maxsize=64)
+def _with_constants(model: Model, constants: tuple[tuple[RandomTime, sp.Expr], ...]) -> Model:
+    def put_in(formula: sp.Expr) -> sp.Expr:
+        return formula.replace(Expected, lambda reward: Expected(reward.xreplace(dict(constants))))
+
+    return model.rewritten(put_in)

@@ -1,0 +1,1 @@
+"""Numbers whose error bounds are proved. Nothing here may import an estimate."""

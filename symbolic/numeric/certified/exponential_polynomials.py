@@ -1,0 +1,179 @@
+"""Exponential polynomials with rational coefficients, in which zero is decidable.
+
+Distinct exponentials are linearly independent, as functions and (by the Lindemann-Weierstrass
+theorem) as numbers with rational exponents. So a sum is zero only if it has no terms.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
+
+from symbolic.numeric.reals import Unresolved
+from symbolic.precision import rising, sign_of, working
+
+Term = tuple[fmpq, fmpq, fmpq_poly]
+ZERO = fmpq(0)
+_MOST_BITS = 1 << 20
+
+
+class ExpPoly:
+    """A sum of terms P(t) exp(offset - rate t), each given as (rate, offset, P)."""
+
+    __slots__ = ("_balls", "terms")
+
+    def __init__(self, terms: Iterable[Term] = (), are_distinct: bool = False) -> None:
+        self.terms = [term for term in (terms if are_distinct else _merged(terms)) if term[2]]
+        self._balls: tuple[int, list[tuple[fmpq, arb_poly]]] = (0, [])
+
+    @classmethod
+    def of(cls, value: "ExpPoly | fmpq_poly | fmpq | int") -> "ExpPoly":
+        return value if isinstance(value, ExpPoly) else cls([(ZERO, ZERO, fmpq_poly(value))], True)
+
+    @classmethod
+    def exp(cls, line: fmpq_poly) -> "ExpPoly":
+        return cls([(-line[1], line[0], fmpq_poly(1))])
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __add__(self, other: "ExpPoly | fmpq_poly | fmpq") -> "ExpPoly":
+        return ExpPoly(self.terms + ExpPoly.of(other).terms)
+
+    def __mul__(self, other: "ExpPoly | fmpq_poly | fmpq | int") -> "ExpPoly":
+        if not isinstance(other, ExpPoly):
+            return ExpPoly(
+                [(rate, offset, poly * other) for rate, offset, poly in self.terms], True
+            )
+        return ExpPoly((r + s, a + b, p * q) for r, a, p in self.terms for s, b, q in other.terms)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other: "ExpPoly | fmpq") -> "ExpPoly":
+        return self + other * -1
+
+    def __pow__(self, exponent: int) -> "ExpPoly":
+        if exponent > 0:
+            return self if exponent == 1 else self * self ** (exponent - 1)
+        if len(self.terms) != 1 or self.terms[0][2].degree() != 0:
+            raise Unresolved("it divides by zero, or by a sum of exponentials")
+        rate, offset, poly = self.terms[0]
+        return ExpPoly([(rate * exponent, offset * exponent, fmpq_poly(poly[0] ** exponent))])
+
+    def derivative(self) -> "ExpPoly":
+        return ExpPoly([(rate, a, p.derivative() - rate * p) for rate, a, p in self.terms], True)
+
+    def antiderivative(self) -> "ExpPoly":
+        return ExpPoly(
+            (rate, a, -resolvent(poly, rate, fmpq(1), [fmpq(1)]) if rate else poly.integral())
+            for rate, a, poly in self.terms
+        )
+
+    def at(self, line: fmpq_poly | fmpq) -> "ExpPoly":
+        """The exact value at a number, or along a line in t."""
+        line = fmpq_poly(line)
+        if line.is_gen():
+            return self
+        return ExpPoly(
+            (rate * line[1], offset - rate * line[0], along(poly, line))
+            for rate, offset, poly in self.terms
+        )
+
+    def by_rate(self) -> list[tuple[fmpq, arb_poly]]:
+        """One polynomial a rate, slowest first, to the working precision or better."""
+        if self._balls[0] < ctx.prec:
+            groups: list[tuple[fmpq, arb_poly]] = []
+            with working(bits := ctx.prec + 128):
+                for rate, offset, poly in sorted(self.terms, key=lambda term: term[0]):
+                    ball = arb_poly(poly) * arb(offset).exp() if offset else arb_poly(poly)
+                    if groups and groups[-1][0] == rate:
+                        ball += groups.pop()[1]
+                    groups.append((rate, ball))
+            self._balls = (bits, groups)
+        return self._balls[1]
+
+    def ball(self, t: arb, over: fmpq = ZERO) -> arb:
+        """The value at t, divided by exp(-over t)."""
+        total = arb(0)
+        for rate, poly in self.by_rate():
+            total += poly(t) if rate == over else poly(t) * (t * (over - rate)).exp()
+        return total
+
+    def sign_at(self, t: fmpq) -> int:
+        for attempt, bits in enumerate(rising(64, _MOST_BITS)):
+            with working(bits):
+                if (sign := sign_of(self.ball(arb(t)))) is not None:
+                    return sign
+            if attempt == 0 and not self.at(t):
+                return 0
+        raise Unresolved("a sign is hidden by too much cancellation")
+
+    def vanishing(self, t: fmpq) -> tuple[int, int]:
+        """How many derivatives vanish at t, and the sign of the next. The function is not zero."""
+        order, derivative = 0, self
+        while not (sign := derivative.sign_at(t)):
+            order, derivative = order + 1, derivative.derivative()
+        return order, sign
+
+    def leading(self) -> "ExpPoly":
+        """The coefficient of the term that outlasts all others."""
+        slowest = min(rate for rate, _, _ in self.terms)
+        kept = [(offset, poly) for rate, offset, poly in self.terms if rate == slowest]
+        degree = max(poly.degree() for _, poly in kept)
+        return ExpPoly((ZERO, offset, fmpq_poly(poly[degree])) for offset, poly in kept)
+
+    def sign_changes(self) -> int | None:
+        """A bound on the positive roots from the coefficients' signs alone, where there is one."""
+        with working(64):
+            groups = self.by_rate()
+            signs = [s for _, poly in groups for s in map(sign_of, poly.coeffs()) if s != 0]
+        changes = sum(a != b for a, b in pairwise(signs))
+        # Descartes' rule needs a plain polynomial.
+        return changes if None not in signs and (changes == 0 or len(groups) == 1) else None
+
+
+def _merged(terms: Iterable[Term]) -> Iterable[Term]:
+    # Text hashes much faster than a fraction does.
+    merged: dict[str, Term] = {}
+    for rate, offset, poly in terms:
+        key = f"{rate} {offset}" if offset else str(rate) if rate else ""
+        merged[key] = (rate, offset, merged[key][2] + poly if key in merged else poly)
+    return merged.values()
+
+
+def along(poly: fmpq_poly, line: fmpq_poly) -> fmpq_poly:
+    if line.is_gen():
+        return poly
+    return poly(line) if line.degree() > 0 else fmpq_poly(poly(line[0]))
+
+
+def derivatives(poly: fmpq_poly) -> Iterator[fmpq_poly]:
+    while poly:
+        yield poly
+        poly = poly.derivative()
+
+
+def resolvent(poly: fmpq_poly, rate: fmpq, slope: fmpq, weights: list[fmpq]) -> fmpq_poly:
+    """The sum over j of weights[j] (rate - slope D)^-(j+1) applied to a polynomial; D is d/dt.
+
+    With coefficients scaled by factorials D is a shift, so the whole is one multiplication.
+    """
+    size = poly.length()
+    # In powers of z = slope D / rate, each 1 / (1 - z) is a running sum.
+    scaled = fmpq_poly([weight / rate ** (j + 1) for j, weight in enumerate(weights)])
+    series = [fmpz(0)] * size
+    for weight in reversed(scaled.numer().coeffs()):
+        running = weight
+        for i in range(size):
+            series[i] = running = running + series[i]
+    ratio = slope / rate
+    top, bottom = ratio.p, ratio.q
+    operator = [c * top**i * bottom ** (size - 1 - i) for i, c in enumerate(series)]
+
+    factorials = [fmpz.fac_ui(i) for i in range(size)]
+    coefficients = poly.numer().coeffs()
+    backwards = [c * f for c, f in zip(coefficients, factorials, strict=True)][::-1]
+    product = fmpz_poly(operator).mul_low(fmpz_poly(backwards), size)
+    largest = factorials[-1]
+    result = [product[size - 1 - i] * (largest // factorials[i]) for i in range(size)]
+    return fmpq_poly(result, largest * poly.denom() * scaled.denom() * bottom ** (size - 1))

@@ -1,0 +1,140 @@
+"""Laws whose densities are piecewise exponential polynomials, and their atoms, exactly.
+
+An argument that moves with t is a line: a polynomial of degree at most one. `probe` is a value of
+t that says on which side of each knot the lines lie.
+"""
+
+from bisect import bisect_left, bisect_right
+from functools import lru_cache
+from itertools import accumulate
+
+from flint import fmpq, fmpq_poly
+
+from symbolic.distributions import Distribution
+from symbolic.distributions.pieces import Flat, PointMass, Stages
+from symbolic.errors import InputError
+from symbolic.numeric.certified.exponential_polynomials import (
+    ZERO,
+    ExpPoly,
+    along,
+    derivatives,
+    resolvent,
+)
+from symbolic.numeric.folding import rational
+from symbolic.numeric.reals import Unresolved
+
+MAX_EXACT_BITS = 4 * 10**8
+
+
+class PiecewiseLaw:
+    """Piece i of the density lies between knots i - 1 and i; masses[i] sits at knot i."""
+
+    def __init__(self, knots: list[fmpq], density: list[ExpPoly], masses: list[ExpPoly]) -> None:
+        self.knots, self.masses = knots, masses
+        self._tails = {-1: density}
+
+    def discounted(self, rate: fmpq) -> "PiecewiseLaw":
+        weight = ExpPoly.exp(fmpq_poly([0, -rate]))
+        masses = [mass * weight.at(k) for k, mass in zip(self.knots, self.masses, strict=True)]
+        return PiecewiseLaw(self.knots, [piece * weight for piece in self._tails[-1]], masses)
+
+    def tail(self, order: int, line: fmpq_poly, probe: fmpq) -> ExpPoly:
+        """At a knot the survival function counts the mass there, and a density is the next one."""
+        find = bisect_right if order < 0 else bisect_left
+        index = find(self.knots, line(probe))
+        return self._pieces(order)[index].at(line)
+
+    def overlap(
+        self, order: int, shift: fmpq_poly, slope: fmpq,
+        other: "PiecewiseLaw", power: int, start: fmpq_poly, probe: fmpq,
+    ) -> ExpPoly:  # fmt: skip
+        """The integral of x^power tail(shift + slope x) over the other law, from start on."""
+        if order < 0 and any(self.masses):
+            raise Unresolved("a constant time has no density")
+        total = ExpPoly()
+        for x, mass in zip(other.knots, other.masses, strict=True):
+            if mass and x >= start(probe):
+                total += mass * x**power * self.tail(order, shift + slope * x, probe)
+        cuts = [fmpq_poly(x) for x in other.knots] + [(u - shift) / slope for u in self.knots]
+        later = sorted((c for c in cuts if c(probe) > start(probe)), key=lambda cut: cut(probe))
+        for low, high in zip([start, *later], [*later, None], strict=True):
+            x = low(probe) + 1 if high is None else (low(probe) + high(probe)) / 2
+            if x == low(probe):
+                continue
+            density = other._tails[-1][bisect_left(other.knots, x)] * fmpq_poly([0, 1]) ** power
+            if density:
+                inner = self._pieces(order)[bisect_left(self.knots, shift(probe) + slope * x)]
+                total += _integral_from(low, inner, shift, slope, density)
+                if high is not None:
+                    total -= _integral_from(high, inner, shift, slope, density)
+        return total
+
+    def _pieces(self, order: int) -> list[ExpPoly]:
+        if order not in self._tails:
+            if order < 0:
+                self._tails[order] = [p.derivative() * -1 for p in self._pieces(order + 1)]
+            else:
+                pieces = [p.antiderivative() * -1 for p in self._pieces(order - 1)]
+                for i, knot in reversed(list(enumerate(self.knots))):
+                    pieces[i] += pieces[i + 1].at(knot) - pieces[i].at(knot)
+                    if order == 0:
+                        pieces[i] += self.masses[i]
+                self._tails[order] = pieces
+        return self._tails[order]
+
+
+@lru_cache(maxsize=16)
+def piecewise_law(law: Distribution) -> PiecewiseLaw:
+    """For a law that has `pieces`, with numbers for its parameters."""
+    pieces = law.pieces or ()
+    knots = sorted({ZERO, *(rational(knot) for _, piece in pieces for knot in piece.knots)})
+    density, masses = [ExpPoly()] * (len(knots) + 1), [ExpPoly()] * len(knots)
+    for share, piece in pieces:
+        weight, (first, *last) = rational(share), [knots.index(rational(k)) for k in piece.knots]
+        if isinstance(piece, PointMass):
+            masses[first] += weight
+        elif isinstance(piece, Flat):
+            for index in range(first + 1, last[0] + 1):
+                density[index] += weight / rational(piece.high - piece.low)
+        else:
+            own = _density_of(piece) * weight
+            density[1:] = [stretch + own for stretch in density[1:]]
+    return PiecewiseLaw(knots, density, masses)
+
+
+def _density_of(stages: Stages) -> ExpPoly:
+    """rate^n t^(n-1) exp(-rate t) / (n - 1)!, for n stages."""
+    count, rate = int(stages.count), rational(stages.rate)
+    if count**2 * rate.height_bits() > MAX_EXACT_BITS:
+        raise InputError(f"erlang: at shape {count} this rate has too many digits; round it")
+    *_, coefficient = accumulate(range(1, count), lambda c, i: c * rate / i, initial=rate)
+    return ExpPoly([(rate, ZERO, fmpq_poly(coefficient).left_shift(count - 1))])
+
+
+def _integral_from(
+    x: fmpq_poly, inner: ExpPoly, shift: fmpq_poly, slope: fmpq, density: ExpPoly
+) -> ExpPoly:
+    """Minus an antiderivative of inner(shift + slope x) density(x), which vanishes if they
+    decay."""
+    argument = shift + slope * x
+    terms = []
+    for inner_rate, inner_offset, p in inner.terms:
+        for outer_rate, outer_offset, q in density.terms:
+            rate = outer_rate + slope * inner_rate
+            exponent = inner_offset + outer_offset - inner_rate * argument - outer_rate * x
+            terms.append((-exponent[1], exponent[0], _by_parts(p, argument, slope, q, x, rate)))
+    return ExpPoly(terms)
+
+
+def _by_parts(
+    p: fmpq_poly, argument: fmpq_poly, slope: fmpq, q: fmpq_poly, x: fmpq_poly, rate: fmpq
+) -> fmpq_poly:
+    """Minus an antiderivative of p(argument) q(x) exp(-rate x), without the exponential."""
+    weights = [along(derivative, x) for derivative in derivatives(q)]
+    if rate and x.degree() < 1:
+        return along(resolvent(p, rate, slope, [weight[0] for weight in weights]), argument)
+    total = fmpq_poly()
+    for weight in weights:
+        p = resolvent(p, rate, slope, [fmpq(1)]) if rate else -p.integral() / slope
+        total += weight * along(p, argument)
+    return total

@@ -1,0 +1,1 @@
+"""Numbers by quadrature and by sampling, whose errors are estimated and not proved."""

@@ -1,0 +1,126 @@
+"""The choices that may be best along an edge, and how two of them compare."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import sympy as sp
+from flint import fmpq
+
+from symbolic.model.edges import INTERIOR, Edge, growth_of
+from symbolic.model.model import Policy
+from symbolic.numeric.caveats import Doubt, OnlyALimit, RoughDecisions
+from symbolic.numeric.evaluator import Beside, Evaluator, Place, Stretch
+from symbolic.numeric.folding import rational
+from symbolic.numeric.reals import INFINITY, Real, Unresolved
+from symbolic.numeric.roots import Root
+from symbolic.precision import rising, sign_of, simplest_in, working
+
+
+@dataclass(eq=False)
+class Candidate:
+    """A choice of decisions. `value` gives any formula of the model there, and `decisions` the
+    choice itself, with None for infinity. `excess` is what it gains over never acting, and a
+    `caveat` why it could not be certified as the best."""
+
+    policy: Policy
+    decisions: list[Real | None]
+    value: Callable[[sp.Expr], Real]
+    find_excess: Callable[[], Real]
+    edge: Edge | None = None
+    at: Place | None = None
+    caveat: Doubt | None = None
+
+    @cached_property
+    def excess(self) -> Real:
+        return self.find_excess()
+
+    @property
+    def is_never(self) -> bool:
+        return self.decisions[0] is None
+
+    def is_at(self, other: "Candidate") -> bool:
+        """Whether both are one choice, as where two edges meet or two climbs find one peak."""
+        return (self.policy is INTERIOR or self.at == other.at) and self.roughly == other.roughly
+
+    @property
+    def roughly(self) -> RoughDecisions:
+        """The decisions to six digits."""
+        return tuple(INFINITY if at is None else at.rounded(6) for at in self.decisions)
+
+
+def local_maxima(stretches: Sequence[Stretch], may_jump: bool) -> list[Place | None]:
+    """Where the function may be greatest. Infinity comes first, so that it wins a tie."""
+    found: list[Place | None] = [None] if stretches[-1].last >= 0 else []
+    if may_jump or stretches[0].first <= 0:
+        found.append(stretches[0].low)
+    found += [root for stretch in stretches for root in stretch.roots if root.sign_before > 0]
+    corners = (b.low for a, b in pairwise(stretches) if may_jump or a.last >= 0 or b.first <= 0)
+    return [*found, *corners]
+
+
+def near_knots(stretches: Sequence[Stretch]) -> Iterator[tuple[Place, fmpq]]:
+    """Where a function that jumps at a knot may be greatest, each with that knot."""
+    for stretch in stretches:
+        if stretch.first < 0:
+            yield Beside(stretch.low, 1), stretch.low
+        if stretch.high and stretch.last > 0:
+            yield Beside(stretch.high, -1), stretch.high
+        if stretch.high and stretch.first == 0:
+            yield stretch.middle, stretch.high
+
+
+def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
+    if at is None:
+        position = None
+    elif isinstance(at, Root):
+        position = Real(at.ball, evaluator.rigour, at.equals)
+    else:
+        position = Real.exactly(at.knot if isinstance(at, Beside) else at)
+    point = {} if at is None else {edge.variable: at}
+
+    def decision(place: sp.Expr) -> Real | None:
+        if place is sp.oo:
+            return None
+        if place.is_Rational:
+            return Real.exactly(rational(place))
+        return position if place == edge.variable else evaluator.value(place, point)
+
+    decisions = [decision(place) for place in edge.decisions.values()]
+
+    def value(formula: sp.Expr) -> Real:
+        if at is None and (growth := growth_of(edge.model)):
+            gain, outlay = edge.model.criterion.gain, edge.model.criterion.outlay
+            if formula in (gain / outlay, outlay / gain):
+                top, bottom = growth if formula == gain / outlay else growth[::-1]
+                if bottom == 0:
+                    raise Unresolved("it divides by zero")
+                return evaluator.value(top / bottom, {})
+        return evaluator.value(edge.restrict(formula, at is None), point)
+
+    def excess() -> Real:
+        is_the_baseline = decisions[0] is None and not edge.model.conditions
+        if is_the_baseline or (at is None and growth_of(edge.model)):
+            return Real.exactly(fmpq(0))
+        if at is None:
+            return evaluator.value(edge.model.reducer.at(edge.excess, {edge.variable: sp.oo}), {})
+        return evaluator.value(edge.excess, point)
+
+    found = Candidate(edge.policy, decisions, value, excess, edge, at)
+    if isinstance(at, Beside):
+        found.caveat = OnlyALimit(edge.policy, edge.variable, found.roughly, at.side)
+    return found
+
+
+def compare(first: Candidate, second: Candidate) -> int | None:
+    """1 if the first is better, -1 if the second is, 0 for a proved tie, and None if unknown."""
+    a, b = first.excess, second.excess
+    for bits in rising(24, 2088) if a.is_proved and b.is_proved else rising(32, 144):
+        with working(bits):
+            if sign := sign_of(a.ball(bits) - b.ball(bits)):
+                return sign
+            guess = simplest_in(a.ball(bits))
+        if guess is not None and a.equals(guess) and b.equals(guess):
+            return 0
+    return None

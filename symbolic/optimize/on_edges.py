@@ -1,0 +1,140 @@
+"""The best choice along each policy's edge: among its peaks, corners and ends.
+
+With a certifying evaluator, all of this is proof.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import sympy as sp
+
+from symbolic.errors import InputError
+from symbolic.model.edges import Edge, edges_of, growth_of
+from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import require_solvable
+from symbolic.numeric import caveats
+from symbolic.numeric.evaluator import Beside, Evaluator, Stretch
+from symbolic.numeric.reals import Rigour
+from symbolic.numeric.roots import Root
+from symbolic.optimize.candidates import Candidate, compare, local_maxima, near_knots, on_edge
+
+
+@dataclass
+class Optimum:
+    """`turns` has each policy's stationary points, with True for a peak. `doubts` are the reasons
+    why the result is not proved, and `ties` the other choices proved just as good."""
+
+    best: Candidate
+    never: Candidate
+    best_of: dict[str, Candidate] = field(default_factory=dict)
+    turns: list[tuple[Candidate, bool]] = field(default_factory=list)
+    doubts: list[caveats.Doubt] = field(default_factory=list)
+    ties: list[caveats.Tie] = field(default_factory=list)
+
+
+def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
+    """Each policy's best choice and stationary points. The overall `best` is left to the caller."""
+    require_positive_outlay(scenario, evaluator, in_the_limit=True)
+    model = scenario.cycle
+    if (growth := growth_of(model)) and evaluator.value(growth[1], {}).sign() != 1:
+        raise InputError(
+            f"the {model.criterion.outlay_name} per cycle must grow with the decision as fast "
+            "as the rest of the criterion does; raise the cost of waiting"
+        )
+    edges = edges_of(model)
+    never = on_edge(edges[0], evaluator, None)
+    optimum = Optimum(never, never)
+    if evaluator.rigour is Rigour.ESTIMATED:
+        optimum.doubts.append(caveats.SearchedBySampling())
+    optimum.doubts += [
+        caveats.ZeroCost(name)
+        for name, symbol in model.costs.items()
+        if symbol.is_positive and scenario.costs[name] == 0
+    ]
+    for edge in edges:
+        stretches = evaluator.slopes(edge.gain, edge.outlay, edge.variable)
+        on_roots = {root: on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
+        optimum.turns += [(on_roots[root], root.sign_before > 0) for root in on_roots]
+        optimum.doubts += [doubt for stretch in stretches for doubt in stretch.doubts]
+        candidates = [
+            on_roots[at] if isinstance(at, Root) else on_edge(edge, evaluator, at)
+            for at in local_maxima(stretches, may_jump=bool(model.conditions))
+        ]
+        candidates += _past_jumps(edge, evaluator, stretches) if model.conditions else ()
+        if edge.variable.is_positive:
+            candidates = _without_zero(candidates, edge, evaluator, stretches[0])
+        best = optimum.best_of[edge.policy.name] = best_among(candidates, optimum)
+        optimum.ties += [
+            caveats.FlatRange(edge.policy, edge.variable, flat.low, flat.high)
+            for flat in stretches
+            if flat.first == 0 and _is_level_with(best, on_edge(edge, evaluator, flat.middle))
+        ]
+    return optimum
+
+
+def require_positive_outlay(
+    scenario: Scenario, evaluator: Evaluator, in_the_limit: bool = False
+) -> None:
+    """A ratio has poles, and no meaningful optimum, unless its denominator stays positive."""
+    require_solvable(scenario.cycle)
+    criterion, may_jump = scenario.cycle.criterion, bool(scenario.cycle.conditions)
+    for edge in edges_of(scenario.cycle):
+        stretches = evaluator.slopes(-edge.outlay, sp.S.One, edge.variable)
+        limits = [near for near, _ in near_knots(stretches)] if may_jump else []
+        for at in (*local_maxima(stretches, may_jump), *limits):
+            lowest = on_edge(edge, evaluator, at)
+            outlay = lowest.value(criterion.outlay)
+            if (sign := outlay.sign()) != 1 and (in_the_limit or at is not None or sign != 0):
+                symbols = ", ".join(symbol.name for symbol in scenario.model.decisions.values())
+                raise InputError(
+                    f"the {criterion.outlay_name} per cycle must be positive, but it is "
+                    f"{_short(outlay.rounded(7)) if sign else 0} at ({symbols}) = "
+                    f"{caveats.point_text(lowest.roughly)}; raise a cost, or lower a credit such "
+                    "as the salvage value"
+                )
+
+
+def _without_zero(
+    candidates: list[Candidate], edge: Edge, evaluator: Evaluator, start: Stretch
+) -> list[Candidate]:
+    """A decision that is declared positive can only approach zero."""
+    above_zero = Beside(start.low, 1)
+    kept = [c for c in candidates if c.at is None or c.at not in (start.low, above_zero)]
+    if start.first < 0:
+        limit = on_edge(edge, evaluator, above_zero if edge.model.conditions else start.low)
+        limit.caveat = caveats.ZeroExcluded(edge.variable)
+        return [*kept, limit]
+    is_flat = start.first == 0 and start.middle
+    return [*kept, on_edge(edge, evaluator, start.middle)] if is_flat else kept
+
+
+def _past_jumps(edge: Edge, evaluator: Evaluator, stretches: Sequence[Stretch]) -> list[Candidate]:
+    pairs = ([on_edge(edge, evaluator, at) for at in pair] for pair in near_knots(stretches))
+    return [near for near, knot in pairs if compare(near, knot) == 1]
+
+
+def best_among(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
+    """The best candidate; how it stands to its equals is added to the optimum's notes."""
+    best, *rivals = sorted(candidates, key=lambda candidate: not candidate.is_never)
+    level: list[tuple[Candidate, int | None]] = []
+    for rival in rivals:
+        order = compare(rival, best)
+        if order == 1:
+            best, level = rival, []
+        elif order != -1 and not rival.is_at(best):
+            level.append((rival, order))
+    for rival, order in level:
+        if order == 0:
+            optimum.ties.append(caveats.EqualChoices(best.roughly, rival.roughly))
+        else:
+            optimum.doubts.append(caveats.TooCloseToRank(best.roughly, rival.roughly))
+    return best
+
+
+def _is_level_with(first: Candidate, second: Candidate) -> bool:
+    return compare(first, second) in (0, None)
+
+
+def _short(number: Decimal) -> str:
+    return f"{number.normalize():f}" if abs(number.adjusted()) < 15 else f"{number:g}"

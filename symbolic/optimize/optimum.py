@@ -1,0 +1,25 @@
+"""The global optimum of a scenario: the best of its edges, and of what lies between them."""
+
+from symbolic.model.edges import is_best_on_an_edge
+from symbolic.model.scenario import Scenario
+from symbolic.numeric import caveats
+from symbolic.numeric.evaluator import Evaluator
+from symbolic.optimize.between_policies import on_hills, on_ridges
+from symbolic.optimize.on_edges import Optimum, best_among, search_edges
+
+
+def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
+    """The result is proved exactly if it has no doubts."""
+    model, optimum = scenario.cycle, search_edges(scenario, evaluator)
+    finalists = list(optimum.best_of.values())
+    if not is_best_on_an_edge(model):
+        optimum.doubts.append(caveats.MayLieBetweenPolicies())
+        inside = on_hills(scenario, evaluator)
+        optimum.turns += [(peak, True) for peak in inside]
+        finalists += [*inside, *on_ridges(scenario, evaluator)]
+    optimum.best = best_among(finalists, optimum)
+    first = next(iter(model.decisions.values()))
+    if first.is_positive and optimum.best.roughly[0] == 0:
+        optimum.doubts.append(caveats.ZeroExcluded(first))
+    optimum.doubts += filter(None, (c.caveat for c in (*optimum.best_of.values(), optimum.best)))
+    return optimum

@@ -1,0 +1,63 @@
+"""The lines between two policies along which a criterion may have a corner or a jump.
+
+A climb cannot settle on a peak there, so each is searched as an edge of its own.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symbolic.calculus.times import RandomTime
+from symbolic.model.edges import INTERIOR, Edge
+from symbolic.model.scenario import Scenario
+from symbolic.numeric.knots import zero_at_a_knot
+
+_HAIR = sp.Rational(1, 10**40)
+
+
+@dataclass(frozen=True)
+class Ridge:
+    """An edge whose variable runs from 0 to `length`. It lies on a line, or `is_beside` one."""
+
+    edge: Edge
+    length: sp.Expr
+    is_beside: bool
+
+
+def ridges_of(scenario: Scenario) -> Iterator[Ridge]:
+    model, laws = scenario.cycle, scenario.distributions
+    first, second = model.decisions.values()
+    formulas = sp.Tuple(*map(model.reduce, (model.criterion.gain, model.criterion.outlay)))
+
+    def knots(time: RandomTime) -> list[sp.Expr]:
+        return [sp.S.Zero, *laws[time].knots]
+
+    forms = zero_at_a_knot(
+        (formulas,), (first, second), lambda form: form.xreplace(scenario.values), knots
+    )
+    may_jump = model.conditions and (
+        formulas.has(sp.Heaviside) or any(law.masses for law in laws.values())
+    )
+    lines = {_line(sp.expand(form), first, second) for form in forms}
+    for start, direction, length in sp.ordered(filter(None, lines)):
+        across = sp.Matrix([1, 1] if direction[0] == 0 else [0, 1]) * _HAIR * (sum(start) or 1)
+        for side in (0, -1, 1) if may_jump else (0,):
+            at = sp.Matrix(start) + side * across + first * sp.Matrix(direction)
+            yield Ridge(
+                Edge(model, INTERIOR, first, {first: at[0], second: at[1]}), length, bool(side)
+            )
+
+
+def _line(form: sp.Expr, first: sp.Symbol, second: sp.Symbol) -> sp.Tuple | None:
+    """Where form = 0 strictly within 0 < first < second: a start, a direction and a length."""
+    a, b, c = form.coeff(first), form.coeff(second), form.xreplace({first: 0, second: 0})
+    if b == 0:
+        return sp.Tuple((-c / a, -c / a), (0, 1), sp.oo) if a * c < 0 else None
+    # Along the line the gap between the decisions is gap + widening * first.
+    gap, widening = -c / b, -a / b - 1
+    if gap <= 0 and widening <= 0:
+        return None
+    low = -gap / widening if gap < 0 else sp.S.Zero
+    length = -gap / widening if widening < 0 else sp.oo
+    return sp.Tuple((low, low + gap + widening * low), (1, 1 + widening), length)
