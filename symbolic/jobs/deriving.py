@@ -12,11 +12,11 @@ import sympy as sp
 from symbolic.closed_forms.integrals import at_the_laws
 from symbolic.distributions import Erlang
 from symbolic.errors import InputError, quoted, unknown
-from symbolic.model import conditions
+from symbolic.model import optimality_conditions
 from symbolic.model.scenario import Scenario
 from symbolic.model.sheet import Formula, Sheet
-from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.reals import Unresolved
+from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import time
 from symbolic.read.scenarios import Source, decisions_for
@@ -169,8 +169,8 @@ def derive(
             sheet.formulas = before
     if (optimum or sensitivities) and point != list(model.decisions.values()):
         raise InputError("the optimum is sought over all times; do not fix one")
-    extras = [*(conditions.optimality(sheet) if optimum else ())]
-    extras += conditions.sensitivities(sheet) if sensitivities else ()
+    extras = [*(optimality_conditions.optimality(sheet) if optimum else ())]
+    extras += optimality_conditions.sensitivities(sheet) if sensitivities else ()
     return Derivation(sheet, wanted, extras, steps)
 
 

@@ -13,8 +13,8 @@ from symbolic.errors import InputError
 from symbolic.jobs.solving import prepare, undecided
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.evaluation import value_at
 from symbolic.numeric.reals import Rigour, Rounding, Unresolved
+from symbolic.numeric.scenario_values import value_at
 from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import MAX_EXPONENT
 from symbolic.read.scenarios import Source, decisions_for

@@ -14,9 +14,9 @@ from symbolic.errors import InputError
 from symbolic.jobs.solution import BestChoice, Choice, Sensitivity, Solution, StationaryPoint
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.caveats import Doubt, EstimatedDigits, SearchedBySampling
-from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.reals import INFINITY, Real, Rigour, Rounding, Unresolved
+from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.optimize.candidates import Candidate
 from symbolic.optimize.on_edges import Optimum
 from symbolic.optimize.optimum import find_optimum
@@ -41,7 +41,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         policies = {name: choice(c) for name, c in optimum.best_of.items()}
         turns = tuple(
             StationaryPoint(**vars(choice(turn)), is_optimum=is_peak)
-            for turn, is_peak in optimum.turns
+            for turn, is_peak in optimum.stationary_points
         )
         moves = sensitivities_of(problem, optimum.best) if sensitivities else ()
         slopes = {

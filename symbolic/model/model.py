@@ -25,7 +25,7 @@ from symbolic.model.rewards import (
     with_discounting,
     without_discounting,
 )
-from symbolic.model.rewording import as_one_ratio, reworded
+from symbolic.model.standard_form import as_one_ratio, reworded
 
 
 @dataclass(frozen=True)

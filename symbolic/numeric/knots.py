@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 
 from symbolic.calculus.atoms import LawAtom, time_and_rate
 from symbolic.calculus.times import RandomTime, variables
-from symbolic.numeric.folding import fold, rational
+from symbolic.numeric.arithmetic import compute, rational
 from symbolic.numeric.reals import Unresolved
 
 
@@ -67,7 +67,7 @@ def zero_at_a_knot(
 
 def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
     """An argument of an atom, as a polynomial of degree at most one in the moving variable."""
-    value = fold(expr, rational, known)
+    value = compute(expr, rational, known)
     if not isinstance(value, fmpq | fmpq_poly) or (value := fmpq_poly(value)).degree() > 1:
         raise Unresolved(f"the argument {expr} is not linear")
     return value

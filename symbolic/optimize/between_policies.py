@@ -8,14 +8,14 @@ from flint import arb
 from symbolic.errors import InputError
 from symbolic.model.edges import INTERIOR, excess_over_never
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.caveats import BesideAJump
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.folding import rational
 from symbolic.numeric.reals import Real
 from symbolic.numeric.roots import Root
 from symbolic.optimize.candidates import Candidate, local_maxima, on_edge
-from symbolic.optimize.hills import Peak, interior_peaks
-from symbolic.optimize.ridges import ridges_of
+from symbolic.optimize.corner_lines import ridges_of
+from symbolic.optimize.interior_maxima import Peak, interior_peaks
 from symbolic.precision import working
 
 

@@ -10,9 +10,9 @@ from flint import fmpq
 
 from symbolic.model.edges import INTERIOR, Edge, growth_of
 from symbolic.model.model import Policy
+from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.caveats import Doubt, OnlyALimit, RoughDecisions
 from symbolic.numeric.evaluator import Beside, Evaluator, Place, Stretch
-from symbolic.numeric.folding import rational
 from symbolic.numeric.reals import INFINITY, Real, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.precision import rising, sign_of, simplest_in, working

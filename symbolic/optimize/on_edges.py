@@ -28,7 +28,7 @@ class Optimum:
     best: Candidate
     never: Candidate
     best_of: dict[str, Candidate] = field(default_factory=dict)
-    turns: list[tuple[Candidate, bool]] = field(default_factory=list)
+    stationary_points: list[tuple[Candidate, bool]] = field(default_factory=list)
     doubts: list[caveats.Doubt] = field(default_factory=list)
     ties: list[caveats.Tie] = field(default_factory=list)
 
@@ -55,7 +55,7 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     for edge in edges:
         stretches = evaluator.slopes(edge.gain, edge.outlay, edge.variable)
         on_roots = {root: on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
-        optimum.turns += [(on_roots[root], root.sign_before > 0) for root in on_roots]
+        optimum.stationary_points += [(on_roots[root], root.sign_before > 0) for root in on_roots]
         optimum.doubts += [doubt for stretch in stretches for doubt in stretch.doubts]
         candidates = [
             on_roots[at] if isinstance(at, Root) else on_edge(edge, evaluator, at)

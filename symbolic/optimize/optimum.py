@@ -15,7 +15,7 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     if not is_best_on_an_edge(model):
         optimum.doubts.append(caveats.MayLieBetweenPolicies())
         inside = on_hills(scenario, evaluator)
-        optimum.turns += [(peak, True) for peak in inside]
+        optimum.stationary_points += [(peak, True) for peak in inside]
         finalists += [*inside, *on_ridges(scenario, evaluator)]
     optimum.best = best_among(finalists, optimum)
     first = next(iter(model.decisions.values()))

@@ -12,9 +12,9 @@ from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.model.edges import growth_of
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.reals import Real, Unresolved
 from symbolic.numeric.roots import Root
+from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.optimize.candidates import Candidate
 
 _Variation = tuple[str, Callable[[sp.Expr], sp.Expr], dict[RandomTime, Distribution]]

@@ -7,9 +7,9 @@ import sympy as sp
 from flint import arb
 
 from symbolic.calculus.atoms import LawFunction
-from symbolic.numeric.evaluation import evaluator_for
-from symbolic.numeric.folding import fold
+from symbolic.numeric.arithmetic import compute
 from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.proof.settings import Setting
 
 _BALL_RULES = {
@@ -39,7 +39,7 @@ def value_of_form(form: sp.Expr, setting: Setting) -> Real | None:
         """For logarithms or roots around the atoms."""
 
         def ball(expr: sp.Expr) -> arb:
-            return arb(fold(expr, leaf, {}))
+            return arb(compute(expr, leaf, {}))
 
         def leaf(expr: sp.Expr) -> arb:
             if isinstance(expr, LawFunction):

@@ -14,8 +14,8 @@ from symbolic.model.cases import find_cases
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.evaluation import evaluator_for
 from symbolic.numeric.reals import Real, Rigour
+from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.precision import sign_of
 from symbolic.proof.assumptions import Assumption, NonNegative, Ordered
 from symbolic.proof.cross_check import RoutesDisagree, confirm_value, own_fault

@@ -12,12 +12,12 @@ from symbolic.calculus.atoms import LawAtom, Overlap, Tail, no_rule_for, time_an
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
+from symbolic.numeric.arithmetic import compute, rational
 from symbolic.numeric.caveats import Doubt, RootsTooClose
 from symbolic.numeric.certified.exponential_polynomials import ZERO, ExpPoly
 from symbolic.numeric.certified.piecewise_law import PiecewiseLaw, piecewise_law
 from symbolic.numeric.certified.root_isolation import isolate
 from symbolic.numeric.evaluator import Beside, Point, Stretch
-from symbolic.numeric.folding import fold, rational
 from symbolic.numeric.knots import knots_in, line
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
@@ -83,7 +83,7 @@ class CertifyingEvaluator:
         if key not in self._known:
             self._known[key] = {**self._values, **point}
         known = self._known[key]
-        return ExpPoly.of(fold(expr, partial(self._atom, known, probe), known))
+        return ExpPoly.of(compute(expr, partial(self._atom, known, probe), known))
 
     def _atom(self, known: dict[sp.Expr, Any], probe: fmpq, atom: sp.Expr) -> ExpPoly | fmpq:
         if isinstance(atom, Tail):

@@ -13,6 +13,7 @@ from flint import fmpq, fmpq_poly
 from symbolic.distributions import Distribution
 from symbolic.distributions.pieces import Flat, PointMass, Stages
 from symbolic.errors import InputError
+from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.certified.exponential_polynomials import (
     ZERO,
     ExpPoly,
@@ -20,7 +21,6 @@ from symbolic.numeric.certified.exponential_polynomials import (
     derivatives,
     resolvent,
 )
-from symbolic.numeric.folding import rational
 from symbolic.numeric.reals import Unresolved
 
 MAX_EXACT_BITS = 4 * 10**8

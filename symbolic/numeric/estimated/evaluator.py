@@ -24,6 +24,7 @@ from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.distributions.enclosures import Age
 from symbolic.model.rewards import DISCOUNT_RATE
+from symbolic.numeric.arithmetic import compute, exact, rational
 from symbolic.numeric.estimated.overlaps import overlap
 from symbolic.numeric.estimated.slope_scan import SPARE_BITS, Scanner
 from symbolic.numeric.estimated.slope_terms import (
@@ -34,7 +35,6 @@ from symbolic.numeric.estimated.slope_terms import (
 )
 from symbolic.numeric.estimated.tails import EstimatedLaw
 from symbolic.numeric.evaluator import Beside, Point, Stretch
-from symbolic.numeric.folding import exact, fold, rational
 from symbolic.numeric.knots import knots_in, line
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
@@ -150,7 +150,7 @@ class EstimatingEvaluator:
             )
             known = self._known.setdefault(key, {**self._values, **point})
             leaf = partial(self._atom, known, bits, precision)
-            return [arb(fold(formula, leaf, known)) for formula in formulas]
+            return [arb(compute(formula, leaf, known)) for formula in formulas]
 
     def _limit(self, reduced: sp.Expr, point: Point) -> Real:
         """A one-sided limit: the value at the knot itself, if nothing there can jump."""
@@ -265,7 +265,7 @@ class EstimatingEvaluator:
 
     def _atom(self, known: dict[sp.Expr, Any], bits: int, precision: int, atom: sp.Expr) -> arb:
         def number(expr: sp.Expr) -> Age:
-            return fold(expr, partial(self._atom, known, bits, precision), known)
+            return compute(expr, partial(self._atom, known, bits, precision), known)
 
         if isinstance(atom, sp.exp) or atom is sp.E:
             return arb(number(atom.as_base_exp()[1])).exp()

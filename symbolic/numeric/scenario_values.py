@@ -8,10 +8,10 @@ from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.certified.evaluator import CertifyingEvaluator
 from symbolic.numeric.estimated.evaluator import EstimatingEvaluator
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.folding import rational
 from symbolic.numeric.reals import Real, Unresolved
 
 

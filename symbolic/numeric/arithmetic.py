@@ -21,7 +21,7 @@ def exact(number: fmpq) -> sp.Rational:
     return sp.Rational(int(number.p), int(number.q))
 
 
-def fold(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any]) -> Any:
+def compute(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any]) -> Any:
     """Sums, products and whole powers are done here and the rest by `leaf`. `known` has the
     symbols' values, and gains each part that is worked out."""
     value = known.get(expr)
@@ -29,11 +29,11 @@ def fold(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any
         if expr.is_Rational:
             value = fmpq(expr.p, expr.q)
         elif expr.is_Add or expr.is_Mul:
-            parts = [fold(part, leaf, known) for part in expr.args]
+            parts = [compute(part, leaf, known) for part in expr.args]
             value = reduce(add if expr.is_Add else mul, parts)
         elif expr.is_Pow and expr.exp.is_Integer:
             try:
-                value = fold(expr.base, leaf, known) ** int(expr.exp)
+                value = compute(expr.base, leaf, known) ** int(expr.exp)
             except ZeroDivisionError:
                 raise Unresolved(f"it divides by {expr.base}, which is zero") from None
         else:
