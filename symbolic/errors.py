@@ -1,4 +1,4 @@
-"""What can go wrong through no fault of the program."""
+"""The error and the warning for bad input, and helpers that word their messages."""
 
 import re
 import warnings
@@ -8,7 +8,20 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the mend."""
+    """The error for bad input: a ValueError whose message names the cause and the mend.
+
+    The command line prints the message and exits with status 2.
+
+    Args:
+        *args: The message, as for any exception.
+
+    >>> from symbolic import InputError, solve
+    >>> try:
+    ...     solve("park-sun", digits=0)
+    ... except InputError as error:
+    ...     print(error)
+    digits must be a whole number from 1 to 20000, not 0
+    """
 
 
 class InputWarning(UserWarning):

@@ -1,4 +1,4 @@
-"""What `prove`, `check` and `verify` return."""
+"""The results of `prove`, `check` and `verify`."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +18,23 @@ REPORT_FORMATS = {
 
 @dataclass(frozen=True, repr=False)
 class Claim(Verdict):
-    """One verdict with its evidence. It has no truth value, so that "undecided" never passes."""
+    """The verdict on one statement. It has no truth value, so that "undecided" never passes.
+
+    Attributes:
+        verdict: "proved", "refuted", "malformed", "undecided", "unread" or "definition".
+        tested: Whether an undecided claim held wherever it was evaluated.
+        id, title, line: Its label, its subject and its line in a manuscript, where it has them.
+        sides, relations: The statement as it was read.
+        scope: The laws that the verdict covers.
+        reason: Why it has this verdict, where that needs saying.
+        assumptions: What the proof assumes.
+        steps: The steps of the proof.
+        counterexample: Laws and values at which a refuted claim fails.
+        cross_check: Where direct evaluation confirmed the verdict.
+        evidence: Where a tested claim held.
+        repair: The verdict on a corrected statement, if one was found.
+        notes, slips: Further remarks, and symbols that look like misprints.
+    """
 
     def __bool__(self) -> bool:
         raise TypeError('a claim may be undecided; compare its verdict with "proved"')
@@ -27,7 +43,7 @@ class Claim(Verdict):
         return report.verdict_json(self)
 
     def explain(self) -> str:
-        """The verdict with every step of its proof."""
+        """Return the verdict as text, with every step of its proof."""
         return document.as_plain_text(self._document(explain=True)).rstrip()
 
     def __repr__(self) -> str:
@@ -45,7 +61,14 @@ class Claim(Verdict):
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """The verdicts on a paper or a manuscript, in order. `audit["11"]` finds one by its id."""
+    """The verdicts on a paper or a manuscript. `audit["11"]` finds one by its id.
+
+    Attributes:
+        title: The heading of the report.
+        claims: The claims in order, which iterating gives too.
+        notes: Remarks on the text as a whole.
+        exit_status: The status with which the command line would end.
+    """
 
     title: str
     claims: Sequence[Claim]
@@ -59,11 +82,12 @@ class Audit:
 
     @property
     def exit_status(self) -> int:
-        """1 if a claim fails with no proved correction on record, else 3 if any is open, else 0."""
+        """The status is 1 if a claim fails with no proved correction on record, else 3 if one is
+        undecided or unread, and else 0."""
         return self.status()
 
     def status(self, *, accept_tested: bool = False) -> int:
-        """The exit status, in which claims that are only tested may be let pass."""
+        """Return the exit status. With `accept_tested`, claims that are only tested pass."""
         if any(claim.has_failed and not claim.recorded for claim in self.claims):
             return 1
         unaccepted = (claim for claim in self.claims if not (accept_tested and claim.tested))
@@ -79,6 +103,7 @@ class Audit:
         write_file(Path(path), form(report.full(self.title, self.claims, self.notes, explain)))
 
     def explain(self) -> str:
+        """Return the verdicts as text, with every step of every proof."""
         return document.as_plain_text(report.brief(self.claims, self.notes, True)).rstrip()
 
     def __repr__(self) -> str:

@@ -22,7 +22,12 @@ SUITE_SUFFIXES = {".json": "json", ".csv": "csv"}
 
 @dataclass(frozen=True, repr=False)
 class Suite:
-    """`data` is the suite as it stands in JSON; iterating gives its scenarios."""
+    """The scenarios and answers that `benchmark` gives. Iterating gives each scenario as a dict.
+
+    Attributes:
+        data: The suite as it stands in JSON. Each of its "scenarios" has a name, a group, laws and
+            costs, the optimum under "solve", and the quantities at one point under "evaluate".
+    """
 
     data: Mapping[str, Any]
 
@@ -36,18 +41,20 @@ class Suite:
         return f"<suite of {len(self)} scenarios to {self.data['digits']} digits>"
 
     def export(self, format: str = "json") -> str:
+        """Return the suite as json or csv text."""
         if format not in SUITE_SUFFIXES.values():
             raise unknown("format", format, SUITE_SUFFIXES.values())
         if format == "json":
             return json.dumps(self.data, indent=1) + "\n"
-        rows = [self._flat(entry) for entry in self]
+        rows = [self._csv_row(entry) for entry in self]
         return "".join(csv_lines([*rows[0]], ([*row.values()] for row in rows)))
 
     def save(self, path: str | Path) -> None:
-        """Write .json or .csv."""
+        """Write the suite to a .json or .csv file."""
         write_file(Path(path), self.export(by_suffix(Path(path), SUITE_SUFFIXES)))
 
-    def _flat(self, entry: Mapping[str, Any]) -> dict[str, str]:
+    def _csv_row(self, entry: Mapping[str, Any]) -> dict[str, str]:
+        """Flatten one scenario into a row of the CSV form."""
         model = suite_model(self.data)
         row = {name: entry[name] for name in ("name", "group", *model.times)} | entry["costs"]
         row |= {name: entry["solve"][name] for name in (*result_names(model), "certified")}
@@ -60,11 +67,35 @@ class Suite:
 
 
 def benchmark(digits: int = 30, *, model: str = DEFAULT_MODEL) -> Suite:
-    """The model's suite. The same digits always give the same numbers."""
+    """Solve and evaluate a suite of scenarios, as reference answers for other solvers.
+
+    The same digits always give the same numbers. The bundled suite has over a hundred scenarios and
+    takes some seconds; the example makes a suite of one.
+
+    Args:
+        digits: The number of significant digits of each result.
+        model: The name of a model with an installed suite, or a Python file that defines SUITE.
+
+    Returns:
+        A Suite, which can be saved as JSON or CSV and passed to `grade`.
+
+    >>> import pathlib, tempfile
+    >>> from symbolic import benchmark
+    >>> plan = '''
+    ... from derivations.age_replacement.model import MODEL
+    ... pump = {"name": "pump", "at": [500], **MODEL.example}
+    ... SUITE = {"model": MODEL, "groups": {"pumps": [pump]}}
+    ... '''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pumps.py")
+    ...     _ = path.write_text(plan)
+    ...     benchmark(10, model=str(path))
+    <suite of 1 scenarios to 10 digits>
+    """
     require_digits(digits)
     plan = find("suite", model, dict)
     scenarios = [
-        _entry(plan["model"], group, entry, digits)
+        _solved_entry(plan["model"], group, entry, digits)
         for group, entries in plan["groups"].items()
         for entry in entries
     ]
@@ -72,7 +103,10 @@ def benchmark(digits: int = 30, *, model: str = DEFAULT_MODEL) -> Suite:
     return Suite({**head, "digits": digits, "scenarios": scenarios})
 
 
-def _entry(model: Model, group: str, entry: Mapping[str, Any], digits: int) -> dict[str, Any]:
+def _solved_entry(
+    model: Model, group: str, entry: Mapping[str, Any], digits: int
+) -> dict[str, Any]:
+    """Solve and evaluate one scenario of the plan, and return it in the suite's JSON shape."""
     problem = scenario(
         model=model, costs=entry["costs"], **{name: entry[name] for name in model.times}
     )

@@ -46,7 +46,14 @@ _LANGUAGES: dict[str, Callable[[Program], object]] = {
 
 
 class Derivation:
-    """Formulas by name: `derivation["U"]` is a plain SymPy expression with nothing abbreviated."""
+    """The formulas that `derive` found.
+
+    `derivation["U"]` is a plain SymPy expression with nothing abbreviated, and iterating gives the
+    names of the formulas. Printing it shows them all.
+
+    Attributes:
+        abbreviations: What each short symbol in the printed formulas stands for.
+    """
 
     def __init__(
         self, sheet: Sheet, wanted: dict[str, sp.Expr], extras: list[str | Formula], steps: bool
@@ -65,7 +72,7 @@ class Derivation:
         return at_the_laws(self._sheet.unfolded(body), self._sheet.scenario.distributions)
 
     def formula(self, name: str) -> sp.Expr:
-        """A formula as it is printed, in terms of `abbreviations` and of other quantities."""
+        """Return a formula as it is printed, in terms of `abbreviations` and other quantities."""
         if name not in self._labels:
             raise unknown("formula", name, self._labels)
         return self._bodies[self._labels[name]]
@@ -75,7 +82,10 @@ class Derivation:
         return dict(self._sheet.closed.abbreviations)
 
     def export(self, format: str) -> str | bytes:
-        """One of text, markdown, latex, python, c, octave and r; or the bytes of excel."""
+        """Return the formulas as text, markdown, latex, python, c, octave, r or excel.
+
+        The excel format gives the bytes of a workbook; the others give a string.
+        """
         if format in _DOCUMENTS:
             return _DOCUMENTS[format](sheet_document(self._sheet, self._extras, self._steps))
         if format not in (*_LANGUAGES, "excel"):
@@ -98,7 +108,7 @@ class Derivation:
         printer.text(str(self))
 
     def _workbook(self) -> bytes:
-        """Costs and Erlang rates that were given as numbers become input cells too."""
+        """Build a workbook, in which the given costs and Erlang rates are input cells too."""
         given, model = self._sheet.scenario, self._sheet.model
         symbols = given.symbols
         if shapes := sorted(symbol.name for symbol in symbols if symbol.is_integer):
@@ -146,13 +156,33 @@ def derive(
     sensitivities: bool = False,
     **decisions: Any,
 ) -> Derivation:
-    """Closed forms, or reduced integrals where the laws have none. Open values stay symbols.
+    """Derive the formulas of a scenario's quantities.
 
-    `quantities` are names such as "U", or "p1(inf)". A decision may be fixed by its name.
+    They are closed forms where the laws have them, and reduced integrals elsewhere. A law, cost or
+    decision that is not given stays a symbol.
+
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads. By default it is the "park-sun"
+            model with arbitrary laws and costs.
+        quantities: Names such as "U" or "p1(inf)", in a list or joined by commas. By default they
+            are the model's headline quantities.
+        steps: Also show the cases of a cycle, and the integrals that lead to each formula.
+        expand: Write out sums of many terms.
+        optimum: Add the conditions for each policy's optimum.
+        sensitivities: Add the derivative of the optimum in each symbol.
+        **decisions: A fixed time for a decision, under its name.
+
+    Returns:
+        A Derivation, which gives each formula by name and exports them as documents or code.
+
+    >>> from symbolic import derive, scenario
+    >>> pump = scenario("age-replacement", lifetime="exponential(mean=100)")
+    >>> derive(pump, "L")["L"]
+    100 - 100*exp(-tau/100)
     """
     problem = read_scenario(scenario)
     point = decisions_for(problem.model, decisions, symbolic=True)
-    _refuse_a_pole(problem)
+    _require_positive_denominator(problem)
     sheet = Sheet(problem, point, expand)
     model = problem.model
     names = re.split(r",(?![^(]*\))", quantities) if isinstance(quantities, str) else quantities
@@ -175,6 +205,7 @@ def derive(
 
 
 def _label(sheet: Sheet, name: str) -> sp.Expr:
+    """Read a name such as "U" or "p1(inf)" as a call of the model's quantity."""
     if not (match := re.fullmatch(r"(\w+)\s*(?:\((.*)\))?", name)):
         raise InputError(f"cannot read the quantity {quoted(name)}; write it as U or p1(inf)")
     quantity = sheet.model.quantity(match[1])
@@ -191,7 +222,8 @@ def _label(sheet: Sheet, name: str) -> sp.Expr:
     return quantity(*values)
 
 
-def _refuse_a_pole(scenario: Scenario) -> None:
+def _require_positive_denominator(scenario: Scenario) -> None:
+    """Raise InputError if the criterion's denominator is known not to stay positive."""
     if scenario.is_numeric:
         with suppress(Unresolved):
             require_positive_outlay(

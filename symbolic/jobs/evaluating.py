@@ -24,7 +24,15 @@ from symbolic.write.tables import number_text
 
 @dataclass(frozen=True)
 class Evaluation(Readable):
-    """The quantities by key, and as attributes. An `undefined` one is None, with its reason."""
+    """The values that `evaluate` found. Each is also an attribute, under its key.
+
+    Attributes:
+        scenario: The scenario that was evaluated.
+        decisions: The exact time of each decision, by name.
+        values: The value of each quantity, by key; None where it is undefined.
+        undefined: Why a quantity has no value, by key.
+        certified: Whether every digit is proved, and not only confirmed at a second precision.
+    """
 
     scenario: Scenario
     decisions: Mapping[str, sp.Expr]
@@ -59,7 +67,22 @@ class Evaluation(Readable):
 
 
 def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluation:
-    """Every quantity at the decisions, given by name: `order_time=400, replacement_time="inf"`."""
+    """Compute a model's quantities at the given decisions.
+
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads. Its laws and costs need numbers.
+        digits: The number of significant digits, to which each value is rounded correctly.
+        **decisions: A time for every decision, under its name. It may be "inf".
+
+    Returns:
+        An Evaluation, with the criterion and each quantity that has a key.
+
+    >>> from symbolic import evaluate, scenario
+    >>> pump = scenario("age-replacement", lifetime="uniform(0, 1000)")
+    >>> found = evaluate(pump, replacement_time=500, digits=3)
+    >>> found.cost, found.cycle_length, found.certified
+    (Decimal('3.00'), Decimal('375'), True)
+    """
     problem, evaluator = prepare(scenario, digits)
     point = decisions_for(problem.model, decisions)
     try:
@@ -79,6 +102,7 @@ def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluat
 
 
 def keyed_formulas(model: Model) -> dict[str, sp.Expr]:
+    """Return the criterion and each quantity that has a key, under that key."""
     formulas = {quantity.key: quantity() for quantity in model.quantities if quantity.key}
     return formulas | {
         model.criterion.key: formulas.get(model.criterion.key, model.criterion.value)
@@ -86,14 +110,28 @@ def keyed_formulas(model: Model) -> dict[str, sp.Expr]:
 
 
 def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
-    """A quantity as a function for mpmath, right to the working precision at each call."""
+    """Turn a quantity into a function for mpmath's root finders, integrators and plots.
+
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads. Its laws and costs need numbers.
+        quantity: The name of one of the model's quantities, such as "U".
+
+    Returns:
+        A function of the quantity's arguments. It gives an mpf that is right to mpmath's working
+            precision at the time of the call.
+
+    >>> from symbolic import lambdify, scenario
+    >>> cycle_length = lambdify(scenario("age-replacement", lifetime="uniform(0, 1000)"), "L")
+    >>> cycle_length(500)
+    mpf('375.0')
+    """
     problem, evaluator = prepare(scenario, 1)
     chosen = problem.cycle.quantity(quantity)
 
     def function(*arguments: Any) -> mpmath.mpf:
         if len(arguments) != len(chosen.arguments):
             raise TypeError(f"give the arguments of {chosen()}")
-        given = dict(zip(chosen.arguments, map(_exactly, arguments), strict=True))
+        given = dict(zip(chosen.arguments, map(_exact_time, arguments), strict=True))
         last = max(given.values(), default=sp.S.Zero)
         point = [given.get(symbol, last) for symbol in problem.model.decisions.values()]
         if point != sorted(point):
@@ -107,7 +145,8 @@ def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
     return function
 
 
-def _exactly(argument: Any) -> sp.Expr:
+def _exact_time(argument: Any) -> sp.Expr:
+    """Convert a time from mpmath to the rational that it is in binary, or to infinity."""
     value = mpmath.mpf(argument)
     if not value >= 0:
         raise InputError(f"a time must be a number that is not negative, not {float(value):g}")
@@ -119,7 +158,8 @@ def _exactly(argument: Any) -> sp.Expr:
 
 
 def _as_mpf(number: Decimal) -> mpmath.mpf:
-    """Not through text, of which Python reads no more than 4,300 digits as an integer."""
+    """Convert a decimal without going through text, since Python reads no integer of more than
+    4,300 digits."""
     sign, digits, exponent = number.as_tuple()
     with mpmath.extraprec(32):
         value = int(Decimal((sign, digits, 0))) * mpmath.mpf(10) ** exponent

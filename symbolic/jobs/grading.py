@@ -29,9 +29,16 @@ _ROUGHLY = Context(prec=12, Emin=-(10**17), Emax=10**17)
 
 @dataclass(frozen=True)
 class Grade:
-    """`status` is ok, wrong policy, missing or invalid. `digits` counts the correct digits of the
-    first decision and of the criterion. `lost` is the share of the best value that the answer's
-    decisions give away."""
+    """The grade of the answer to one scenario.
+
+    Attributes:
+        name, group: The scenario's name and group in the suite.
+        status: "ok", "wrong policy", "missing" or "invalid".
+        digits: The number of correct digits of the first decision, and of the criterion if the
+            answer has it.
+        lost: The share of the best value that the answer's decisions give away.
+        reason: Why an answer is invalid.
+    """
 
     name: str
     group: str
@@ -43,7 +50,12 @@ class Grade:
 
 @dataclass(frozen=True)
 class Grades(Readable):
-    """`unknown` has the answers' names that the suite lacks."""
+    """The grades that `grade` gave.
+
+    Attributes:
+        grades: One for each scenario, in the suite's order. Iterating gives them too.
+        unknown: The names among the answers that the suite lacks.
+    """
 
     grades: Sequence[Grade]
     unknown: Sequence[str]
@@ -80,7 +92,7 @@ class Grades(Readable):
             yield f"Not in the suite: {', '.join(map(quoted, self.unknown[:10]))}."
 
     def by_group(self) -> list[list[str]]:
-        """A table with a header row. Its digits are those of the first decision."""
+        """Return a summary of each group, under a header row. Digits are the first decision's."""
         rows = [
             [
                 "group",
@@ -104,7 +116,31 @@ class Grades(Readable):
 
 
 def grade(suite: Suite | str | Path, answers: Iterable[Mapping[str, Any]] | str | Path) -> Grades:
-    """Each answer has a scenario's `name`, its decisions, and optionally its policy and value."""
+    """Grade another solver's answers against a suite's optima.
+
+    Args:
+        suite: A Suite from `benchmark`, or the JSON or CSV file that it was saved to.
+        answers: A CSV, xlsx or JSON file, or mappings. Each answer has a scenario's `name` and its
+            decisions, and may have its `policy` and the criterion's value.
+
+    Returns:
+        Grades, with one Grade for each scenario of the suite.
+
+    >>> import pathlib, tempfile
+    >>> from symbolic import benchmark, grade
+    >>> plan = '''
+    ... from derivations.age_replacement.model import MODEL
+    ... pump = {"name": "pump", "at": [500], **MODEL.example, "lifetime": "uniform(0, 1000)"}
+    ... SUITE = {"model": MODEL, "groups": {"pumps": [pump]}}
+    ... '''
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pumps.py")
+    ...     _ = path.write_text(plan)
+    ...     suite = benchmark(10, model=str(path))
+    >>> (pump,) = grade(suite, [{"name": "pump", "replacement_time": 500.02}])  # The best is 500.
+    >>> pump.status, pump.digits
+    ('ok', {'replacement_time': 4})
+    """
     data = suite.data if isinstance(suite, Suite) else read_suite(Path(suite))
     model = suite_model(data)
     given: dict[str, Mapping[str, Any]] = {}
@@ -127,6 +163,7 @@ def grade(suite: Suite | str | Path, answers: Iterable[Mapping[str, Any]] | str 
 def _grade(
     model: Model, entry: Mapping[str, Any], answer: Mapping[str, Any] | None, most: int
 ) -> Grade:
+    """Grade the answer to one scenario. At most `most` digits count, as the suite has no more."""
     label, best = (entry["name"], entry["group"]), entry["solve"]
     cells = {
         name: value
@@ -148,7 +185,7 @@ def _grade(
 
 
 def _decisions(model: Model, cells: Mapping[str, Any]) -> list[sp.Expr]:
-    """A missing second decision follows from the policy."""
+    """Read an answer's decisions. A missing second decision follows from the policy."""
     first, *rest = model.decisions
     given = {name: cells[name] for name in model.decisions if name in cells}
     rules = {edge.policy.name: edge.policy.second_decision for edge in edges_of(model)}
@@ -159,6 +196,7 @@ def _decisions(model: Model, cells: Mapping[str, Any]) -> list[sp.Expr]:
 
 
 def _policy_of(model: Model, point: Sequence[sp.Expr]) -> str | None:
+    """Name the policy that these decisions follow; None if they lie between the policies."""
     if point[0] is sp.oo:
         return model.never.name
     for edge in edges_of(model):
@@ -169,7 +207,10 @@ def _policy_of(model: Model, point: Sequence[sp.Expr]) -> str | None:
 
 
 def _correct_digits(answer: sp.Expr, text: str, most: int) -> int:
-    """The whole part of -log10 of the relative error. Zero and infinity are right or wrong."""
+    """Count correct digits as floor(-log10 |answer / true - 1|), kept from 0 to `most`.
+
+    `text` is the true value. Zero and infinity are either wholly right or wholly wrong.
+    """
     true = sp.oo if Decimal(text).is_infinite() else sp.Rational(*Decimal(text).as_integer_ratio())
     if answer == true or true in (0, sp.oo) or answer is sp.oo:
         return most if answer == true else 0
@@ -178,6 +219,10 @@ def _correct_digits(answer: sp.Expr, text: str, most: int) -> int:
 
 
 def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]) -> Decimal | None:
+    """Return (best - own) / |best| to three digits, for the ratio that is maximised.
+
+    `own` is that ratio at the decisions in `point`, and `best` is its optimum.
+    """
     laws = {name: entry[name] for name in model.times}
     problem, evaluator = prepare(scenario(model=model, costs=entry["costs"], **laws), 1)
     cycle = problem.cycle

@@ -1,4 +1,4 @@
-"""`plot`: the numbers behind each picture."""
+"""`plot`: choosing the ages and computing the values for each kind of picture."""
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -36,9 +36,25 @@ def plot(
     vary: Mapping[str, Any] | None = None,
     executor: Executor | None = None,
 ) -> Any:
-    """A Matplotlib figure: the criterion along each policy ("effectiveness"), the signs of its
-    "slopes", its "surface" over both decisions, or a "map" of the best policy over two
-    parameters."""
+    """Draw a scenario's criterion, its slopes, or the policy that wins. This needs Matplotlib.
+
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads.
+        kind: "effectiveness" for the criterion along each policy, "slopes" for its rescaled slopes,
+            "surface" for the criterion over both decisions, or "map" for the best policy over two
+            parameters.
+        vary: The two parameters of a map with their values, as for `sweep`. By default they are the
+            model's last two costs, from zero to twice their values.
+        executor: A concurrent.futures executor that solves the cells of a map in parallel.
+
+    Returns:
+        A Matplotlib Figure, which is neither shown nor saved.
+
+    >>> from symbolic import plot
+    >>> figure = plot("age-replacement")
+    >>> figure.axes[0].get_ylabel()
+    'cost rate'
+    """
     if kind not in KINDS:
         raise unknown("kind of plot", kind, KINDS)
     optional("matplotlib", "plot")
@@ -51,6 +67,8 @@ def plot(
 
 
 class _Picture:
+    """The curves and the surface of one solved scenario, over the ages from 0 to `last_age`."""
+
     def __init__(self, scenario: Scenario, evaluator: Evaluator) -> None:
         self.model, self.evaluator, self.solution = scenario.cycle, evaluator, solve(scenario, 8)
         self.is_exact = evaluator.rigour is Rigour.PROVED
@@ -58,7 +76,7 @@ class _Picture:
         old = max(float(part.enclosures().rough_quantile(2.2)) for _, part in life.components)
         bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
         # An optimum far in the tail would squeeze everything else out of the picture.
-        self.reach = max([old, *(1.2 * at for at in bests if at < 2 * old)]) or 1.0
+        self.last_age = max([old, *(1.2 * at for at in bests if at < 2 * old)]) or 1.0
         self.axes = [
             f"{words(name)} ${as_latex(symbol)}$" for name, symbol in self.model.decisions.items()
         ]
@@ -94,15 +112,18 @@ class _Picture:
         value = model.reduce(model.criterion.value)
         # The criterion changes fastest next to the diagonal, so the gaps start small.
         pairs = (
-            (a, a + (self.reach - a) * (b / self.reach) ** 2) for a in ages[:-1] for b in ages[::2]
+            (a, a + (self.last_age - a) * (b / self.last_age) ** 2)
+            for a in ages[:-1]
+            for b in ages[::2]
         )
         points = [(a, b, self._float(value, {first: a, second: b})) for a, b in pairs]
-        best = [min(float(at), self.reach) for at in self.solution.decisions.values()]
+        best = [min(float(at), self.last_age) for at in self.solution.decisions.values()]
         return draw_surface(
             points, best, self.axes, words(model.criterion.key), model.criterion.inverted
         )
 
     def _curve(self, edge: Edge, number: int, ages: Sequence[float], of_slopes: bool) -> Curve:
+        """Compute the criterion or its slope along one policy, and mark the policy's optimum."""
         model, t = self.model, edge.variable
         name = model.criterion_name + str(number) * (len(model.decisions) > 1)
         formula = edge.restrict(model.criterion.value)
@@ -122,13 +143,14 @@ class _Picture:
         label += f"{words(edge.policy.name)}, best at ${as_latex(t)}$ = " + (
             r"$\infty$" if at == float("inf") else f"{at:.4g}"
         )
-        mark = (at, self._float(formula, {t: at})) if at <= self.reach else None
+        mark = (at, self._float(formula, {t: at})) if at <= self.last_age else None
         return Curve(label, ages, [self._float(formula, {t: age}) for age in ages], mark)
 
     def _ages(self, steps: int) -> list[float]:
-        return [self.reach * step / steps for step in range(steps + 1)]
+        return [self.last_age * step / steps for step in range(steps + 1)]
 
     def _float(self, reduced: sp.Expr, point: Mapping[sp.Symbol, float]) -> float:
+        """Evaluate a reduced formula well enough to draw it; NaN if that cannot be done."""
         exact = {
             symbol: fmpq(*Fraction(f"{at:.9g}").as_integer_ratio()) for symbol, at in point.items()
         }
@@ -141,12 +163,16 @@ class _Picture:
 
 
 def _inline(fraction: sp.Expr) -> str:
+    """Write a fraction in LaTeX with a slash, to fit in a legend."""
     top, bottom = sp.fraction(fraction)
     return as_latex(top) + f"/({as_latex(bottom)})" * (bottom != 1)
 
 
 def _map(scenario: Scenario, vary: Mapping[str, Any] | None, executor: Executor | None) -> Any:
-    """By default over the model's last two costs, from zero to twice their values."""
+    """Draw the best policy over two parameters.
+
+    By default they are the model's last two costs, from zero to twice their values.
+    """
     if not vary:
         scenario.require_numbers()
         costs = list(scenario.model.costs)[-2:]

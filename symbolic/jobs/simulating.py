@@ -21,7 +21,14 @@ CONFIDENCE = 0.99
 
 @dataclass(frozen=True)
 class Interval:
-    """A simulated mean with its confidence interval, and the exact value."""
+    """A simulated mean with its 99% confidence interval.
+
+    Attributes:
+        estimate: The simulated value.
+        low, high: The ends of the interval.
+        exact: The value that `evaluate` gives.
+        agrees: Whether the exact value lies in the interval, allowing for rounding in doubles.
+    """
 
     estimate: float
     low: float
@@ -36,6 +43,15 @@ class Interval:
 
 @dataclass(frozen=True)
 class Simulation(Readable):
+    """The estimates that `simulate` found.
+
+    Attributes:
+        exact: The exact values at the same decisions.
+        cycles: The number of cycles that were drawn.
+        seed: The seed of the random numbers.
+        intervals: The estimate of each quantity, by key.
+    """
+
     exact: Evaluation
     cycles: int
     seed: int
@@ -76,7 +92,23 @@ class Simulation(Readable):
 def simulate(
     scenario: Source, *, cycles: int = 1_000_000, seed: int = 0, digits: int = 10, **decisions: Any
 ) -> Simulation:
-    """Run the model's timeline at the decisions, by default the best ones."""
+    """Simulate the model's cycles, and compare the means with the exact values.
+
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads. Its laws and costs need numbers.
+        cycles: The number of cycles to draw, from 100 to 10^9.
+        seed: The seed of the random numbers. The same seed gives the same result.
+        digits: The significant digits of the exact values; at least 10 are given.
+        **decisions: A time for every decision, under its name. By default they are the best ones.
+
+    Returns:
+        A Simulation, with a 99% confidence interval for each quantity that can be simulated.
+
+    >>> from symbolic import simulate
+    >>> run = simulate("age-replacement", cycles=10_000, seed=1, replacement_time=500)
+    >>> run.intervals["cost_rate"].agrees
+    True
+    """
     if not 100 <= cycles <= MAX_CYCLES or seed < 0:
         raise InputError(f"cycles must be from 100 to {MAX_CYCLES:,}, and the seed at least 0")
     if all(value is None for value in decisions.values()):

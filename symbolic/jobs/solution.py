@@ -1,4 +1,4 @@
-"""What `solve` returns, and how it reads."""
+"""The result of `solve`, with its printed and JSON forms."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -16,6 +16,12 @@ class Choice:
     """A policy with its decisions, and the criterion's value there.
 
     The decisions and the criterion are attributes too, under the model's names for them.
+
+    Attributes:
+        policy: The policy's name.
+        decisions: The time of each decision, by name. It may be infinite.
+        criterion: The criterion's name, such as "cost_rate".
+        value: The criterion's value.
     """
 
     policy: str
@@ -39,7 +45,12 @@ class Choice:
 
 @dataclass(frozen=True)
 class BestChoice(Choice):
-    """An optimum for one row of a table. `note` says why it is not `certified`, and what ties."""
+    """The optimum for one row of a table.
+
+    Attributes:
+        certified: Whether the optimum is proved to be global, and every digit is proved.
+        note: Why it is not certified, and which choices tie with it.
+    """
 
     certified: bool
     note: str
@@ -47,7 +58,11 @@ class BestChoice(Choice):
 
 @dataclass(frozen=True)
 class StationaryPoint(Choice):
-    """Where the criterion turns along a policy: a local optimum, or a local worst."""
+    """A choice at which the criterion's slope along a policy changes sign.
+
+    Attributes:
+        is_optimum: True for a local best, and False for a local worst.
+    """
 
     is_optimum: bool
 
@@ -57,7 +72,12 @@ class StationaryPoint(Choice):
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The derivatives, in one parameter, of the best decision and of the best value."""
+    """The derivatives of the optimum in one parameter. Each is None if it could not be found.
+
+    Attributes:
+        decision: The derivative of the best first decision.
+        value: The derivative of the criterion's best value.
+    """
 
     decision: Decimal | None
     value: Decimal | None
@@ -65,10 +85,19 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Solution(Choice, Readable):
-    """The best choice. If it is not `certified`, `reason` says why.
+    """The best choice that `solve` found. It has the attributes of a Choice, and these.
 
-    `policies` has each policy's own best. `improvement` is the share of the criterion won over
-    `never`, the choice of acting only at a failure.
+    Attributes:
+        scenario: The scenario that was solved.
+        certified: Whether the optimum is proved to be global, and every digit is proved.
+        reason: Why it is not certified; None if it is.
+        policies: Each policy's own best choice, by name.
+        stationary_points: The local bests and worsts along the policies.
+        never: The choice of acting only at a failure.
+        improvement: The share of the criterion that is won over `never`; None if there is no such
+            number, as when the value of `never` is zero.
+        notes: The model's remarks on the optimum, and any ties.
+        sensitivities: The optimum's derivatives by parameter, if they were asked for.
     """
 
     scenario: Scenario
@@ -125,6 +154,7 @@ class Solution(Choice, Readable):
             yield f"Not certified: {self.reason}."
 
     def _comparison(self, never: str) -> str:
+        """Say how much better the optimum is than never acting, which `never` describes."""
         if self.policy == self.never.policy:
             return f"No finite {words(next(iter(self.decisions)))} does better."
         baseline = f'"{never}", whose {words(self.criterion)} is {number_text(self.never.value)}'
@@ -136,6 +166,8 @@ class Solution(Choice, Readable):
         return f"That is {percent:.3g}% better than {baseline}."
 
     def _alternatives(self) -> Iterator[Block]:
+        """Yield the tables of each policy's best and of the other stationary points."""
+
         def row(label: str, choice: Choice) -> list[str]:
             return [words(label), *(f"{number_text(n)}" for n in choice._numbers.values())]
 
@@ -154,4 +186,5 @@ class Solution(Choice, Readable):
 
 
 def _without_repeats(rows: list[list[str]], policy_fixes_second: bool) -> list[list[str]]:
+    """Drop the second decision's column if the policy already says what it is."""
     return [row[:2] + row[3:] for row in rows] if policy_fixes_second else rows

@@ -31,7 +31,23 @@ MAX_QUADRATURE_DIGITS = 200
 
 
 def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) -> Solution:
-    """The best policy and its decisions, each number rounded correctly to `digits` digits."""
+    """Find the policy and the decisions that give the best value of the model's criterion.
+
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads. Its laws and costs need numbers.
+        digits: The number of significant digits, to which each number is rounded correctly. The
+            limit is 20,000, or 200 for laws that need quadrature.
+        sensitivities: Also give the derivatives of the optimum in each cost and rate.
+
+    Returns:
+        A Solution. It is `certified` if the optimum is proved to be global and every digit is
+            proved; otherwise its `reason` says why not.
+
+    >>> from symbolic import solve
+    >>> best = solve("park-sun", digits=6)
+    >>> best.policy, best.order_time, best.certified
+    ('replace_on_arrival', Decimal('540.738'), True)
+    """
     problem, evaluator = prepare(scenario, digits)
     rounded = Rounding(digits)
     try:
@@ -72,7 +88,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
 
 
 def best_choice(source: Source, digits: int) -> BestChoice:
-    """The optimum alone, which is all that a table needs."""
+    """Find the optimum without the alternatives and remarks, which a table does not need."""
     problem, evaluator = prepare(source, digits)
     rounded = Rounding(digits)
     try:
@@ -85,7 +101,10 @@ def best_choice(source: Source, digits: int) -> BestChoice:
 
 
 def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
-    """A numeric scenario with its evaluator, if they can give that many digits."""
+    """Read a numeric scenario and choose its evaluator.
+
+    Raises InputError if a value is missing, or if the laws cannot give that many digits.
+    """
     require_digits(digits)
     scenario = read_scenario(source)
     scenario.require_numbers()
@@ -99,17 +118,19 @@ def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
 
 
 def undecided(reason: Unresolved) -> InputError:
+    """Return the error for a number of which no digit could be established."""
     return InputError(f"no digit can be vouched for, as {reason}; try less extreme values")
 
 
 def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
-    """Those of the search, and of the numbers that were rounded for the result."""
+    """List what keeps a result from being certified, in the search and in the rounded numbers."""
     if rounded.rigour is Rigour.PROVED or SearchedBySampling() in optimum.doubts:
         return optimum.doubts
     return [*optimum.doubts, EstimatedDigits()]
 
 
 def _choice_of(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> Choice:
+    """Round a candidate's decisions and criterion, and give them the model's names."""
     model = scenario.cycle
     times = (INFINITY if at is None else rounded(at) for at in candidate.decisions)
     value = _criterion(scenario, candidate, rounded)
@@ -122,6 +143,7 @@ def _choice_of(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> C
 
 
 def _criterion(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> Decimal:
+    """Round the criterion at a candidate. A cost rate whose reciprocal is zero is infinite."""
     criterion = scenario.cycle.criterion
     try:
         return rounded(candidate.value(criterion.value))
@@ -132,7 +154,11 @@ def _criterion(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> D
 
 
 def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
-    """The share of effectiveness gained, or of cost saved, over never acting."""
+    """Return the share of effectiveness gained, or of cost saved, over never acting.
+
+    That is (E* - E_never) / |E_never| for an effectiveness, and 1 - K* / K_never for a positive
+    cost rate. It is None if the denominator is zero or cannot be computed.
+    """
     criterion, best = scenario.cycle.criterion, optimum.best
     if best.is_never:
         return Real.exactly(fmpq(0))
@@ -162,6 +188,8 @@ def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
 
 @dataclass(frozen=True)
 class _Findings:
+    """The answers that a model's `remarks` may ask of an optimum; see `Findings`."""
+
     scenario: Scenario
     optimum: Optimum
 

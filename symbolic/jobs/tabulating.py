@@ -36,10 +36,18 @@ _Input = tuple[list[str], _Task]
 
 @dataclass(frozen=True)
 class Results:
-    """A table that is solved while it is read, so memory stays flat. Each pass solves it anew.
+    """The table of optima that `batch` or `sweep` gives.
 
-    Iterating gives each row as a dict of text; a row that failed has its message under `error`.
-    `columns_read` names the laws and costs that were taken from the input table.
+    It is solved while it is read, so memory stays flat, and each pass solves it anew. Iterating
+    gives each row as a dict of text. A row that failed has its message under `error`.
+
+    Attributes:
+        header: The input's columns, then the policy, the decisions, the criterion, `error`,
+            `certified` and `note`.
+        size: The number of rows.
+        rows: A function that yields each row as a list of text.
+        columns_read: The laws and costs that were taken from the input table.
+        error_column: The position of `error` in a row.
     """
 
     header: list[str]
@@ -58,7 +66,7 @@ class Results:
         return (dict(zip(self.header, row, strict=True)) for row in self.rows())
 
     def export(self, format: str = "csv") -> str:
-        """As csv, markdown or latex."""
+        """Return the table as csv, markdown or latex text."""
         if format not in TABLE_FORMATS:
             raise unknown("format", format, TABLE_FORMATS)
         return "".join(TABLE_FORMATS[format](self.header, self.rows()))
@@ -79,8 +87,27 @@ def batch(
     digits: int = 15,
     executor: Executor | None = None,
 ) -> Results:
-    """The optimum for each row of a CSV or xlsx table. `defaults` gives the model, and stands in
-    for columns that the table lacks."""
+    r"""Find the optimum for each row of a table of scenarios.
+
+    Args:
+        table: A CSV or xlsx file, with a column for each law and each cost. Other columns are
+            carried over to the result.
+        defaults: A scenario, or any source that `scenario` reads. It gives the model, and fills in
+            missing columns and empty cells.
+        digits: The number of significant digits of each result.
+        executor: A concurrent.futures executor that solves the rows in parallel.
+
+    Returns:
+        Results, in the table's order. A bad row gets a message, and does not stop the others.
+
+    >>> import pathlib, tempfile
+    >>> from symbolic import batch
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pumps.csv")
+    ...     _ = path.write_text("pump,holding\nnorth,20\nsouth,4\n")
+    ...     [(row["pump"], row["policy"]) for row in batch(path, "park-sun")]
+    [('north', 'replace_on_arrival'), ('south', 'hold_until_failure')]
+    """
     base = read_scenario(defaults)
     model = base.model
     source = read_scenario_table(Path(table), base)
@@ -101,10 +128,21 @@ def batch(
 def sweep(
     scenario: Source, vary: Mapping[str, Any], *, digits: int = 15, executor: Executor | None = None
 ) -> Results:
-    """The optimum for each value of one parameter, or each pair of values of two.
+    """Find the optimum for each value of one parameter, or each pair of values of two.
 
-    A parameter is a cost, `discount_rate`, or a name that stands for a number in a law. Its values
-    are numbers, or text such as "1,2,5" or "START:STOP:COUNT".
+    Args:
+        scenario: A Scenario, or any source that `scenario` reads.
+        vary: The values of each parameter: numbers, or text such as "1,2,5" or "START:STOP:COUNT".
+            A parameter is a cost, `discount_rate`, or a name that stands for a number in a law.
+        digits: The number of significant digits of each result.
+        executor: A concurrent.futures executor that solves the rows in parallel.
+
+    Returns:
+        Results, with one row for each value or pair.
+
+    >>> from symbolic import sweep
+    >>> [row["policy"] for row in sweep("park-sun", {"holding": [4, 20]})]
+    ['hold_until_failure', 'replace_on_arrival']
     """
     base = read_scenario(scenario)
     if not 1 <= len(vary) <= 2:
@@ -133,6 +171,7 @@ def sweep(
 
 
 def _parameter(scenario: Scenario, name: str) -> str:
+    """Return the scenario's own name for a parameter that is to be varied."""
     symbols = sorted(symbol.name for symbol in scenario.symbols)
     own = cost_names(scenario.model) | {"discount_rate": "discount_rate"}
     if name in symbols or key(name) in own:
@@ -146,6 +185,7 @@ def _parameter(scenario: Scenario, name: str) -> str:
 
 
 def _varied(scenario: Scenario, values: Mapping[str, sp.Expr]) -> Scenario:
+    """Return the scenario with these values put in for its parameters."""
     numbers = {symbol: values[symbol.name] for symbol in scenario.symbols if symbol.name in values}
     costs = {name: cost.xreplace(numbers) for name, cost in scenario.costs.items()}
     return replace(
@@ -160,6 +200,10 @@ def _results(
     model: Model, header: list[str], size: int,
     inputs: Callable[[], Iterator[_Input]], digits: int, executor: Executor | None,
 ) -> Results:  # fmt: skip
+    """Build the table that solves `inputs` as it is read.
+
+    Each input is a row's own cells, with its scenario or the error that reading it gave.
+    """
     require_digits(digits)
     reference = reference_to(model)
 
@@ -174,10 +218,10 @@ def _results(
 
 
 def _distinct_header(given: list[str], added: list[str]) -> list[str]:
-    """The input's columns and then ours, under names that all differ.
+    """Return the input's columns and then the added ones, under names that all differ.
 
-    A result keeps its name, so that an earlier run's never passes for it. Only `note` gives way,
-    as many tables have one.
+    A result's column keeps its name and the input's is renamed, so that a result of an earlier run
+    is never taken for the new one. Only `note` gives way, as many tables have one.
     """
     added = ["solver_note" if name == "note" and name in given else name for name in added]
     names: list[str] = []
@@ -190,7 +234,7 @@ def _distinct_header(given: list[str], added: list[str]) -> list[str]:
 
 
 def _in_order(futures: Iterable[Future[list[list[str]]]]) -> Iterator[list[str]]:
-    """Only a few tasks are submitted ahead, however long the table is."""
+    """Yield the tasks' rows in order, submitting only a few tasks ahead of the one awaited."""
     pending: deque[Future[list[list[str]]]] = deque()
     try:
         for future in futures:
@@ -205,6 +249,7 @@ def _in_order(futures: Iterable[Future[list[list[str]]]]) -> Iterator[list[str]]
 
 
 def _solved(chunk: list[_Input], model: Model | str, digits: int) -> list[list[str]]:
+    """Solve some rows, perhaps in another process. A bad row gets its message, and no optimum."""
     rows = []
     for cells, task in chunk:
         try:

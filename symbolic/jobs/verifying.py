@@ -29,19 +29,32 @@ def prove(
     repair: bool = True,
     seconds: float = SECONDS_FOR_A_CLAIM,
 ) -> Claim:
-    """The verdict on a chain of equal sides, for all laws of its random times.
+    """Prove or refute that SymPy expressions are equal, for all laws of their random times.
 
-    `assume` lists linear inequalities, such as a <= b. `definitions` are the quantities that the
-    sides name, or a model that has them.
+    Args:
+        *sides: Two or more expressions that are claimed to be equal, or one sympy.Eq.
+        assume: Linear inequalities that may be assumed, such as a <= b.
+        definitions: The quantities that the sides name, or a model that has them.
+        repair: If the claim fails, look for one small edit that makes it true.
+        seconds: The time limit, past which the claim is left undecided.
+
+    Returns:
+        A Claim. Compare its `verdict` with "proved"; it has no truth value of its own.
+
+    >>> from sympy import Integral, Symbol, oo
+    >>> from symbolic import T, prove
+    >>> t = Symbol("t", nonnegative=True)
+    >>> prove(Integral(T.survival(t), (t, 0, oo)), T.mean).verdict
+    'proved'
     """
     if len(sides) == 1 and isinstance(sides[0], sp.Eq):
         sides = sides[0].args
     if len(sides) < 2:
         raise InputError("give at least two sides, as in prove(left, right)")
     if isinstance(definitions, Model):
-        prover = prover_for(definitions, _seconds(seconds))
+        prover = prover_for(definitions, _valid_time_limit(seconds))
     else:
-        prover = Prover(Region(), definitions, seconds=_seconds(seconds))
+        prover = Prover(Region(), definitions, seconds=_valid_time_limit(seconds))
     chain = tuple(map(exact_formula, sides))
     conditions = tuple(_condition(relation) for relation in assume if relation is not sp.true)
     if prover.reducer.region.where(*conditions).is_empty:
@@ -57,9 +70,25 @@ def check(
     assume: Sequence[str] = (),
     seconds: float = SECONDS_FOR_A_CLAIM,
 ) -> Claim:
-    """The verdict on one equation in LaTeX. `notation` renames, as in {"R": "Fbar"}."""
+    r"""Prove or refute one equation or inequality that is written in LaTeX.
+
+    Args:
+        latex: The statement. By default f, F and m are the lifetime's density, distribution
+            function and mean, and g, G and m_x are the lead time's.
+        model: A Model, its name or its file, whose quantities the statement may name.
+        notation: Other meanings for names, as in {"R": "Fbar"} or {"m": "free"}.
+        assume: Linear inequalities that may be assumed, as text such as "a <= b".
+        seconds: The time limit, past which the claim is left undecided.
+
+    Returns:
+        A Claim. Compare its `verdict` with "proved"; it has no truth value of its own.
+
+    >>> from symbolic import check
+    >>> check(r"\int_0^\infty \bar F(t)\,dt = m").verdict
+    'proved'
+    """
     chosen = find_model(model) if model else None
-    referee = Referee(chosen, notation or {}, assume, _seconds(seconds), is_alone=True)
+    referee = Referee(chosen, notation or {}, assume, _valid_time_limit(seconds), is_alone=True)
     (verdict,) = referee.verdicts(Manuscript([one_display(latex)]))
     return Claim(**vars(verdict))
 
@@ -72,12 +101,32 @@ def verify(
     assume: Sequence[str] = (),
     seconds: float = SECONDS_FOR_A_CLAIM,
 ) -> Audit:
-    """The audit of a bundled paper, of the PAPER in a Python file, or of a manuscript."""
+    """Give a verdict on each claim of a recorded paper, or each displayed equation of a manuscript.
+
+    A recorded paper has its own model and notation, so it takes no option but `seconds`.
+
+    Args:
+        source: A Paper, a bundled paper's name, a Python file that defines PAPER, or a manuscript
+            as .tex, .md or .ipynb.
+        model: A Model, its name or its file, whose quantities the manuscript may name.
+        notation: Other meanings for names, as in {"R": "Fbar"} or {"m": "free"}.
+        assume: Linear inequalities that may be assumed, as text such as "a <= b".
+        seconds: The time limit for each claim.
+
+    Returns:
+        An Audit, which holds the claims in order and can be saved as a report.
+
+    >>> from symbolic import verify
+    >>> [claim.verdict for claim in verify("age-replacement")]
+    ['proved', 'proved', 'proved']
+    """
     if isinstance(source, Paper) or is_python_file(source) or source in installed("paper"):
         paper = source if isinstance(source, Paper) else find("paper", source, Paper)
         if notation or assume or (model and find_model(model) is not paper.model):
             raise InputError("a recorded paper has its own model and notation; drop those options")
-        claims = [Claim(**vars(verdict)) for verdict in audit_paper(paper, _seconds(seconds))]
+        claims = [
+            Claim(**vars(verdict)) for verdict in audit_paper(paper, _valid_time_limit(seconds))
+        ]
         return Audit(f"Audit of {paper.title}", claims, paper.notes)
     path = Path(source)
     if is_a_mere_name(source):
@@ -88,19 +137,20 @@ def verify(
             f"{path} has no displayed equation; set one in $$, \\[ or an equation environment"
         )
     referee = Referee(
-        find_model(model) if model else None, notation or {}, assume, _seconds(seconds)
+        find_model(model) if model else None, notation or {}, assume, _valid_time_limit(seconds)
     )
     claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(manuscript)]
     return Audit(f"Audit of {path.name}", claims, manuscript.notes)
 
 
-def _seconds(seconds: float) -> float:
+def _valid_time_limit(seconds: float) -> float:
     if not 0 < seconds < 10**6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
     return seconds
 
 
 def _condition(relation: Relational) -> sp.Expr:
+    """Turn a linear inequality a <= b into b - a, which is then assumed not to be negative."""
     is_inequality = isinstance(relation, Relational) and hasattr(relation, "gts")
     form = sp.expand(exact_formula(relation.gts - relation.lts)) if is_inequality else None
     if form is not None and is_linear(form):

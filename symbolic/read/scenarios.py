@@ -32,10 +32,29 @@ def scenario(
     discount_rate: Any = None,
     **laws: Any,
 ) -> Scenario:
-    """A scenario from a TOML file, a mapping shaped like one, or a model's example.
+    """Read a scenario: a model, with a law for each random time and a value for each cost.
 
-    The keywords override the source, or stand in for it. A law is text such as
-    "erlang(shape=3, rate=0.003)", a sympy.stats variable or a frozen scipy.stats distribution.
+    The keywords override the source, or stand in for it. A name in place of a number stays a
+    symbol, which `derive` keeps and `sweep` can vary.
+
+    Args:
+        source: A TOML file, a mapping shaped like one, another scenario, or a model, which stands
+            for its example.
+        model: A Model, an installed model's name, or a Python file that defines MODEL. By default
+            it is the source's model, or else "park-sun".
+        costs: The value of each cost, under its name or its symbol.
+        discount_rate: The continuous discount rate, for a model that discounts.
+        **laws: The law of each random time, under the model's name for that time. A law is text
+            such as "erlang(shape=3, rate=0.003)", a sympy.stats variable or a frozen scipy.stats
+            distribution.
+
+    Returns:
+        A Scenario, in which every number is exact: 0.1 means 1/10.
+
+    >>> from symbolic import scenario
+    >>> pump = scenario("age-replacement", lifetime="uniform(0, 800)", costs={"failure": 7.5})
+    >>> pump.laws["lifetime"].mean, pump.costs["failure"]
+    (400, 15/2)
     """
     overrides = {name: law for name, law in laws.items() if law is not None}
     overrides |= {"discount_rate": discount_rate} if discount_rate is not None else {}
