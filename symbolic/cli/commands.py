@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import symbolic
-from symbolic.cli.running import Progress, workers
+from symbolic.cli.workers_and_progress import Progress, workers
 from symbolic.errors import InputError, quoted, warn
 from symbolic.write.files import by_suffix, require_other, write_file, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS

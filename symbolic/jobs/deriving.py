@@ -24,12 +24,12 @@ from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.write import document
 from symbolic.write.export.c99 import C99
 from symbolic.write.export.excel import workbook
-from symbolic.write.export.one_based import Octave, R
+from symbolic.write.export.octave_and_r import Octave, R
 from symbolic.write.export.program import program_of
 from symbolic.write.export.python import Python
 from symbolic.write.export.routines import Program
 from symbolic.write.formula_sheet import sheet_document
-from symbolic.write.page import words
+from symbolic.write.readable import words
 from symbolic.write.text_math import as_text
 
 _DOCUMENTS = {

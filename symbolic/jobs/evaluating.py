@@ -18,7 +18,7 @@ from symbolic.numeric.scenario_values import value_at
 from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import MAX_EXPONENT
 from symbolic.read.scenarios import Source, decisions_for
-from symbolic.write.page import Block, Readable, scenario_rows, words
+from symbolic.write.readable import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
 
 

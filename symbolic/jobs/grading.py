@@ -21,7 +21,7 @@ from symbolic.optimize.optimum import find_optimum
 from symbolic.read.numbers import key, number, time
 from symbolic.read.scenarios import decisions_for, scenario
 from symbolic.read.suites import read_answers, read_suite, suite_model
-from symbolic.write.page import Block, Readable, words
+from symbolic.write.readable import Block, Readable, words
 from symbolic.write.tables import number_text
 
 _ROUGHLY = Context(prec=12, Emin=-(10**17), Emax=10**17)

@@ -22,8 +22,8 @@ from symbolic.precision import rising
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.write.latex_math import as_latex, latex_name
-from symbolic.write.page import words
 from symbolic.write.pictures import Curve, draw_curves, draw_map, draw_surface
+from symbolic.write.readable import words
 
 KINDS = ("effectiveness", "slopes", "surface", "map")
 _MAP_STEPS = 41

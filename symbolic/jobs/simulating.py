@@ -12,7 +12,7 @@ from symbolic.jobs.evaluating import Evaluation, evaluate, keyed_formulas
 from symbolic.jobs.solving import solve
 from symbolic.numeric.simulation import estimate
 from symbolic.read.scenarios import Source
-from symbolic.write.page import Block, Readable, scenario_rows, words
+from symbolic.write.readable import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
 
 MAX_CYCLES = 10**9

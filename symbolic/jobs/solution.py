@@ -7,7 +7,7 @@ from typing import Any
 
 from symbolic.model.edges import INTERIOR, edges_of
 from symbolic.model.scenario import Scenario
-from symbolic.write.page import Block, Readable, scenario_rows, words
+from symbolic.write.readable import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
 
 

@@ -17,12 +17,12 @@ from symbolic.jobs.solving import best_choice
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.read.numbers import key, require_digits
-from symbolic.read.ranges import MAX_SWEEP_ROWS, values_of
 from symbolic.read.registry import find_model, reference_to
 from symbolic.read.scenario_tables import read_scenario_table, row_settings
 from symbolic.read.scenarios import Source, cost_names
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.read.suites import result_names
+from symbolic.read.sweep_values import MAX_SWEEP_ROWS, values_of
 from symbolic.write.files import by_suffix, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
 

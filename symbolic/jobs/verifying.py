@@ -11,7 +11,7 @@ from symbolic.calculus.region import Region, is_linear
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.audit import Audit, Claim
 from symbolic.jobs.manuscripts.referee import Referee
-from symbolic.jobs.papers import audit_paper, prover_for
+from symbolic.jobs.recorded_papers import audit_paper, prover_for
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper

@@ -13,10 +13,10 @@ from symbolic.errors import InputError, quoted, unknown
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.read.files import is_a_mere_name, read_text
-from symbolic.read.foreign_laws import foreign_law
 from symbolic.read.laws import parse_law
 from symbolic.read.numbers import key, number_or_name, tidy, time
 from symbolic.read.registry import DEFAULT_MODEL, find_model, installed, is_python_file
+from symbolic.read.scipy_and_sympy_laws import foreign_law
 
 MAX_SCENARIO_MEGABYTES = 1
 FORMAT_VERSION = 1

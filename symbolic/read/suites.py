@@ -10,7 +10,7 @@ from symbolic.model.model import Model
 from symbolic.read.files import read_text
 from symbolic.read.numbers import key
 from symbolic.read.registry import find_model, is_python_file
-from symbolic.read.sheets import MAX_TABLE_MEGABYTES
+from symbolic.read.spreadsheets import MAX_TABLE_MEGABYTES
 from symbolic.read.tables import read_table
 
 FORMAT = "sparesym-suite"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from symbolic.errors import InputError, quoted, warn
 from symbolic.read.numbers import MAX_NUMBER_LENGTH, key, readings, with_decimal_point
-from symbolic.read.sheets import Rows, Sheet, sheets_in
+from symbolic.read.spreadsheets import Rows, Sheet, sheets_in
 
 _HEADER_WITHIN = 50
 

@@ -9,7 +9,7 @@ from importlib.resources import files
 import sympy as sp
 
 from symbolic.write.latex_math import latex_lines
-from symbolic.write.page import paragraph
+from symbolic.write.readable import paragraph
 from symbolic.write.tables import (
     Row,
     latex_row,

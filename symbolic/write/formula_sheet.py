@@ -10,7 +10,7 @@ from symbolic.model.rewards import Expected
 from symbolic.model.scenario import FINAL_HAZARD
 from symbolic.model.sheet import Formula, Partial, Sheet
 from symbolic.write.document import Display, Heading, Part, Table
-from symbolic.write.page import scenario_rows, words
+from symbolic.write.readable import scenario_rows, words
 from symbolic.write.text_math import as_text
 
 

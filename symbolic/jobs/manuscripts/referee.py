@@ -12,10 +12,10 @@ from lark import Tree
 from symbolic.calculus.times import variables
 from symbolic.errors import InputError, quoted
 from symbolic.jobs.manuscripts.definitions import Definitions
-from symbolic.jobs.manuscripts.doubts import Doubts
 from symbolic.jobs.manuscripts.judge import Judge
+from symbolic.jobs.manuscripts.non_identities import Doubts
 from symbolic.jobs.manuscripts.slips import slips_in
-from symbolic.jobs.papers import prover_for
+from symbolic.jobs.recorded_papers import prover_for
 from symbolic.model.model import Model
 from symbolic.proof.corrections import with_corrections_noted
 from symbolic.proof.deadline import OutOfTime, within

@@ -12,11 +12,11 @@ from symbolic.calculus.times import variables
 from symbolic.closed_forms.substitution import Substitution
 from symbolic.errors import InputError
 from symbolic.model.sheet import Formula, Sheet
+from symbolic.write.export.kernel_calls import in_kernels
 from symbolic.write.export.kernels import all_kernels
-from symbolic.write.export.positive import in_kernels
 from symbolic.write.export.routines import Program, Routine, choose
 from symbolic.write.formula_sheet import assumptions
-from symbolic.write.page import scenario_rows
+from symbolic.write.readable import scenario_rows
 from symbolic.write.text_math import as_text
 
 _FAR = sp.Float(1e100)  # Stands in for an infinite time, which would give inf - inf.
