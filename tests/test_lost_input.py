@@ -16,7 +16,7 @@ import sympy.stats
 from scipy import stats
 
 from symbolic import InputError, batch, prove, scenario, sweep
-from symbolic.cli import running
+from symbolic.cli import workers_and_progress
 
 LIFE = "erlang(shape=3, mean=1000)"
 AGE = ["--model", "age-replacement", "--digits", 5]
@@ -169,10 +169,12 @@ def test_a_stray_quote_swallows_no_rows_in_silence(last, message, cli):
 
 
 def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
-    monkeypatch.setattr(running.os, "cpu_count", lambda: 128)
-    monkeypatch.setattr(running, "ProcessPoolExecutor", lambda size, *_: io.StringIO(str(size)))
+    monkeypatch.setattr(workers_and_progress.os, "cpu_count", lambda: 128)
+    monkeypatch.setattr(
+        workers_and_progress, "ProcessPoolExecutor", lambda size, *_: io.StringIO(str(size))
+    )
     monkeypatch.setattr(sys, "platform", "win32")
-    with running.workers(0) as pool:
+    with workers_and_progress.workers(0) as pool:
         assert pool.read() == "61"
 
 

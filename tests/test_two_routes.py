@@ -11,7 +11,7 @@ from sympy import Integral, Rational, Symbol, oo
 
 from derivations.park_sun.model import MODEL, H, U
 from symbolic import Expected, Figures, Paper, T, Theorem, check, prove, solve, verify
-from symbolic.jobs import papers
+from symbolic.jobs import recorded_papers
 from symbolic.precision import working
 from symbolic.proof import signs
 from symbolic.proof.deadline import OutOfTime, within
@@ -145,7 +145,7 @@ def test_printed_figures_are_cross_checked(monkeypatch):
         object.__setattr__(found, "value", 2 * found.value)
         return found
 
-    monkeypatch.setattr(papers, "solve", wrongly)
+    monkeypatch.setattr(recorded_papers, "solve", wrongly)
     figures = Figures("1", "", "replace_on_arrival", {"effectiveness": "0.0828"})
     assert verify(Paper("a test", MODEL, [figures]))["1"].obstacle is Obstacle.OWN_FAULT
 
