@@ -1,4 +1,8 @@
-"""Arb's working precision, which is one global setting: borrowed in turns, and put back."""
+"""Arb's working precision, and small helpers for its balls.
+
+A ball is a midpoint with a radius, which encloses a real number. The precision is one global
+setting, so threads take a lock to change it, and it is always put back.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -6,7 +10,7 @@ from threading import Lock, get_ident
 
 from flint import arb, ctx, fmpq
 
-_TURN = Lock()
+_LOCK = Lock()
 
 
 class working:
@@ -25,7 +29,7 @@ class working:
     def __enter__(self) -> int:
         self.is_outermost = working._holder != get_ident()
         if self.is_outermost:
-            _TURN.acquire()
+            _LOCK.acquire()
             working._holder = get_ident()
         self.before, ctx.prec = ctx.prec, self.bits
         return self.bits
@@ -34,11 +38,11 @@ class working:
         ctx.prec = self.before
         if self.is_outermost:
             working._holder = None
-            _TURN.release()
+            _LOCK.release()
 
 
 def rising(bits: int, spare: int, step: int = 48) -> Iterator[int]:
-    """Precisions to try: `bits`, then ever more, up to `spare` more."""
+    """Yield precisions to try: `bits` first, then in doubling steps up to `bits + spare`."""
     extra = 0
     while extra < spare:
         yield bits + extra
@@ -47,21 +51,25 @@ def rising(bits: int, spare: int, step: int = 48) -> Iterator[int]:
 
 
 def sign_of(ball: arb) -> int | None:
-    """The sign of every number in a ball, or None if they differ."""
+    """Return the sign that every number in a ball has, or None if their signs differ."""
     return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
 
 
 def centre(ball: arb) -> fmpq:
+    """Return a ball's midpoint as an exact fraction."""
     return ball.mid().fmpq()
 
 
 def log2(number: fmpq) -> int:
-    """The binary logarithm of a number's size, to within one."""
+    """Return the binary logarithm of a number's absolute value, to within one."""
     return int(number.p.bit_length() - number.q.bit_length())
 
 
 def simplest_in(ball: arb) -> fmpq | None:
-    """A guess at the simple fraction that a ball may stand for."""
+    """Guess the simple fraction that a ball stands for. The caller must verify the guess.
+
+    Returns None if the ball is not finite, or is extremely large or small.
+    """
     if ball.contains(0):
         return fmpq(0)
     if not ball.is_finite() or not abs(abs(ball).log()) < 10**4:
@@ -69,6 +77,6 @@ def simplest_in(ball: arb) -> fmpq | None:
     near = centre(ball)
     if ball.is_exact():
         return near
-    largest = 1 << max(0, -log2(ball.rad().fmpq()) // 2 - 2)
-    guess = Fraction(int(near.p), int(near.q)).limit_denominator(largest)
+    largest_denominator = 1 << max(0, -log2(ball.rad().fmpq()) // 2 - 2)
+    guess = Fraction(int(near.p), int(near.q)).limit_denominator(largest_denominator)
     return fmpq(guess.numerator, guess.denominator)

@@ -1,4 +1,8 @@
-"""Splitting a cycle into cases, in each of which the rewards hold no Min, Max or condition."""
+"""Splitting a cycle into cases, and writing the mean of a reward over each as an integral.
+
+Within a case the rewards hold no Min, Max or Piecewise. A "form" is an expression that is linear in
+times, decisions and costs, and as a condition it stands for form > 0.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,10 +19,11 @@ from symbolic.errors import InputError
 
 @dataclass(frozen=True)
 class Case:
-    """Where every condition is positive and every switch holds, the rewards take these values.
+    """One way that a cycle can go: a convex region, and the rewards' `values` in it.
 
-    A switch compares decisions and costs alone. It is kept as written, because a decision can lie
-    exactly on its boundary.
+    The region is where each of the `conditions` is positive and each of the `switches` holds. A
+    switch is an inequality between decisions and costs alone. It is kept strict or weak as it was
+    written, because a decision can lie exactly on its boundary.
     """
 
     conditions: tuple[sp.Expr, ...]
@@ -27,12 +32,13 @@ class Case:
 
     @property
     def inequalities(self) -> tuple[Relational, ...]:
-        opened = (sp.Lt(*sides_of(form), evaluate=False) for form in self.conditions)
-        return (*opened, *self.switches)
+        """The conditions and the switches together, each as an inequality to print."""
+        conditions = (sp.Lt(*sides_of(form), evaluate=False) for form in self.conditions)
+        return (*conditions, *self.switches)
 
     @property
     def switched(self) -> sp.Expr:
-        """1 where the switches hold, else 0."""
+        """The indicator of the switches: 1 where they all hold, and 0 elsewhere."""
         return sp.Mul(*(sp.Heaviside(_gap(s), 0 if is_strict(s) else 1) for s in self.switches))
 
 
@@ -41,26 +47,38 @@ def is_strict(inequality: Relational) -> bool:
 
 
 def find_cases(rewards: Sequence[sp.Expr], domain: Region) -> tuple[Case, ...]:
-    """The cases of the rewards, those with equal values joined wherever that stays convex."""
-    cases = list(_split(_inert(sp.Tuple(*rewards)), Case((), ()), domain))
-    while joined := next(_joins(cases, domain), None):
+    """Split the `domain` into cases, in each of which every reward is one plain formula.
+
+    Away from their boundaries exactly one case holds. Cases with equal values are joined wherever
+    their union is convex. Raises InputError if a reward is undefined somewhere, or if it compares
+    anything but linear forms.
+    """
+    cases = list(_split(_with_unevaluated_extremes(sp.Tuple(*rewards)), Case((), ()), domain))
+    while joined := next(_joinable_pairs(cases, domain), None):
         first, second, union = joined
         cases = [union if case is first else case for case in cases if case is not second]
-    return tuple(replace(case, conditions=_essential(case.conditions, domain)) for case in cases)
+    return tuple(
+        replace(case, conditions=_without_redundant(case.conditions, domain)) for case in cases
+    )
 
 
 def integrate_case(
     value: sp.Expr, conditions: Sequence[sp.Expr], times: Sequence[RandomTime], domain: Region
 ) -> sp.Expr:
-    """The expectation of a value over one case, as integrals with the first time innermost."""
+    """Write E[value; every condition > 0] as a sum of integrals over the independent `times`.
+
+    The first time is integrated innermost. Where a time has several lower or upper bounds, there is
+    one integral for each pair that can be the tightest. A condition that is left on decisions and
+    costs alone becomes a Heaviside factor.
+    """
     if value == 0:
         return value
     if not times:
-        return value * sp.Mul(*map(_indicator, _essential(conditions, domain)))
+        return value * sp.Mul(*map(_indicator, _without_redundant(conditions, domain)))
     time, *outer = times
     if not sp.Tuple(value, *conditions).has(time):
         return integrate_case(value, conditions, outer, domain)
-    lower, upper, free = bounds(_essential(conditions, domain), time)
+    lower, upper, free = bounds(_without_redundant(conditions, domain), time)
     if not any(domain.where(*free).keeps_nonnegative(low) for low in lower):
         lower.append(sp.S.Zero)
     x = dummy_for(time, sp.Tuple(value, *conditions))
@@ -77,7 +95,7 @@ def integrate_case(
 
 
 def _integral(integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Integral:
-    """An integral with the outer densities moved inside, as papers write it."""
+    """Build an integral with the outer densities moved inside, as papers write it."""
     density, inner = integrand.as_independent(sp.Integral, as_Add=False)
     if not isinstance(inner, sp.Integral):
         return sp.Integral(integrand, (x, low, high))
@@ -85,34 +103,38 @@ def _integral(integrand: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr) -> 
 
 
 def _indicator(form: sp.Expr) -> sp.Expr:
-    """1 where a form of the decisions and costs is positive.
+    """Return a step that is 1 where a form in the decisions and costs is positive, else 0.
 
-    A tie counts as if the last of its symbols by name were a little smaller, so that opposite
-    conditions never both hold.
+    Where the form is exactly zero, the last of its symbols by name counts as a little smaller, so
+    that exactly one of two opposite conditions holds.
     """
     leading = form.coeff(max(form.free_symbols, key=str))
     return sp.Heaviside(form, 1 if leading < 0 else 0)
 
 
-class _Least(sp.Function):
-    """Min, without the comparisons that SymPy makes each time that it is rebuilt."""
+class _UnevaluatedMin(sp.Function):
+    """A stand-in for Min that skips the comparisons which SymPy makes whenever it is rebuilt."""
 
     @classmethod
     def eval(cls, first: sp.Expr, *rest: sp.Expr) -> sp.Expr | None:
         return None if rest else first
 
 
-class _Greatest(_Least):
-    """Max, likewise."""
+class _UnevaluatedMax(_UnevaluatedMin):
+    """The same kind of stand-in for Max."""
 
 
-def _inert(expr: sp.Basic) -> sp.Basic:
+def _with_unevaluated_extremes(expr: sp.Basic) -> sp.Basic:
+    """Replace each Min and Max by its stand-in."""
     if not expr.has(sp.Min, sp.Max):
         return expr
-    return {sp.Min: _Least, sp.Max: _Greatest}.get(expr.func, expr.func)(*map(_inert, expr.args))
+    return {sp.Min: _UnevaluatedMin, sp.Max: _UnevaluatedMax}.get(expr.func, expr.func)(
+        *map(_with_unevaluated_extremes, expr.args)
+    )
 
 
 def _split(values: sp.Tuple, so_far: Case, domain: Region) -> Iterator[Case]:
+    """Yield the cases within `so_far`, by trying each outcome of the innermost choice in turn."""
     choice = next(filter(_is_choice, sp.postorder_traversal(values)), None)
     if choice is None:
         if values.has(sp.nan):
@@ -136,14 +158,17 @@ def _split(values: sp.Tuple, so_far: Case, domain: Region) -> Iterator[Case]:
 
 
 def _with_switch(case: Case, form: sp.Expr, strict: bool, domain: Region) -> Case | None:
-    """The case where also form > 0, or form >= 0. None if that is plainly nowhere."""
+    """Add the switch form > 0 to a case, or form >= 0 if it is not `strict`.
+
+    Returns None if the switch plainly contradicts the case.
+    """
     switch = (sp.Lt if strict else sp.Le)(*sides_of(form), evaluate=False)
     region = domain.where(*case.conditions)
     if switch in case.switches or (not strict and region.keeps_nonnegative(form)):
         return case
     for other in case.switches:
-        room = form + _gap(other)
-        if room.is_negative or (room == 0 and (strict or is_strict(other))):
+        sum_of_gaps = form + _gap(other)
+        if sum_of_gaps.is_negative or (sum_of_gaps == 0 and (strict or is_strict(other))):
             return None
     if strict and region.keeps_nonnegative(-form):
         return None
@@ -151,15 +176,17 @@ def _with_switch(case: Case, form: sp.Expr, strict: bool, domain: Region) -> Cas
 
 
 def _gap(inequality: Relational) -> sp.Expr:
+    """Return the side that an inequality says is greater, minus the other side."""
     return sp.expand(inequality.gts - inequality.lts)
 
 
 def _is_choice(node: sp.Basic) -> bool:
-    return isinstance(node, _Least | Relational)
+    """Whether a node is a Min, a Max or the inequality of a Piecewise."""
+    return isinstance(node, _UnevaluatedMin | Relational)
 
 
 def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
-    """The two ways that a choice can go: the form that is then positive, and what is left."""
+    """List the ways that a choice can go, each as (form that is then positive, result)."""
     if isinstance(choice, sp.Eq | sp.Ne):
         raise InputError(f"the condition {choice} must be an inequality")
     if isinstance(choice, Relational):
@@ -167,13 +194,14 @@ def _outcomes(choice: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]]:
             return [(sp.S.One, choice.func(0, 0))]
         return [(gap, sp.true), (-gap, sp.false)]
     first, second, *rest = choice.args
-    gap = sp.expand(first - second if isinstance(choice, _Greatest) else second - first)
+    gap = sp.expand(first - second if isinstance(choice, _UnevaluatedMax) else second - first)
     if gap == 0:
         return [(sp.S.One, choice.func(first, *rest))]
     return [(gap, choice.func(first, *rest)), (-gap, choice.func(second, *rest))]
 
 
-def _joins(cases: Sequence[Case], domain: Region) -> Iterator[tuple[Case, Case, Case]]:
+def _joinable_pairs(cases: Sequence[Case], domain: Region) -> Iterator[tuple[Case, Case, Case]]:
+    """Yield (first, second, union) for each two cases with equal values and a convex union."""
     for first, second in combinations(cases, 2):
         if (first.values, first.switches) != (second.values, second.switches):
             continue
@@ -190,8 +218,8 @@ def _joins(cases: Sequence[Case], domain: Region) -> Iterator[tuple[Case, Case, 
             yield first, second, replace(first, conditions=shared)
 
 
-def _essential(conditions: Sequence[sp.Expr], domain: Region) -> tuple[sp.Expr, ...]:
-    """The conditions without those that follow from the rest."""
+def _without_redundant(conditions: Sequence[sp.Expr], domain: Region) -> tuple[sp.Expr, ...]:
+    """Drop each condition that follows from the domain and the other conditions."""
     kept = list(dict.fromkeys(map(sp.expand, conditions)))
     for form in list(kept):
         others = [other for other in kept if other != form]

@@ -1,7 +1,7 @@
-"""Conditions that can tie, because a law puts a mass on one point.
+"""Coincidences: a time that equals a decision exactly, because its law has a point mass.
 
-The integrals count such a time as a little later than it is. That is right for `T < tau` and
-`T >= tau`, but not for `T <= tau` or `T > tau`.
+The integrals count such a time as a little later than it is. That is right for `T < tau` and `T >=
+tau`, but not for `T <= tau` or `T > tau`.
 """
 
 from collections.abc import Mapping
@@ -19,24 +19,31 @@ from symbolic.model.rewards import Expected
 
 
 def with_coincidences_as_written(model: Model, laws: Mapping[RandomTime, Distribution]) -> Model:
-    """The model, with constant times put into its timeline if a tie would else go wrong."""
-    massed = {time for time, law in laws.items() if law.masses}
-    if not massed or not any(times <= massed for _, times in _miscounted(model)):
+    """Return a model whose inequalities treat coincidences as they are written.
+
+    If the integrals would get one wrong, each constant time is replaced by its value in the
+    rewards. Raises InputError where that does not help: for a constant that is a symbol or part of
+    a mixture.
+    """
+    with_point_mass = {time for time, law in laws.items() if law.masses}
+    if not with_point_mass or not any(
+        times <= with_point_mass for _, times in _miscounted_conditions(model)
+    ):
         return model
     constants = ((t, law.point_mass) for t, law in laws.items() if law.point_mass is not None)
-    settled = _with_constants(model, tuple(pair for pair in constants if pair[1].is_Rational))
-    for condition, times in _miscounted(settled):
-        if times <= massed:
+    substituted = _with_constants(model, tuple(pair for pair in constants if pair[1].is_Rational))
+    for condition, times in _miscounted_conditions(substituted):
+        if times <= with_point_mass:
             raise InputError(
                 f"the condition {condition} can tie at a constant that is a symbol or part of a "
                 "mixture; give a plain constant, or a narrow uniform law in its place"
             )
-    return settled
+    return substituted
 
 
 @lru_cache(maxsize=64)
-def _miscounted(model: Model) -> list[tuple[Relational, set[RandomTime]]]:
-    """Each condition whose tie the integrals would get wrong, with the times that make the tie."""
+def _miscounted_conditions(model: Model) -> list[tuple[Relational, set[RandomTime]]]:
+    """List each inequality that the integrals get wrong at a coincidence, with its times."""
     found = []
     for condition in sp.ordered(model.conditions):
         for case in find_cases([condition.gts - condition.lts], model.domain):
@@ -50,7 +57,9 @@ def _miscounted(model: Model) -> list[tuple[Relational, set[RandomTime]]]:
 
 @lru_cache(maxsize=64)
 def _with_constants(model: Model, constants: tuple[tuple[RandomTime, sp.Expr], ...]) -> Model:
-    def put_in(formula: sp.Expr) -> sp.Expr:
+    """Replace each of these times by its constant value in every reward of the model."""
+
+    def substitute(formula: sp.Expr) -> sp.Expr:
         return formula.replace(Expected, lambda reward: Expected(reward.xreplace(dict(constants))))
 
-    return model.rewritten(put_in)
+    return model.rewritten(substitute)

@@ -21,6 +21,7 @@ def check_symbols(
     decisions: Mapping[str, sp.Symbol],
     costs: Mapping[str, sp.Symbol],
 ) -> None:
+    """Raise InputError unless the times, decisions and costs are symbols that a model can use."""
     if len(decisions) not in (1, 2):
         raise InputError("give one decision or two")
     if not times:
@@ -52,7 +53,7 @@ def check_symbols(
 
 
 def special_kind(symbol: sp.Symbol) -> str | None:
-    """What a symbol is declared to be, beyond nonnegative or positive."""
+    """Return what a symbol is declared beyond its sign, such as "integer", or None."""
     plain = sp.Symbol("x", **{"positive" if symbol.is_positive else "nonnegative": True})
     extra = dict(symbol.assumptions0.items() - plain.assumptions0.items())
     if not extra:
@@ -62,7 +63,7 @@ def special_kind(symbol: sp.Symbol) -> str | None:
 
 
 def check_quantities(quantities: Sequence[Quantity], formulas: sp.Tuple) -> None:
-    """Every call names a quantity and gives its arguments, and no quantity rests on itself."""
+    """Raise InputError unless each call in `formulas` fits a quantity, and none is circular."""
     _require_distinct([quantity.name for quantity in quantities], "quantities")
     _require_distinct([quantity.key for quantity in quantities if quantity.key], "quantities' keys")
     by_name = {quantity.name: quantity for quantity in quantities}
@@ -80,7 +81,7 @@ def check_quantities(quantities: Sequence[Quantity], formulas: sp.Tuple) -> None
 
 
 def arguments_of(quantity: Quantity) -> tuple[sp.Symbol, ...]:
-    """As a tuple, also where the comma after a single one was left out."""
+    """Return a quantity's arguments as a tuple, even if the comma after a lone one is missing."""
     given = quantity.arguments
     arguments = tuple(given) if isinstance(given, tuple | list | sp.Tuple) else (given,)
     are_plain = all(isinstance(a, sp.Symbol) and not isinstance(a, RandomTime) for a in arguments)

@@ -1,4 +1,8 @@
-"""A model's criterion along the lines of its decision space on which an optimum is sought."""
+"""A model's criterion along the edges of the region of its decisions.
+
+With one decision the only edge is its whole range. With two, 0 <= first <= second, the edges are
+second = first, second = infinity and first = 0. Each edge is one policy.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,7 +25,10 @@ INTERIOR = Policy("interior", sp.nan, "leave a gap between the two times")
 
 @dataclass(frozen=True, eq=False)
 class Edge:
-    """A policy as a line: each decision is infinite, or linear in `variable`."""
+    """A line in the region of the decisions, along which a policy's optimum is sought.
+
+    `decisions` gives each decision as infinity or as a linear function of `variable`.
+    """
 
     model: Model
     policy: Policy
@@ -29,7 +36,7 @@ class Edge:
     decisions: Mapping[sp.Symbol, sp.Expr]
 
     def restrict(self, formula: sp.Expr, at_infinity: bool = False) -> sp.Expr:
-        """The normal form of a formula along the edge, or at its far end."""
+        """Return a formula's normal form along the edge, or its limit at the infinite end."""
         if (formula, at_infinity) not in self._restricted:
             try:
                 reduced = self.model.reducer.at(self.model.reduce(formula), self.decisions)
@@ -50,13 +57,13 @@ class Edge:
 
     @cached_property
     def slope(self) -> sp.Expr:
-        """The numerator of the derivative of gain / outlay."""
+        """gain' outlay - gain outlay', the numerator of the derivative of gain / outlay."""
         t = self.variable
         return self.gain.diff(t) * self.outlay - self.gain * self.outlay.diff(t)
 
     @cached_property
     def slope_quantity(self) -> Quantity | None:
-        """The model's own name for that numerator over the survival function, if it has one."""
+        """The model's own quantity that equals slope / survival, if it has one."""
         survival = self.model.life.survival(self.variable)
         for quantity in self.model.quantities:
             is_candidate = quantity.key and quantity.arguments == (self.variable,)
@@ -66,6 +73,7 @@ class Edge:
 
     @cached_property
     def excess(self) -> sp.Expr:
+        """gain / outlay along the edge, minus its value when one never acts."""
         return excess_over_never(self.model, self.gain, self.outlay)
 
     @cached_property
@@ -74,46 +82,53 @@ class Edge:
 
 
 def excess_over_never(model: Model, gain: sp.Expr, outlay: sp.Expr) -> sp.Expr:
-    """gain / outlay, less its value at infinity.
+    """Return gain / outlay minus its limit as all decisions go to infinity.
 
-    What both have in common cancels here, exactly, so a peak far in the tail keeps its digits.
+    What the two have in common cancels exactly, so a maximum far in the tail keeps its digits.
     """
     if growth := growth_of(model):
-        return sp.expand(gain * growth[1] - outlay * growth[0]) / (outlay * growth[1])
+        gain_growth, outlay_growth = growth
+        return sp.expand(gain * outlay_growth - outlay * gain_growth) / (outlay * outlay_growth)
     never = dict.fromkeys(model.decisions.values(), sp.oo)
     try:
-        last_gain, last_outlay = (
+        gain_limit, outlay_limit = (
             model.reducer.at(model.reduce(f), never)
             for f in (model.criterion.gain, model.criterion.outlay)
         )
     except NotReducible as reason:
         raise InputError(f"model {model.name}: {reason}") from None
-    more_gain, more_outlay = sp.expand(gain - last_gain), sp.expand(outlay - last_outlay)
-    return (more_gain * last_outlay - more_outlay * last_gain) / (outlay * last_outlay)
+    extra_gain, extra_outlay = sp.expand(gain - gain_limit), sp.expand(outlay - outlay_limit)
+    return (extra_gain * outlay_limit - extra_outlay * gain_limit) / (outlay * outlay_limit)
 
 
 @lru_cache(maxsize=64)
 def growth_of(model: Model) -> tuple[sp.Expr, sp.Expr] | None:
-    """The coefficients, in gain and outlay, of the highest power with which either grows. None if
-    both have limits, as they do when every cycle ends at a failure at the latest."""
+    """Return (a, b) such that gain ~ a t^n and outlay ~ b t^n as the one decision t grows.
+
+    Here n >= 1 is the highest power with which either grows, so a or b may be zero. Returns None if
+    both have limits, as when every cycle ends at a failure at the latest; and also if the growth is
+    not polynomial or there are two decisions.
+    """
     *earlier, t = model.decisions.values()
     criterion = model.criterion
     if earlier:
         return None
     try:
-        lasting = [
+        asymptotes = [
             lasting_part(model.reduce(f), t, Needs()) for f in (criterion.gain, criterion.outlay)
         ]
     except NotReducible:
         return None
-    if not sp.Tuple(*lasting).has(t) or not all(p.is_polynomial(t) for p in lasting):
+    if not sp.Tuple(*asymptotes).has(t) or not all(p.is_polynomial(t) for p in asymptotes):
         return None
-    degree = max(sp.degree(part, t) for part in lasting)
-    return lasting[0].coeff(t, degree), lasting[1].coeff(t, degree)
+    degree = max(sp.degree(part, t) for part in asymptotes)
+    gain, outlay = asymptotes
+    return gain.coeff(t, degree), outlay.coeff(t, degree)
 
 
 @lru_cache(maxsize=64)
 def edges_of(model: Model) -> tuple[Edge, ...]:
+    """Return the edges to search. That of first = 0 is left out where it cannot be needed."""
     first, *rest = model.decisions.values()
     first_name, *other_names = (name.replace("_", " ") for name in model.decisions)
     if not rest:
@@ -137,42 +152,53 @@ def edges_of(model: Model) -> tuple[Edge, ...]:
 
 @lru_cache(maxsize=64)
 def is_best_on_an_edge(model: Model) -> bool:
-    """Whether, for all laws, a second decision is best at one of its two ends.
+    """Whether, for all laws, the second decision is best equal to the first or infinite.
 
-    That is so if gain and outlay move with it in a fixed proportion and one way only: their ratio
-    is then a monotone function of either.
+    That is so if gain and outlay move with it in a fixed proportion and one way only, because their
+    ratio is then monotone in it. False means only that this could not be shown.
     """
     if len(model.decisions) == 1:
         return True
-    second, more_gain, more_outlay = _slopes_in_second(model)
-    if sp.Tuple(more_gain, more_outlay).has(sp.DiracDelta):
+    second, marginal_gain, marginal_outlay = _slopes_in_second(model)
+    if sp.Tuple(marginal_gain, marginal_outlay).has(sp.DiracDelta):
         return False
-    lead, other = (more_outlay, more_gain) if is_zero(more_gain) else (more_gain, more_outlay)
-    if is_zero(lead):
+    divisor, other = (
+        (marginal_outlay, marginal_gain)
+        if is_zero(marginal_gain)
+        else (marginal_gain, marginal_outlay)
+    )
+    if is_zero(divisor):
         return True
-    return second not in variables(sp.cancel(other / lead)) and _keeps_its_sign(lead, second)
+    return second not in variables(sp.cancel(other / divisor)) and _keeps_its_sign(divisor, second)
 
 
 def break_even(model: Model) -> sp.Expr | None:
-    """The criterion's value at which the second decision makes no difference, if it is constant."""
+    """Return the criterion's value at which the second decision makes no difference.
+
+    It is the ratio of the derivatives of the criterion's numerator and denominator in that
+    decision. Returns None unless that ratio depends on the costs alone.
+    """
     if len(model.decisions) == 1 or not is_best_on_an_edge(model):
         return None
-    _, more_gain, more_outlay = _slopes_in_second(model)
+    _, marginal_gain, marginal_outlay = _slopes_in_second(model)
     criterion = model.criterion
-    if is_zero(more_gain) or is_zero(more_outlay):
+    if is_zero(marginal_gain) or is_zero(marginal_outlay):
         return None
-    level = sp.cancel(more_outlay / more_gain if criterion.inverted else more_gain / more_outlay)
+    level = sp.cancel(
+        marginal_outlay / marginal_gain if criterion.inverted else marginal_gain / marginal_outlay
+    )
     return level if level.free_symbols <= {*model.costs.values()} else None
 
 
 def _slopes_in_second(model: Model) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
-    """The second decision, and the derivatives in it of gain and outlay."""
+    """Return the second decision, and the derivatives of gain and outlay in it."""
     _, second = model.decisions.values()
     gain, outlay = model.reduce(model.criterion.gain), model.reduce(model.criterion.outlay)
     return second, gain.diff(second), outlay.diff(second)
 
 
 def _keeps_its_sign(reduced: sp.Expr, t: sp.Symbol) -> bool:
+    """Whether a normal form can be shown never to change sign as t moves, for any laws."""
     stand_ins = {}
     for atom in reduced.atoms(LawAtom):
         if atom.is_never_negative():

@@ -8,11 +8,12 @@ from mpmath.libmp import from_str, round_nearest, to_str
 
 
 def with_exact_floats(formula: sp.Basic) -> sp.Basic:
+    """Replace each float by the rational that it was written as: 0.1 becomes 1/10."""
     return formula.xreplace({number: _as_written(number) for number in formula.atoms(sp.Float)})
 
 
 def _as_written(number: sp.Float) -> sp.Rational:
-    """The shortest decimal that gives this float back at its own precision, as repr does."""
+    """Return the shortest decimal that gives this float back at its precision, as repr does."""
     if number._prec == 53 and sp.Float(float(number)) == number:
         text = repr(float(number))
     else:

@@ -25,12 +25,24 @@ from symbolic.model.rewards import (
     with_discounting,
     without_discounting,
 )
-from symbolic.model.standard_form import as_one_ratio, reworded
+from symbolic.model.standard_form import as_one_ratio, in_standard_form
 
 
 @dataclass(frozen=True)
 class Policy:
-    """A named rule for the second decision: it equals the first, or is infinite."""
+    """A named way of choosing the decisions, under which results are reported.
+
+    Args:
+        name: Its name in results.
+        second_decision: What the second decision is under this policy: the symbol of the first, or
+            `sympy.oo`. In a model with one decision, give that decision's symbol.
+        description: What one does, in words that can follow "To".
+
+    >>> from sympy import oo
+    >>> from symbolic import Policy
+    >>> Policy("keep_spare", oo, "keep the spare until a failure").second_decision
+    oo
+    """
 
     name: str
     second_decision: sp.Expr
@@ -38,25 +50,76 @@ class Policy:
 
 
 class Findings(Protocol):
-    """What a model's `remarks` may ask about a solved scenario."""
+    """The questions that a model's `remarks` function may ask about a solved scenario.
+
+    `solve` passes one to that function, and adds the sentences that it returns to its notes.
+
+    Args:
+        policy: In `sign` and `position`, the name of one of the model's policies.
+        expr: In `sign`, a formula in the model's quantities and costs.
+        time: In `trend`, one of the model's random times.
+
+    >>> from dataclasses import replace
+    >>> from symbolic import Findings, T, scenario, solve
+    >>> def remarks(findings: Findings) -> list[str]:
+    ...     return [f"The failure rate is {findings.trend(T)}."]
+    >>> problem = scenario("age-replacement")
+    >>> solution = solve(replace(problem, model=replace(problem.model, remarks=remarks)))
+    >>> solution.notes[0]
+    'The failure rate is increasing.'
+    """
 
     def sign(self, expr: sp.Expr, policy: str | None = None) -> int | None:
-        """The sign of a formula, at the optimum of a policy if named. None if undecided."""
+        """Return a formula's sign at a policy's optimum, or None if it cannot be decided.
+
+        With no policy named, the sign is taken where the decisions are infinite.
+        """
 
     def trend(self, time: RandomTime) -> str:
-        """A time's failure rate: "increasing" (strictly), "constant", "decreasing" or "unknown"."""
+        """Describe a time's failure rate.
+
+        Returns "increasing" (strictly), "constant", "decreasing" or "unknown".
+        """
 
     def position(self, policy: str) -> str:
-        """The best first decision of a policy: "zero", "finite" or "infinite"."""
+        """Say whether a policy's best first decision is "zero", "finite" or "infinite"."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A renewal cycle with one decision, or two of which the second is the later.
+    """A renewal cycle with one decision, or with two of which the second is the later.
 
-    `times`, `decisions` and `costs` map the names that users write to symbols. `never` is the
-    policy that an infinite first decision amounts to. `example` is shaped like a scenario file.
-    `headline` names the quantities that `derive` gives unless asked for others.
+    Args:
+        name: Its name in results and messages.
+        times: The independent random times, by the names that users write. The first is taken to be
+            the unit's life.
+        decisions: The symbols of the times to be chosen, by name. Declare them nonnegative.
+        costs: The symbols of the costs and other constants, by name. Declare them nonnegative.
+        quantities: Every quantity that the criterion or another quantity calls.
+        criterion: What a policy is judged by.
+        policies: Names and descriptions for the policies, in place of the default ones.
+        never: The policy that an infinite first decision amounts to.
+        example: Laws and costs to use when none are given, shaped like a scenario file.
+        headline: The names of the quantities that `derive` gives unless asked for others.
+        remarks: A function from the `Findings` about an optimum to sentences that explain it.
+
+    Raises:
+        InputError: If a formula uses something that is not declared, or a declaration is unfit.
+
+    >>> from sympy import Min, Piecewise, symbols
+    >>> from symbolic import Criterion, Expected, Model, T
+    >>> tau, c_p, c_f = symbols("tau c_p c_f", nonnegative=True)
+    >>> cost = Expected(Piecewise((c_f, T < tau), (c_p, True)))
+    >>> model = Model(
+    ...     name="age",
+    ...     times={"lifetime": T},
+    ...     decisions={"replacement_time": tau},
+    ...     costs={"preventive": c_p, "failure": c_f},
+    ...     quantities=[],
+    ...     criterion=Criterion.cost_rate(cost, Expected(Min(T, tau))),
+    ... )
+    >>> [case.values for case in model.cases]
+    [(T, c_f), (tau, c_p)]
     """
 
     name: str
@@ -74,7 +137,7 @@ class Model:
     def __post_init__(self) -> None:
         try:
             check_symbols(self.times, self.decisions, self.costs)
-            self._reword()
+            self._standardize()
             declared = {*self.decisions.values(), *self.costs.values(), *self.times.values()}
             for stray in sp.ordered(self._formulas.free_symbols - declared - {DISCOUNT_RATE}):
                 if stray.name in map(str, declared):
@@ -83,8 +146,8 @@ class Model:
         except InputError as error:
             raise InputError(f"model {self.name}: {error}") from None
 
-    def _reword(self) -> None:
-        """Put the quantities and the criterion into the form that the engine works with."""
+    def _standardize(self) -> None:
+        """Put the quantities and the criterion into the standard form, and check them."""
         criterion = self.criterion
         if not isinstance(criterion, Criterion):
             raise InputError("give a criterion such as Criterion.cost_rate(cost, length)")
@@ -94,11 +157,13 @@ class Model:
             replace(
                 q,
                 arguments=arguments_of(q),
-                definition=reworded(as_formula(q.definition, f"the definition of {q.name}")),
+                definition=in_standard_form(
+                    as_formula(q.definition, f"the definition of {q.name}")
+                ),
             )
             for q in self.quantities
         ]
-        gain, outlay = reworded(criterion.gain), reworded(criterion.outlay)
+        gain, outlay = in_standard_form(criterion.gain), in_standard_form(criterion.outlay)
         check_quantities(quantities, sp.Tuple(*(q.definition for q in quantities), gain, outlay))
         criterion = as_one_ratio(
             replace(criterion, gain=gain, outlay=outlay),
@@ -115,7 +180,7 @@ class Model:
 
     @property
     def criterion_name(self) -> str:
-        """The criterion's letter, if a quantity has its key."""
+        """The name of the quantity that has the criterion's key, or else the key itself."""
         key = self.criterion.key
         return next((quantity.name for quantity in self.quantities if quantity.key == key), key)
 
@@ -126,11 +191,12 @@ class Model:
 
     @cached_property
     def domain(self) -> Region:
-        """The decisions' range."""
+        """The region 0 <= first decision <= second decision."""
         return Region.ordered(self.decisions.values())
 
     @cached_property
     def can_discount(self) -> bool:
+        """Whether any formula depends on the discount rate."""
         return bool(self._formulas.has(DISCOUNT_RATE, Accrued))
 
     @cached_property
@@ -139,7 +205,7 @@ class Model:
         return self.rewritten(without_discounting) if self.can_discount else self
 
     def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "Model":
-        """The model with a change made to each of its formulas."""
+        """Return a copy of the model with `change` applied to each of its formulas."""
         gain, outlay = change(self.criterion.gain), change(self.criterion.outlay)
         return replace(
             self,
@@ -169,18 +235,21 @@ class Model:
         return tuple(replace(q, definition=self.integrals(q.definition)) for q in self.quantities)
 
     def quantity(self, name: str) -> Quantity:
-        """The quantity with this name or key."""
+        """Return the quantity with this name or key. Raises InputError if there is none."""
         for quantity in self.quantities:
             if name in (quantity.name, quantity.key):
                 return quantity
         raise unknown("quantity", name, (quantity.name for quantity in self.quantities))
 
     def integrals(self, expr: sp.Expr) -> sp.Expr:
-        """A formula with each mean over the cycle written as one integral a case."""
+        """Write each mean in a formula as a sum of integrals over the cases of the cycle."""
         return expr.replace(Expected, self._expectation)
 
     def reduce(self, expr: sp.Expr) -> sp.Expr:
-        """The normal form of a formula in the model's quantities, for arbitrary laws."""
+        """Return the normal form, for arbitrary laws, of a formula in the model's quantities.
+
+        Raises InputError if it has none.
+        """
         if expr not in self._reduced:
             try:
                 self._reduced[expr] = self.reducer(self.integrals(expr))
@@ -202,6 +271,7 @@ class Model:
         return sp.Tuple(*definitions, self.criterion.gain, self.criterion.outlay)
 
     def _expectation(self, reward: sp.Expr) -> sp.Expr:
+        """Write E[reward] as the sum of its integrals over the cases."""
         if reward in self.rewards:
             cases, index = self.cases, self.rewards.index(reward)
         else:

@@ -25,7 +25,26 @@ FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
 
 @dataclass(frozen=True)
 class Scenario:
-    """Laws and costs by the model's names for them. Any number may be a symbol, or left out."""
+    """A model with its laws and costs filled in.
+
+    Build one with `scenario`, which reads laws from text and makes numbers exact. For `derive`, any
+    number may be a symbol, and any law or cost may be left out.
+
+    Args:
+        model: The cycle and its criterion.
+        laws: The law of each random time, by the model's name for that time.
+        costs: The value of each cost as a SymPy expression, by the model's name for that cost.
+        discount_rate: The continuous rate of discount per unit of time, as a SymPy expression.
+
+    Raises:
+        InputError: If a value is negative or breaks its declaration, or if a discount rate is given
+            for a model that does not discount.
+
+    >>> from symbolic import scenario
+    >>> problem = scenario("age-replacement", costs={"failure": 2.5})
+    >>> problem.costs["failure"], problem.is_numeric
+    (5/2, True)
+    """
 
     model: Model
     laws: Mapping[str, Distribution]
@@ -49,7 +68,11 @@ class Scenario:
 
     @cached_property
     def cycle(self) -> Model:
-        """The model to compute with: undiscounted, unless there is a discount rate."""
+        """The model to compute with, adapted to this scenario.
+
+        It is undiscounted unless there is a discount rate, and it treats coincidences at the laws'
+        point masses as they are written.
+        """
         model = self.model.undiscounted if self.discount_rate == 0 else self.model
         return with_coincidences_as_written(model, self.distributions)
 
@@ -72,13 +95,16 @@ class Scenario:
 
     @property
     def is_numeric(self) -> bool:
-        return self._lack(()) is None
+        """Whether every law and cost is given, with no symbol in place of a number."""
+        return self._missing_input(()) is None
 
     def require_numbers(self, but: Collection[str] = ()) -> None:
-        """Refuse a scenario that leaves anything open, but for these names, or whose criterion
-        cannot be given numbers."""
-        if lack := self._lack(but):
-            raise InputError(lack)
+        """Raise InputError unless the criterion can be evaluated numerically.
+
+        The costs and symbols that are named in `but` may be left open.
+        """
+        if message := self._missing_input(but):
+            raise InputError(message)
         require_solvable(self.cycle)
         for rate in rates_of(self.cycle):
             if rate.xreplace(self.values) == 0 and not but:
@@ -88,7 +114,11 @@ class Scenario:
                 )
 
     def reduced_at(self, formula: sp.Expr, decisions: Sequence[sp.Expr]) -> sp.Expr:
-        """A formula's normal form at given decisions, with the limits that depend on the laws."""
+        """Return a formula's normal form at the given decisions, which may be infinite.
+
+        A limit that does not exist for arbitrary laws is taken with the limit of this life's
+        failure rate. Raises NotReducible if there is still none.
+        """
         model = self.cycle
         first, *rest = symbols = list(model.decisions.values())
         reduced = model.reduce(formula)
@@ -116,20 +146,21 @@ class Scenario:
         )
 
     def reduced_call(self, quantity: Quantity, values: Sequence[sp.Expr]) -> sp.Expr:
-        """The normal form of a quantity at its arguments' values."""
+        """Return the normal form of a quantity at these values of its arguments."""
         given = dict(zip(quantity.arguments, values, strict=True))
         is_never = next(iter(given.values()), None) is sp.oo
         decisions = [given.get(t, sp.oo if is_never else t) for t in self.model.decisions.values()]
         return self.reduced_at(quantity.definition, decisions)
 
     def as_text(self) -> dict[str, Any]:
-        """The scenario in the shape of its file, every value exact."""
+        """Return the scenario in the shape of its file, with every value as exact text."""
         laws = {name: str(law) for name, law in self.laws.items()}
         discount = {"discount_rate": written(self.discount_rate)} if self.discount_rate != 0 else {}
         costs = {name: written(value) for name, value in self.costs.items()}
         return {"model": self.model.name, **laws, **discount, "costs": costs}
 
-    def _lack(self, but: Collection[str]) -> str | None:
+    def _missing_input(self, but: Collection[str]) -> str | None:
+        """Return a message about the first input that is missing or symbolic, or None."""
         for name in self.model.times:
             if name not in self.laws:
                 return f'{name} is missing; give a law, such as {name} = "exponential(mean=100)"'

@@ -34,8 +34,11 @@ class Partial(sp.Function):
 
 @dataclass(frozen=True)
 class Formula:
-    """label = body. A formula that is not made of others also has its normal form, `reduced`, and
-    the `mean` over a cycle or the integral that it stands for."""
+    """One line of a sheet: label = body.
+
+    A formula that is not made of other formulas also has its normal form, `reduced`, and the `mean`
+    over a cycle or the integral that it stands for.
+    """
 
     label: sp.Expr
     body: sp.Expr
@@ -45,7 +48,11 @@ class Formula:
 
 
 class Sheet:
-    """`formulas` grows, by label, as quantities are asked for; what they use follows them."""
+    """The formulas of a scenario at given decisions, collected as they are asked for.
+
+    `formulas` maps each label to its line, and a line comes before those that it uses. With
+    `expand`, long sums are written out term by term.
+    """
 
     def __init__(self, scenario: Scenario, decisions: Sequence[sp.Expr], expand: bool) -> None:
         self.scenario, self.model = scenario, scenario.cycle
@@ -64,14 +71,19 @@ class Sheet:
             self.formulas[call] = self._formula(call)
 
     def written(self, expr: sp.Expr) -> sp.Expr:
-        """A formula in the model's quantities, each given a line unless it is trivial."""
+        """Fill the scenario's values into a formula, and give the quantities in it their lines.
+
+        A quantity that is just a number or a symbol is replaced by it.
+        """
         calls = sp.ordered(expr.atoms(AppliedUndef))
         named = expr.xreplace({call: self._reference(call) for call in calls})
         return self.closed.with_means(named).xreplace(self.scenario.values)
 
     def partial(self, expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-        """The derivative of a written formula by the chain rule, each quantity's on its
-        own line."""
+        """Differentiate a result of `written` by the chain rule.
+
+        The derivative of each quantity in it gets a line of its own, unless it is very short.
+        """
         names = {call: sp.Dummy() for call in sp.ordered(expr.atoms(AppliedUndef))}
         plain = expr.xreplace(names)
         if any(law.has(symbol) for law in plain.atoms(Discounted)):
@@ -84,10 +96,12 @@ class Sheet:
         }
         inner |= {name: self._partial_of(call, symbol) for call, name in names.items()}
         chain = (plain.diff(part) * sp.factor(slope) for part, slope in inner.items() if slope != 0)
-        return sp.Add(plain.diff(symbol), *chain).xreplace({v: k for k, v in names.items()})
+        return sp.Add(plain.diff(symbol), *chain).xreplace(
+            {name: call for call, name in names.items()}
+        )
 
     def unfolded(self, expr: sp.Expr) -> sp.Expr:
-        """A written formula with every other formula and abbreviation put in."""
+        """Replace every label and abbreviation in a formula by what it stands for."""
         labels = (label for label in expr.atoms(AppliedUndef, Partial) if label in self.formulas)
         inlined = expr.xreplace(
             {label: self.unfolded(self.formulas[label].body) for label in labels}
@@ -95,6 +109,7 @@ class Sheet:
         return inlined.xreplace(self.closed.abbreviations)
 
     def _partial_of(self, call: AppliedUndef, symbol: sp.Symbol) -> sp.Expr:
+        """Return the label of a quantity's derivative, or the derivative itself if short."""
         label = Partial(call, symbol)
         if label not in self.formulas:
             body = self.partial(self.formulas[call].body, symbol)
@@ -104,6 +119,7 @@ class Sheet:
         return label
 
     def _reference(self, call: AppliedUndef) -> sp.Expr:
+        """Return what to write for a call: its label, or its value if a number or a symbol."""
         call = self._by_its_own_name(call)
         if call not in self.formulas:
             self.add(call)
@@ -112,7 +128,7 @@ class Sheet:
         return call
 
     def _by_its_own_name(self, call: AppliedUndef) -> AppliedUndef:
-        """The call by the name of a quantity that is defined as just that: V(a) for U(a, a)."""
+        """Use the name of a quantity that is defined as just this call: V(a) for U(a, a)."""
         for quantity in self.quantities.values():
             may_match = quantity.definition.func == call.func and len(quantity.arguments) == 1
             if may_match and _definition_at(quantity, call.args[:1]) == call:
@@ -120,6 +136,7 @@ class Sheet:
         return call
 
     def _formula(self, call: AppliedUndef) -> Formula:
+        """Build a call's line: in other quantities if it is made of them, else in closed form."""
         quantity, values = self.quantities[call.name], call.args
         description = quantity.description
         while isinstance(quantity.definition, AppliedUndef):
@@ -136,6 +153,7 @@ class Sheet:
         return Formula(call, self.closed(reduced, self.region), description, reduced, definition)
 
     def _names_in_use(self) -> set[str]:
+        """Return the names that abbreviations must avoid. Raises InputError if two clash."""
         scenario = self.scenario
         own = {*self.point, *(c for c in self.model.costs.values() if c not in scenario.values)}
         names = [symbol.name for symbol in scenario.symbols | own]

@@ -1,4 +1,4 @@
-"""Whether numbers can be put to a criterion, and if not, which construct stands in the way."""
+"""Checking that a criterion can be evaluated numerically, and naming what prevents it."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -19,12 +19,13 @@ _WHAT_IS_ALLOWED = (
 
 @lru_cache(maxsize=64)
 def require_solvable(model: Model) -> None:
+    """Raise InputError if the criterion's normal form has a part that no evaluator takes."""
     decisions = [*model.decisions.values()]
     if model.criterion.inverted and model.reduce(model.criterion.gain) == 0:
         raise InputError(
             f"model {model.name}: the criterion divides by zero; give a cycle a length"
         )
-    for formula in _criterion(model):
+    for formula in _reduced_gain_and_outlay(model):
         for part, fault in _faults(formula, decisions):
             raise InputError(
                 f"model {model.name}: the criterion holds {part}, which {fault}; {_WHAT_IS_ALLOWED}"
@@ -33,19 +34,22 @@ def require_solvable(model: Model) -> None:
 
 @lru_cache(maxsize=64)
 def rates_of(model: Model) -> list[sp.Expr]:
-    """The rates of the criterion's exponentials. Its limits were taken for positive ones."""
-    formulas = _criterion(model)
+    """List the symbolic rates of the criterion's exponentials, which must be positive.
+
+    The limits in the normal form were taken on that assumption.
+    """
+    formulas = _reduced_gain_and_outlay(model)
     rates = {law.args[1] for law in formulas.atoms(Discounted)}
     rates |= {-e.exp.diff(t) for e in formulas.atoms(sp.exp) for t in model.decisions.values()}
     return list(sp.ordered(rate for rate in rates if rate.free_symbols))
 
 
-def _criterion(model: Model) -> sp.Tuple:
+def _reduced_gain_and_outlay(model: Model) -> sp.Tuple:
     return sp.Tuple(model.reduce(model.criterion.gain), model.reduce(model.criterion.outlay))
 
 
 def _faults(part: sp.Expr, decisions: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, str]]:
-    """Each piece of a normal form that no evaluator takes, with what is wrong with it."""
+    """Yield each part of a normal form that no evaluator takes, with what is wrong with it."""
     if part.is_Rational or part.is_Symbol or part is sp.E:
         return
     if part.is_Add or part.is_Mul:
@@ -76,6 +80,6 @@ def _is_linear(argument: sp.Expr, decisions: list[sp.Symbol]) -> bool:
 
 
 def _may_grow(exponential: sp.exp, decisions: list[sp.Symbol]) -> bool:
-    """As the last decision grows, or as both do."""
+    """Whether an exponential may grow as the last decision grows, or as both do together."""
     slopes = [exponential.exp.diff(t) for t in decisions]
     return any(sign_of_rate(-slope) not in (0, 1) for slope in (slopes[-1], sum(slopes)))
