@@ -12,7 +12,10 @@ _Laws = Mapping[RandomTime, Distribution]
 
 
 def at_the_laws(expr: sp.Expr, laws: _Laws) -> sp.Expr:
-    """An atom of a law that is not given, or of the density of a constant, stays."""
+    """Write each tail and overlap with the given laws' survival functions and integrals.
+
+    An atom of a law that is not given stays, and so does the density of a law with a point mass.
+    """
     for atom in expr.atoms(LawAtom) - expr.atoms(Tail, Overlap):
         raise no_rule_for(atom, "write an integral")
     plain = expr.xreplace({atom: _overlap(atom, laws) for atom in expr.atoms(Overlap)})
@@ -20,24 +23,31 @@ def at_the_laws(expr: sp.Expr, laws: _Laws) -> sp.Expr:
 
 
 def _overlap(atom: Overlap, laws: _Laws) -> sp.Expr:
+    """Write an overlap as integrals of x^power S(shift + slope x) over the other law."""
     law, order, shift, slope, other = atom.law, atom.order, atom.shift, atom.slope, atom.other
     if time_and_rate(other)[0] not in laws:
         return atom.definition()
     age = sp.Dummy("age", positive=True)
-    old, young = _tail(Tail(law, order, age), laws), below_zero(law, order, age)
+    at_positive_age, at_negative_age = (
+        _tail(Tail(law, order, age), laws),
+        below_zero(law, order, age),
+    )
     start = sp.Max(atom.start, 0)
     # Split where the argument passes zero, so that quadrature meets no corner.
-    turn = sp.Max(start, -shift / slope)
-    early, late = (young, old) if slope > 0 else (old, young)
+    crossing = sp.Max(start, -shift / slope)
+    early, late = (
+        (at_negative_age, at_positive_age) if slope > 0 else (at_positive_age, at_negative_age)
+    )
 
     def reward(tail: sp.Expr) -> Callable[[sp.Expr], sp.Expr]:
         return lambda x: x**atom.power * tail.xreplace({age: shift + slope * x})
 
-    before = _mean(reward(early), other, start, turn, laws) if turn != start else 0
-    return before + _mean(reward(late), other, turn, sp.oo, laws)
+    before = _mean(reward(early), other, start, crossing, laws) if crossing != start else 0
+    return before + _mean(reward(late), other, crossing, sp.oo, laws)
 
 
 def _tail(atom: Tail, laws: _Laws) -> sp.Expr:
+    """Write S_k(t) as E[(T - t)^k / k!; T >= t], or by the survival function if k <= 0."""
     law, order, age = atom.law, atom.order, atom.age
     time, rate = time_and_rate(law)
     if time not in laws:
@@ -54,7 +64,7 @@ def _tail(atom: Tail, laws: _Laws) -> sp.Expr:
 def _mean(
     reward: Callable[[sp.Expr], sp.Expr], law: sp.Expr, start: sp.Expr, end: sp.Expr, laws: _Laws
 ) -> sp.Expr:
-    """The mean of a reward over the times from `start` up to, but not at, `end`."""
+    """Write E[reward(T) exp(-rate T); start <= T < end], for the rate that discounts the law."""
     time, rate = time_and_rate(law)
     x, terms = sp.Dummy("x", positive=True), []
     for weight, part in laws[time].components:

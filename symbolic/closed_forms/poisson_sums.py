@@ -32,7 +32,7 @@ _MANY_STAGES = 15  # From here on, sorting each coefficient's terms takes most o
 
 @dataclass(frozen=True)
 class _Part:
-    """factor exp(-decay) times a polynomial, given as each monomial's coefficient."""
+    """The product factor exp(-decay) polynomial. The polynomial maps monomials to coefficients."""
 
     factor: sp.Expr
     decay: sp.Expr
@@ -41,14 +41,16 @@ class _Part:
     def __mul__(self, other: "_Part") -> "_Part":
         terms: _Polynomial = {}
         for (a, c), (b, d) in product(self.polynomial.items(), other.polynomial.items()):
-            _include(terms, a * b, c * d)
+            _add_term(terms, a * b, c * d)
         return _Part(self.factor * other.factor, self.decay + other.decay, terms)
 
 
 class ClosedForms:
-    """Long polynomials are written as finite sums, unless `expand` asks for every term.
+    """Writes normal forms in closed form at the given laws.
 
+    Long polynomials are written as finite sums, unless `expand` asks for every term.
     `abbreviations` gathers the symbols that the forms use; none takes a name from `taken`.
+    `may_jump` says whether the formulas can be discontinuous in a decision.
     """
 
     def __init__(
@@ -60,15 +62,19 @@ class ClosedForms:
     ) -> None:
         self.abbreviations: dict[sp.Symbol, sp.Expr] = {}
         self._laws = laws
-        self._substitution = Substitution(laws, may_jump, lambda a, b: self._race(a, b)[1])
+        self._substitution = Substitution(
+            laws, may_jump, lambda a, b: self._first_stage_chances(a, b)[1]
+        )
         self._taken, self._expand = set(taken), expand
         self._indices = [self._fresh([name], integer=True) for name in "ijl"]
         self._symbols: dict[Hashable, sp.Symbol] = {}
 
     def __call__(self, reduced: sp.Expr, region: Region) -> sp.Expr:
+        """Return the closed form, as a Piecewise if it differs within the region."""
         return self._substitution.by_cases(self.with_means(reduced), region, self._collected)
 
     def with_means(self, expr: sp.Expr) -> sp.Expr:
+        """Replace the mean of each given law by an abbreviation, or by its constant."""
         given = (time for time in self._laws if expr.has(time.mean))
         return expr.xreplace({time.mean: self._mean(time) for time in given})
 
@@ -79,6 +85,7 @@ class ClosedForms:
         return self._abbreviated(("mean", time), law.mean, [time.letters[2]])
 
     def _collected(self, expr: sp.Expr, _: Region) -> sp.Expr:
+        """Replace the atoms of stages by their sums, and collect the terms by exponential."""
         atoms = (a for a in sp.ordered(expr.atoms(LawAtom)) if a.law in self._substitution.stages)
         parts = {atom: self._of_atom(atom) for atom in sorted(atoms, key=_plainest_first)}
         names = {atom: sp.Dummy(positive=True) for atom in parts}
@@ -96,6 +103,19 @@ class ClosedForms:
         return sp.Add(*total)
 
     def _of_atom(self, atom: sp.Expr) -> _Part:
+        """Return the closed form of a tail or an overlap of Erlang laws.
+
+        Let the law have n stages, let w be `Stages.tail_weight` at the atom's order, and let a be
+        the rate times the age. Then rate^order times the tail is
+
+            exp(-a) sum over i < n of  w(n - 1 - i) a^i / i!.
+
+        In an overlap the other law has k stages, a and b are the two scaled ages at the start, and
+        p and q come from `_first_stage_chances`. Then rate^order times the overlap is
+
+            exp(-a - b) sum over i + l < n, j < k of
+                w(n - 1 - i - l) binomial(l + k - j - 1, l) p^l q^(k - j) a^i b^j / (i! j!).
+        """
         law, order = self._substitution.stages[atom.law], int(atom.order)
         is_plain = order == 0 or law.rate.is_Symbol
         rate = law.rate if is_plain else self._abbreviated(("rate", law.rate), law.rate, ["lambda"])
@@ -115,15 +135,11 @@ class ClosedForms:
             return _Part(scale, a, {sp.Sum(term, (i, 0, n - 1)): _ONE})
         if not isinstance(atom, Overlap):
             raise no_rule_for(atom, "find a closed form")
-        other, shift, slope, start = (
-            self._substitution.stages[atom.other],
-            atom.shift,
-            atom.slope,
-            atom.start,
-        )
+        other = self._substitution.stages[atom.other]
+        shift, slope, start = atom.shift, atom.slope, atom.start
         a, b = self._scaled(law.rate, shift + slope * start), self._scaled(other.rate, start)
         k = other.count
-        p, q = self._race(slope * law.rate, other.rate)
+        p, q = self._first_stage_chances(slope * law.rate, other.rate)
         scale *= q**k if b == 0 else 1
         if self._is_short(n, _ONE if b == 0 else k):
             return _Part(scale, a + b, _overlap_terms(int(n), k, order, a, b, p, q))
@@ -133,35 +149,45 @@ class ClosedForms:
         )
         term *= Stages.poisson_term(i, a) if a != 0 else 1
         term *= q ** (k - j) * Stages.poisson_term(j, b) if b != 0 else 1
-        ranges = [(l, 0, n - 1 - first), *[(i, 0, n - 1)] * (a != 0), *[(j, 0, k - 1)] * (b != 0)]
+        ranges = [(l, 0, n - 1 - first)]
+        if a != 0:
+            ranges.append((i, 0, n - 1))
+        if b != 0:
+            ranges.append((j, 0, k - 1))
         return _Part(scale, a + b, {sp.Sum(term, *ranges): _ONE})
 
     def _is_short(self, *shapes: sp.Expr) -> bool:
+        """Whether a sum over these numbers of stages is to be written out term by term."""
         terms = sp.Mul(*shapes)
         if self._expand and terms.is_number and terms * shapes[0] > MOST_TERMS_TO_EXPAND:
             raise InputError("these shapes are too large to expand; leave the sums as they are")
         return bool(terms.is_number and (self._expand or terms <= MOST_TERMS_TO_READ))
 
     def _scaled(self, rate: sp.Expr, age: sp.Expr) -> sp.Expr:
-        """An age in units of a mean stage."""
+        """Return an abbreviation for rate * age, the age in units of a mean stage."""
         if (age := sp.expand(age)) == 0:
             return age
         names = chain("abuvwyz", (f"z{number}" for number in count(1)))
         return self._abbreviated(("age", rate * age), sp.factor_terms(rate * age), names)
 
-    def _race(self, first: sp.Expr, second: sp.Expr) -> tuple[sp.Symbol, sp.Symbol]:
-        """The chances that a stage at one rate, or at the other, ends first."""
+    def _first_stage_chances(self, first: sp.Expr, second: sp.Expr) -> tuple[sp.Symbol, sp.Symbol]:
+        """Abbreviate the chances p and q = 1 - p that a stage at either rate ends first.
+
+        For the two rates, p = first / (first + second).
+        """
         p = self._abbreviated(("p", first / second), first / (first + second), ["p"])
         q = self._abbreviated(("q", first / second), second / (first + second), ["q"])
         return p, q
 
     def _abbreviated(self, meaning: Hashable, value: sp.Expr, names: Iterable[str]) -> sp.Symbol:
+        """Return the symbol for this meaning; a new one takes the first free name of `names`."""
         if meaning not in self._symbols:
             self._symbols[meaning] = self._fresh(names, real=True)
             self.abbreviations[self._symbols[meaning]] = value
         return self._symbols[meaning]
 
     def _fresh(self, names: Iterable[str], **assumptions: bool) -> sp.Symbol:
+        """Return a symbol with the first of the names that is free, and mark it as taken."""
         for name in _with_fallbacks(names):
             if name not in self._taken:
                 break
@@ -174,6 +200,7 @@ def _plainest_first(atom: sp.Expr) -> tuple[int, str]:
 
 
 def _with_fallbacks(names: Iterable[str]) -> Iterator[str]:
+    """Yield the names, and then the last of them with endless suffixes: p, p_b, p_c and so on."""
     for name in names:
         yield name
     yield from (f"{name}_{a * size}" for size in count(1) for a in ascii_lowercase[1:])
@@ -182,12 +209,16 @@ def _with_fallbacks(names: Iterable[str]) -> Iterator[str]:
 def _overlap_terms(
     n: int, k: sp.Expr, order: int, a: sp.Expr, b: sp.Expr, p: sp.Expr, q: sp.Expr
 ) -> _Polynomial:
-    ways = [int(Stages.tail_weight(stages, order)) for stages in range(n)]
+    """Write out the sum of an overlap in `ClosedForms._of_atom`, by monomials a^i b^j.
+
+    If b is zero, the common factor q^k is left to the caller.
+    """
+    tail_weights = [int(Stages.tail_weight(stages, order)) for stages in range(n)]
     powers = [p**l for l in range(n)]  # noqa: E741
     # The two scaled ages may be one symbol, so monomials can coincide.
     terms: _Polynomial = {}
     for j in range(1 if b == 0 else int(k)):
-        races = [
+        binomials = [
             comb(passed + int(k) - j - 1, passed)
             if k.is_number
             else sp.rf(k, passed) / factorial(passed)
@@ -196,19 +227,21 @@ def _overlap_terms(
         for i in range(1 if a == 0 else n):
             scale = factorial(i) * factorial(j)
             weights = (
-                _monomial(ways[n - 1 - i - m] * races[m], scale, powers[m]) for m in range(n - i)
+                _monomial(tail_weights[n - 1 - i - m] * binomials[m], scale, powers[m])
+                for m in range(n - i)
             )
             total = sp.Add(*(w for w in weights if w != 0), evaluate=n < _MANY_STAGES)
-            _include(terms, a**i * b**j, total if b == 0 else total * q ** (k - j))
+            _add_term(terms, a**i * b**j, total if b == 0 else total * q ** (k - j))
     return terms
 
 
-def _include(terms: _Polynomial, monomial: sp.Expr, coefficient: sp.Expr) -> None:
+def _add_term(terms: _Polynomial, monomial: sp.Expr, coefficient: sp.Expr) -> None:
+    """Add coefficient * monomial to a polynomial, in place."""
     terms[monomial] = terms[monomial] + coefficient if monomial in terms else coefficient
 
 
 def _monomial(top: sp.Expr | int, bottom: int, power: sp.Expr) -> sp.Expr:
-    """top / bottom * power. There may be 250,000, so SymPy is spared what it need not work out."""
+    """Return top / bottom * power, skipping SymPy's evaluation, as there may be 250,000."""
     if not isinstance(top, int):
         return top / bottom * power
     number = sp.Rational(top, bottom)
@@ -220,6 +253,7 @@ def _monomial(top: sp.Expr | int, bottom: int, power: sp.Expr) -> sp.Expr:
 
 
 def _multiplied_out(expr: sp.Expr, parts: Mapping[sp.Dummy, _Part]) -> list[_Part]:
+    """Expand an expression into one part for each term. `parts` gives its symbols' values."""
     found = []
     for term in sp.Add.make_args(sp.expand(expr, power_base=False, power_exp=False)):
         constant, atoms = term.as_independent(*parts, sp.exp, as_Add=False)
@@ -237,7 +271,10 @@ def _multiplied_out(expr: sp.Expr, parts: Mapping[sp.Dummy, _Part]) -> list[_Par
 
 
 def _joined(parts: Iterable[_Part], shared_decay: sp.Expr) -> sp.Expr:
-    """One bracket for each exponential, with its common factors in front."""
+    """Add the parts with one bracket for each exponential, and common factors in front.
+
+    The sum is divided by exp(-shared_decay).
+    """
     groups: dict[sp.Expr, dict[sp.Expr, list[tuple[sp.Expr, _Polynomial]]]] = defaultdict(dict)
     for part in parts:
         number, factor = part.factor.as_coeff_Mul()
@@ -250,7 +287,7 @@ def _joined(parts: Iterable[_Part], shared_decay: sp.Expr) -> sp.Expr:
             terms: _Polynomial = {}
             for number, polynomial in scaled:
                 for monomial, coefficient in polynomial.items():
-                    _include(
+                    _add_term(
                         terms,
                         monomial,
                         coefficient if number == lead else number / lead * coefficient,

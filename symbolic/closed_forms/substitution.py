@@ -24,10 +24,11 @@ class _Undetermined(Exception):
 
 
 class Substitution:
-    """`stages` names each run of stages that has been met by a time of its own.
+    """Puts the given laws into normal forms.
 
-    `share(a, b)` writes b / (a + b). Only if formulas `may_jump` does it matter to which case a
-    boundary belongs.
+    Each Erlang piece that it meets gets a random time of its own, and `stages` maps those times to
+    their pieces. `share(a, b)` writes b / (a + b). Only if formulas `may_jump` does it matter to
+    which case a boundary belongs.
     """
 
     def __init__(
@@ -41,20 +42,26 @@ class Substitution:
         self.stages: dict[RandomTime, Stages] = {}
 
     def by_cases(self, reduced: sp.Expr, region: Region, finish: _Finish) -> sp.Expr:
-        """The normal form in atoms of stages, passed through `finish` in each case."""
+        """Rewrite a normal form in atoms of Erlang pieces, and apply `finish` to the result.
+
+        Where the result depends on a sign that the region does not fix, the region is split, and
+        the cases are returned as a Piecewise.
+        """
         try:
-            put = self._put_in(reduced, region)
-            if put.has(sp.Heaviside):
-                return self._by_steps(put, region, finish)
-            return finish(put, region)
+            substituted = self._substituted(reduced, region)
+            if substituted.has(sp.Heaviside):
+                return self._by_steps(substituted, region, finish)
+            return finish(substituted, region)
         except _Undetermined as undetermined:
             (form,) = undetermined.args
         inside, outside = (self.by_cases(reduced, region.where(f), finish) for f in (form, -form))
         return _either(inside, sp.Le(*sides_of(form), evaluate=False), outside)
 
     def _by_steps(self, reduced: sp.Expr, region: Region, finish: _Finish) -> sp.Expr:
-        """Split on the sign of one step's argument. A step has a value of its own on its boundary,
-        so that is a case too."""
+        """Split on the sign of one Heaviside step's argument.
+
+        A step has a value of its own where its argument is zero, so that is a case too.
+        """
         steps = reduced.atoms(sp.Heaviside)
         form = next(iter(sp.ordered(steps))).args[0]
         ratios = {step: r for step in steps if (r := sp.cancel(step.args[0] / form)).is_number}
@@ -72,7 +79,8 @@ class Substitution:
                 result = _either(beyond, sp.Lt(*sides_of(side), evaluate=False), result)
         return result
 
-    def _put_in(self, expr: sp.Expr, region: Region) -> sp.Expr:
+    def _substituted(self, expr: sp.Expr, region: Region) -> sp.Expr:
+        """Rewrite every atom of an expression. Raises _Undetermined if that needs a split."""
         atoms = sp.ordered(expr.atoms(LawAtom))
         return expr.xreplace({atom: self._atom(atom, region) for atom in atoms})
 
@@ -84,12 +92,14 @@ class Substitution:
         raise no_rule_for(atom, "find a closed form")
 
     def _tail(self, tail: Tail, region: Region) -> sp.Expr:
+        """Write a tail as the weighted sum of its pieces' tails, or leave it if there is none."""
         pieces = self._pieces_of(tail.law)
         if pieces is None or (tail.order < 0 and any(isinstance(p, PointMass) for _, p in pieces)):
             return tail
         return sp.Add(*(w * self._tail_of(p, tail.order, tail.age, region) for w, p in pieces))
 
     def _overlap(self, overlap: Overlap, region: Region) -> sp.Expr:
+        """Write an overlap as a sum over pairs of pieces, or leave it if that is not possible."""
         pieces, others = self._pieces_of(overlap.law), self._pieces_of(overlap.other)
         masses = [(w, piece.at) for w, piece in others or () if isinstance(piece, PointMass)]
         if others and len(masses) == len(others):
@@ -100,7 +110,7 @@ class Substitution:
                 * Tail(overlap.law, overlap.order, overlap.shift + overlap.slope * x)
                 for w, x in masses
             )
-            return self._put_in(sp.Add(*tails), region)
+            return self._substituted(sp.Add(*tails), region)
         if pieces is None or others is None or overlap.order < -1:
             return overlap
         pairs = [
@@ -121,7 +131,10 @@ class Substitution:
         )
 
     def _pieces_of(self, law: sp.Expr) -> Pieces | None:
-        """A law, which may be discounted, as weighted pieces. A discounted flat piece is none."""
+        """Return a law, which may be discounted, as weighted pieces.
+
+        Returns None if it has no pieces, or if a flat piece would be discounted.
+        """
         time, rate = time_and_rate(law)
         if (pieces := self._pieces.get(time)) is None or rate == 0:
             return pieces
@@ -137,7 +150,7 @@ class Substitution:
         return tuple(discounted)
 
     def _time_for(self, piece: Piece) -> RandomTime:
-        """A time whose law is just that piece."""
+        """Return a random time whose law is just that piece."""
         time = RandomTime(f"piece {piece}")
         self._pieces[time] = ((sp.S.One, piece),)
         if isinstance(piece, Stages):
@@ -145,6 +158,7 @@ class Substitution:
         return time
 
     def _tail_of(self, piece: Piece, order: sp.Integer, age: sp.Expr, region: Region) -> sp.Expr:
+        """Return the tail of one piece: an atom for stages, and otherwise a polynomial."""
         age = sp.expand(age)
         if isinstance(piece, Stages):
             tail = Tail if _holds(age, region) else below_zero
@@ -159,26 +173,27 @@ class Substitution:
         )
 
     def _step(self, form: sp.Expr, region: Region) -> sp.Expr:
-        """1 where form >= 0, else 0."""
+        """Return 1 where form >= 0, else 0; as a Heaviside step if formulas may jump."""
         if self._may_jump:
             return sp.Heaviside(sp.expand(form), 1)
         return sp.Integer(_holds(form, region))
 
     def _overlap_of(self, piece: Piece, other: Piece, overlap: Overlap, region: Region) -> sp.Expr:
-        """The overlap with these two pieces for its laws."""
+        """Return the overlap with `piece` in place of its law, and `other` of its other law."""
         order, shift, slope, power = overlap.order, overlap.shift, overlap.slope, overlap.power
         x = sp.Dummy("x", real=True)
         start = overlap.start if _holds(overlap.start, region) else sp.S.Zero
 
         def integral(integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+            """Integrate x^power integrand from low to high, or return 0 if high < low."""
             if high is not sp.oo and not _holds(high - low, region):
                 return sp.S.Zero
             primitive = antiderivative(x**power * integrand, x)
             last = 0 if high is sp.oo else primitive.xreplace({x: high})
-            return self._put_in(last - primitive.xreplace({x: low}), region)
+            return self._substituted(last - primitive.xreplace({x: low}), region)
 
         def younger_than(limit: sp.Expr, integrand: sp.Expr) -> sp.Expr:
-            """The integral over those x at which the tail's age is below a limit."""
+            """Integrate over those x >= start at which the tail's age is below a limit."""
             crossing = sp.expand((limit - shift) / slope)
             if slope > 0:
                 return integral(integrand, start, crossing)
@@ -197,16 +212,18 @@ class Substitution:
         density = self._time_for(other).pdf(x)
         if not isinstance(piece, Stages):
             ramps = piece.ramps(int(order))
-            return sp.Add(*(younger_than(e, c * (e - age) ** k * density) for c, e, k in ramps))
-        time, birth = self._time_for(piece), sp.expand(-shift / slope)
+            return sp.Add(
+                *(younger_than(r.end, r.height * (r.end - age) ** r.power * density) for r in ramps)
+            )
+        time, x_at_age_zero = self._time_for(piece), sp.expand(-shift / slope)
         weight, longer = other.times_a_power(power)
-        is_born_at_the_start = _holds(shift + slope * start, region)
-        unborn = sp.S.Zero
-        if slope < 0 or not is_born_at_the_start:
-            unborn = younger_than(sp.S.Zero, below_zero(time, order, age) * density)
+        age_starts_nonnegative = _holds(shift + slope * start, region)
+        negative_ages = sp.S.Zero
+        if slope < 0 or not age_starts_nonnegative:
+            negative_ages = younger_than(sp.S.Zero, below_zero(time, order, age) * density)
         if slope > 0:
-            low = start if is_born_at_the_start else birth
-            return unborn + weight * Overlap(
+            low = start if age_starts_nonnegative else x_at_age_zero
+            return negative_ages + weight * Overlap(
                 time, order, shift, slope, self._time_for(longer), 0, low
             )
         first, last = (
@@ -214,13 +231,13 @@ class Substitution:
                 piece, int(order), overlap.age_at(at), slope, longer, at,
                 lambda stages, t: self._time_for(stages).pdf(t),
             )
-            for at in (start, birth)
+            for at in (start, x_at_age_zero)
         )  # fmt: skip
-        return unborn + weight * (last - first) if is_born_at_the_start else unborn
+        return negative_ages + weight * (last - first) if age_starts_nonnegative else negative_ages
 
 
 def _either(value: sp.Expr, condition: sp.Basic, otherwise: sp.Expr) -> sp.Expr:
-    """The value where the condition holds, else the other; as one flat Piecewise."""
+    """Return the value where the condition holds and else the other, as one flat Piecewise."""
     if value == otherwise:
         return value
     later = otherwise.args if isinstance(otherwise, sp.Piecewise) else [(otherwise, True)]
