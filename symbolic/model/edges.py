@@ -7,6 +7,7 @@ second = first, second = infinity and first = 0. Each edge is one policy.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -87,8 +88,7 @@ def excess_over_never(model: Model, gain: sp.Expr, outlay: sp.Expr) -> sp.Expr:
     What the two have in common cancels exactly, so a maximum far in the tail keeps its digits.
     """
     if growth := growth_of(model):
-        gain_growth, outlay_growth = growth
-        return sp.expand(gain * outlay_growth - outlay * gain_growth) / (outlay * outlay_growth)
+        return sp.expand(gain * growth.outlay - outlay * growth.gain) / (outlay * growth.outlay)
     never = dict.fromkeys(model.decisions.values(), sp.oo)
     try:
         gain_limit, outlay_limit = (
@@ -101,8 +101,15 @@ def excess_over_never(model: Model, gain: sp.Expr, outlay: sp.Expr) -> sp.Expr:
     return (extra_gain * outlay_limit - extra_outlay * gain_limit) / (outlay * outlay_limit)
 
 
+class Growth(NamedTuple):
+    """The coefficients of the highest power of the decision in the gain and in the outlay."""
+
+    gain: sp.Expr
+    outlay: sp.Expr
+
+
 @lru_cache(maxsize=64)
-def growth_of(model: Model) -> tuple[sp.Expr, sp.Expr] | None:
+def growth_of(model: Model) -> Growth | None:
     """Return (a, b) such that gain ~ a t^n and outlay ~ b t^n as the one decision t grows.
 
     Here n >= 1 is the highest power with which either grows, so a or b may be zero. Returns None if
@@ -123,7 +130,7 @@ def growth_of(model: Model) -> tuple[sp.Expr, sp.Expr] | None:
         return None
     degree = max(sp.degree(part, t) for part in asymptotes)
     gain, outlay = asymptotes
-    return gain.coeff(t, degree), outlay.coeff(t, degree)
+    return Growth(gain.coeff(t, degree), outlay.coeff(t, degree))
 
 
 @lru_cache(maxsize=64)

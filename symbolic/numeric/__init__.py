@@ -1,1 +1,1 @@
-"""Values, optima and certificates in ball arithmetic, and simulation."""
+"""Values and roots of normal forms in ball arithmetic, certified or estimated; and simulation."""

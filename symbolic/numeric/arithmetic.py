@@ -12,18 +12,23 @@ from symbolic.numeric.reals import Unresolved
 
 
 def rational(number: sp.Expr) -> fmpq:
+    """Convert a SymPy rational to FLINT's. Raises Unresolved for any other number."""
     if not number.is_Rational:
         raise Unresolved(f"{number} is not a rational number")
     return fmpq(number.p, number.q)
 
 
 def exact(number: fmpq) -> sp.Rational:
+    """Convert a FLINT rational to SymPy's."""
     return sp.Rational(int(number.p), int(number.q))
 
 
 def compute(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any]) -> Any:
-    """Sums, products and whole powers are done here and the rest by `leaf`. `known` has the
-    symbols' values, and gains each part that is worked out."""
+    """Evaluate an expression in the arithmetic of the values in `known`.
+
+    Sums, products and whole powers are done here, and every other node by `leaf`. `known` starts
+    with the symbols' values, and each part that is worked out is added to it.
+    """
     value = known.get(expr)
     if value is None:
         if expr.is_Rational:

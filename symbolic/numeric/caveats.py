@@ -1,4 +1,4 @@
-"""What stands between an optimum and its certificate, and which other choices are as good.
+"""Reasons why an optimum is not certified, and other choices that are just as good.
 
 These are plain records. `write/optimum_notes.py` puts them into words.
 """
@@ -16,6 +16,7 @@ RoughDecisions: TypeAlias = tuple[Decimal, ...]
 
 
 def point_text(at: RoughDecisions) -> str:
+    """Write decisions for a message, as in "(512.3, inf)"."""
     return f"({', '.join('inf' if time.is_infinite() else f'{time:g}' for time in at)})"
 
 
@@ -25,7 +26,7 @@ class Doubt:
 
 @dataclass(frozen=True)
 class SearchedBySampling(Doubt):
-    """The laws need quadrature, and the slope was looked at on a grid."""
+    """The laws need quadrature, so the slope's sign was only sampled on a grid of ages."""
 
 
 @dataclass(frozen=True)
@@ -88,13 +89,15 @@ class ZeroCost(Doubt):
 
 @dataclass(frozen=True)
 class BesideAJump(Doubt):
-    """The choice lies a hair's breadth from a line on which the criterion jumps."""
+    """The choice lies just beside a line on which the criterion jumps, and not on it."""
 
     at: RoughDecisions
 
 
 @dataclass(frozen=True)
 class TooCloseToRank(Doubt):
+    """Neither of two choices could be shown to be better, nor the two to be equally good."""
+
     first: RoughDecisions
     second: RoughDecisions
 
@@ -105,6 +108,8 @@ class Tie:
 
 @dataclass(frozen=True)
 class EqualChoices(Tie):
+    """Two choices are proved to be equally good."""
+
     first: RoughDecisions
     second: RoughDecisions
 

@@ -1,4 +1,4 @@
-"""What the optimiser and the prover need from a way of putting numbers to normal forms."""
+"""The interface through which the optimiser and the prover get numbers for normal forms."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from symbolic.numeric.roots import Root
 
 @dataclass(frozen=True)
 class Beside:
-    """The limit at a knot from below (side -1) or above (side 1)."""
+    """A one-sided limit at a knot: from below (side -1) or from above (side 1)."""
 
     knot: fmpq
     side: int
@@ -26,10 +26,11 @@ Point = Mapping[sp.Symbol, Place]
 
 @dataclass
 class Stretch:
-    """A range of one decision, up to None for infinity, on which a ratio is smooth.
+    """An interval of one decision on which a ratio is smooth, with the signs of its slope.
 
-    `first` and `last` are the signs of its slope just inside the ends, and `roots` its
-    sign changes.
+    `high` is None for infinity. `first` and `last` are the slope's signs just inside the two ends,
+    and are zero if the ratio is constant. `roots` are the slope's sign changes, and `doubts` say
+    why some may be missing.
     """
 
     low: fmpq
@@ -41,16 +42,23 @@ class Stretch:
 
     @property
     def middle(self) -> fmpq | None:
-        return self.high and (self.low + self.high) / 2
+        """The midpoint, or None if the interval has no upper end."""
+        return None if self.high is None else (self.low + self.high) / 2
 
 
 class Evaluator(Protocol):
-    """Concrete laws and costs."""
+    """Computes normal forms at concrete laws and costs."""
 
     rigour: Rigour
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
-        """A normal form at finite decisions, of which at most one is not a plain number."""
+        """Return a normal form's value at finite decisions.
+
+        At most one of them may be a root or a one-sided limit; the others are fractions.
+        """
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
-        """Where gain / outlay rises and falls, from t = 0 on. The outlay is positive."""
+        """Find where gain / outlay rises and falls for t >= 0, given a positive outlay.
+
+        Returns one stretch for each interval between knots, in order.
+        """

@@ -1,4 +1,8 @@
-"""The decisions at which a formula may have a corner or a jump, given its laws' knots."""
+"""The decisions at which a formula may have a corner or a jump.
+
+A knot of a law is an age at which its survival function is not smooth. A formula has a knot
+wherever the argument of one of its atoms meets such an age.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -19,7 +23,10 @@ def knots_in(
     values: Mapping[sp.Symbol, fmpq],
     law_knots: Callable[[RandomTime], list[fmpq]],
 ) -> list[fmpq]:
-    """The positive t at which the formulas may have a corner or a jump."""
+    """List in order the positive t at which the formulas may have a corner or a jump.
+
+    `values` gives every other symbol, and `law_knots` gives the knots of a time's law.
+    """
     times, costs = _inputs(formulas, t)
     knots = tuple((time, tuple(law_knots(time))) for time in times)
     return _crossings(formulas, t, tuple((cost, values[cost]) for cost in costs), knots)
@@ -29,7 +36,10 @@ def knots_in(
 def _inputs(
     formulas: tuple[sp.Expr, ...], t: sp.Symbol
 ) -> tuple[list[RandomTime], list[sp.Symbol]]:
-    """All that the knots depend on. Most rows of a table agree in these."""
+    """Return the times and symbols on which the knots depend.
+
+    They are the key of the cache, and most rows of a table agree in them.
+    """
     atoms = sp.Tuple(*_moving_atoms(formulas, (t,)))
     return [*atoms.atoms(RandomTime)], [*variables(atoms) - {t}]
 
@@ -41,19 +51,24 @@ def _crossings(
     values: tuple[tuple[sp.Symbol, fmpq], ...],
     knots: tuple[tuple[RandomTime, tuple[fmpq, ...]], ...],
 ) -> list[fmpq]:
+    """Solve each form of `knot_forms` for t, and return the positive solutions in order."""
     known: dict[sp.Expr, Any] = {**dict(values), t: fmpq_poly([0, 1])}
-    forms = zero_at_a_knot(formulas, (t,), lambda form: line(form, known), dict(knots).__getitem__)
+    forms = knot_forms(formulas, (t,), lambda form: line(form, known), dict(knots).__getitem__)
     crossings = (-form[0] / form[1] for form in forms if form[1])
     return sorted({knot for knot in crossings if knot > 0})
 
 
-def zero_at_a_knot(
+def knot_forms(
     formulas: tuple[sp.Expr, ...],
     moving: tuple[sp.Symbol, ...],
     as_form: Callable[[sp.Expr], Any],
     law_knots: Callable[[RandomTime], Sequence[Any]],
 ) -> Iterator[Any]:
-    """Linear forms, one of which vanishes wherever the formulas are not smooth."""
+    """Yield linear forms, one of which vanishes wherever the formulas are not smooth.
+
+    Only atoms that depend on the `moving` symbols count. `as_form` converts an atom's argument to
+    the caller's kind of form.
+    """
 
     def knots(law: sp.Expr) -> Sequence[Any]:
         return law_knots(time_and_rate(law)[0])
@@ -66,7 +81,10 @@ def zero_at_a_knot(
 
 
 def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
-    """An argument of an atom, as a polynomial of degree at most one in the moving variable."""
+    """Evaluate an atom's argument to a + b t, where `known` maps t to the polynomial variable.
+
+    Raises Unresolved if the argument is not linear.
+    """
     value = compute(expr, rational, known)
     if not isinstance(value, fmpq | fmpq_poly) or (value := fmpq_poly(value)).degree() > 1:
         raise Unresolved(f"the argument {expr} is not linear")
@@ -77,5 +95,6 @@ def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
 def _moving_atoms(
     formulas: tuple[sp.Expr, ...], moving: tuple[sp.Symbol, ...]
 ) -> tuple[sp.Expr, ...]:
+    """Return the atoms and steps in the formulas that depend on the `moving` symbols."""
     atoms = sp.Tuple(*formulas).atoms(LawAtom, sp.Heaviside)
     return tuple(atom for atom in atoms if atom.has(*moving))

@@ -35,10 +35,11 @@ def _never_known(_: fmpq) -> bool:
 
 @dataclass(frozen=True)
 class Real:
-    """`enclose(bits)` gives a ball that shrinks as the bits grow; `equals` is True only if proved.
+    """A real number that can be enclosed in a ball as tightly as asked.
 
-    The digits of an estimated enclosure are confirmed at a second precision. `spare_bits` is how
-    much precision cancellation may cost before giving up.
+    `enclose(bits)` gives a ball that shrinks as the bits grow. `equals(fraction)` is True only if
+    equality is proved. `spare_bits` is how much precision may be added, to overcome cancellation,
+    before giving up. The digits of an estimated enclosure are confirmed at a second precision.
     """
 
     enclose: Callable[[int], arb]
@@ -55,11 +56,12 @@ class Real:
         return self.rigour is Rigour.PROVED
 
     def ball(self, bits: int) -> arb:
+        """Enclose the number at this working precision."""
         with working(bits):
             return self.enclose(bits)
 
     def sign(self) -> int | None:
-        """None if the number cannot be told from zero."""
+        """Return -1, 0 or 1; or None if the number is neither told from zero nor proved zero."""
         for attempt, bits in enumerate(rising(64 if self.is_proved else 16, self.spare_bits)):
             if (sign := sign_of(self.ball(bits))) is not None:
                 return sign
@@ -68,7 +70,11 @@ class Real:
         return None
 
     def rounded(self, digits: int) -> Decimal:
-        """The nearest decimal of that many significant digits; a tie goes to the even one."""
+        """Return the nearest decimal with that many significant digits.
+
+        A number that is exactly halfway goes to the even one. Raises Unresolved if the rounding
+        cannot be decided.
+        """
         earlier = None
         needed = int(digits * 3.3220) + (24 if self.is_proved else 12)
         for attempt, bits in enumerate(
@@ -82,6 +88,10 @@ class Real:
         raise Unresolved("it cannot be told from zero, or from a tie between two roundings")
 
     def _rounded(self, ball: arb, digits: int, try_exact: bool) -> Decimal | None:
+        """Return the decimal to which the whole ball rounds, or None if there is none.
+
+        With `try_exact`, also test whether the number is exactly zero or exactly halfway.
+        """
         sign = sign_of(ball)
         if sign == 0 or (sign is None and try_exact and self.equals(fmpq(0))):
             return Decimal(0)
@@ -119,6 +129,7 @@ class Rounding:
         return rounded
 
     def or_none(self, number: Real | None) -> Decimal | None:
+        """Round a number, or return None if it is missing or cannot be rounded."""
         with suppress(Unresolved):
             return None if number is None else self(number)
         return None

@@ -18,7 +18,7 @@ from symbolic.numeric.reals import Real, Unresolved
 def evaluator_for(
     laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, sp.Expr]
 ) -> Evaluator:
-    """The exact evaluator wherever the laws allow it."""
+    """Return the certifying evaluator if every law has pieces, else the estimating one."""
     numbers = {symbol: rational(value) for symbol, value in values.items()}
     is_exact = all(law.pieces for law in laws.values())
     return (CertifyingEvaluator if is_exact else EstimatingEvaluator)(laws, numbers)
@@ -27,7 +27,10 @@ def evaluator_for(
 def value_at(
     scenario: Scenario, evaluator: Evaluator, formula: sp.Expr, decisions: Sequence[sp.Expr]
 ) -> Real:
-    """Decisions are exact numbers or infinite."""
+    """Return the value of a formula of the model at decisions that are rational or infinite.
+
+    Raises Unresolved if the formula has no limit there.
+    """
     try:
         reduced = scenario.reduced_at(formula, decisions)
     except NotReducible as reason:

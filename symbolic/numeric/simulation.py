@@ -30,9 +30,11 @@ def estimate(
     cycles: int,
     seed: int,
 ) -> list[Estimate | None]:
-    """Each formula from sample means, with its error by the delta method.
+    """Estimate each formula from the sample means of that many simulated cycles.
 
-    None stands for a formula that is not made of means over one cycle at these decisions.
+    The standard error is by the delta method: sqrt(g' C g / cycles), for the formula's gradient g
+    in the means and the rewards' covariance C. The result is None for a formula that is not made of
+    means over one cycle, or is not finite at these decisions.
     """
     model = scenario.cycle
     times = {s: sp.Float(_NEVER) if at is sp.oo else at
@@ -61,6 +63,8 @@ def estimate(
 
 
 def _unfolded(formula: sp.Expr, model: Model) -> sp.Expr:
+    """Replace each quantity by its definition, and each law's mean by Expected(time)."""
+
     def definition(call: AppliedUndef) -> sp.Expr:
         quantity = model.quantity(call.name)
         finite = (sp.Float(_NEVER) if value is sp.oo else value for value in call.args)
@@ -78,7 +82,7 @@ def _moments(
     cycles: int,
     seed: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The rewards' sample means and covariance."""
+    """Simulate the cycles in batches, and return the rewards' sample means and covariance."""
     generator = np.random.default_rng(seed)
     laws = scenario.distributions
     extremes = {

@@ -1,4 +1,8 @@
-"""The choices that may be best along an edge, and how two of them compare."""
+"""The choices that may be best along an edge, and how two of them compare.
+
+The function to maximise is always gain / outlay. A place `at` on an edge is a fraction, a root, a
+one-sided limit, or None for infinity.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,9 +24,12 @@ from symbolic.precision import rising, sign_of, simplest_in, working
 
 @dataclass(eq=False)
 class Candidate:
-    """A choice of decisions. `value` gives any formula of the model there, and `decisions` the
-    choice itself, with None for infinity. `excess` is what it gains over never acting, and a
-    `caveat` why it could not be certified as the best."""
+    """A choice of decisions that may be the best.
+
+    `decisions` is the choice itself, with None for infinity, and `value` gives any formula of the
+    model there. `excess` is its gain / outlay minus that of never acting. If it was found on an
+    `edge`, it lies `at` that place. A `caveat` says why it cannot be certified as the best.
+    """
 
     policy: Policy
     decisions: list[Real | None]
@@ -41,7 +48,7 @@ class Candidate:
         return self.decisions[0] is None
 
     def is_at(self, other: "Candidate") -> bool:
-        """Whether both are one choice, as where two edges meet or two climbs find one peak."""
+        """Whether both are one choice, as where two edges meet or two searches agree."""
         return (self.policy is INTERIOR or self.at == other.at) and self.roughly == other.roughly
 
     @property
@@ -51,7 +58,10 @@ class Candidate:
 
 
 def local_maxima(stretches: Sequence[Stretch], may_jump: bool) -> list[Place | None]:
-    """Where the function may be greatest. Infinity comes first, so that it wins a tie."""
+    """List the places at which a function with these slopes may be greatest.
+
+    If it `may_jump`, zero and every knot are included. Infinity comes first, so that it wins a tie.
+    """
     found: list[Place | None] = [None] if stretches[-1].last >= 0 else []
     if may_jump or stretches[0].first <= 0:
         found.append(stretches[0].low)
@@ -61,7 +71,10 @@ def local_maxima(stretches: Sequence[Stretch], may_jump: bool) -> list[Place | N
 
 
 def near_knots(stretches: Sequence[Stretch]) -> Iterator[tuple[Place, fmpq]]:
-    """Where a function that jumps at a knot may be greatest, each with that knot."""
+    """Yield (place, knot) for each place beside a knot that a jump may make the best.
+
+    It is a one-sided limit toward which the function rises, or the middle of a constant stretch.
+    """
     for stretch in stretches:
         if stretch.first < 0:
             yield Beside(stretch.low, 1), stretch.low
@@ -72,6 +85,7 @@ def near_knots(stretches: Sequence[Stretch]) -> Iterator[tuple[Place, fmpq]]:
 
 
 def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
+    """Build the candidate at a place on an edge."""
     if at is None:
         position = None
     elif isinstance(at, Root):
@@ -114,7 +128,7 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
 
 
 def compare(first: Candidate, second: Candidate) -> int | None:
-    """1 if the first is better, -1 if the second is, 0 for a proved tie, and None if unknown."""
+    """Return 1 if the first is better, -1 if the second is, 0 for a proved tie, else None."""
     a, b = first.excess, second.excess
     for bits in rising(24, 2088) if a.is_proved and b.is_proved else rising(32, 144):
         with working(bits):

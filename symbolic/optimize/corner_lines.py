@@ -1,6 +1,6 @@
 """The lines between two policies along which a criterion may have a corner or a jump.
 
-A climb cannot settle on a peak there, so each is searched as an edge of its own.
+Newton's method cannot settle on a maximum there, so each is searched as an edge of its own.
 """
 
 from collections.abc import Iterator
@@ -11,21 +11,25 @@ import sympy as sp
 from symbolic.calculus.times import RandomTime
 from symbolic.model.edges import INTERIOR, Edge
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.knots import zero_at_a_knot
+from symbolic.numeric.knots import knot_forms
 
-_HAIR = sp.Rational(1, 10**40)
+_OFFSET = sp.Rational(1, 10**40)  # The relative distance that stands for a one-sided limit.
 
 
 @dataclass(frozen=True)
-class Ridge:
-    """An edge whose variable runs from 0 to `length`. It lies on a line, or `is_beside` one."""
+class CornerLine:
+    """A line to search, as an edge whose variable runs from 0 to `length`.
+
+    If it `is_beside` a jump, it runs parallel to the true line at a tiny distance.
+    """
 
     edge: Edge
     length: sp.Expr
     is_beside: bool
 
 
-def ridges_of(scenario: Scenario) -> Iterator[Ridge]:
+def corner_lines(scenario: Scenario) -> Iterator[CornerLine]:
+    """Yield each corner line, and a line on either side of it if the criterion may jump."""
     model, laws = scenario.cycle, scenario.distributions
     first, second = model.decisions.values()
     formulas = sp.Tuple(*map(model.reduce, (model.criterion.gain, model.criterion.outlay)))
@@ -33,7 +37,7 @@ def ridges_of(scenario: Scenario) -> Iterator[Ridge]:
     def knots(time: RandomTime) -> list[sp.Expr]:
         return [sp.S.Zero, *laws[time].knots]
 
-    forms = zero_at_a_knot(
+    forms = knot_forms(
         (formulas,), (first, second), lambda form: form.xreplace(scenario.values), knots
     )
     may_jump = model.conditions and (
@@ -41,16 +45,19 @@ def ridges_of(scenario: Scenario) -> Iterator[Ridge]:
     )
     lines = {_line(sp.expand(form), first, second) for form in forms}
     for start, direction, length in sp.ordered(filter(None, lines)):
-        across = sp.Matrix([1, 1] if direction[0] == 0 else [0, 1]) * _HAIR * (sum(start) or 1)
+        across = sp.Matrix([1, 1] if direction[0] == 0 else [0, 1]) * _OFFSET * (sum(start) or 1)
         for side in (0, -1, 1) if may_jump else (0,):
             at = sp.Matrix(start) + side * across + first * sp.Matrix(direction)
-            yield Ridge(
+            yield CornerLine(
                 Edge(model, INTERIOR, first, {first: at[0], second: at[1]}), length, bool(side)
             )
 
 
 def _line(form: sp.Expr, first: sp.Symbol, second: sp.Symbol) -> sp.Tuple | None:
-    """Where form = 0 strictly within 0 < first < second: a start, a direction and a length."""
+    """Return (start, direction, length) of the line form = 0 within 0 < first < second.
+
+    Returns None if the line does not pass through the inside of that region.
+    """
     a, b, c = form.coeff(first), form.coeff(second), form.xreplace({first: 0, second: 0})
     if b == 0:
         return sp.Tuple((-c / a, -c / a), (0, 1), sp.oo) if a * c < 0 else None

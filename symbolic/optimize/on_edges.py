@@ -1,4 +1,4 @@
-"""The best choice along each policy's edge: among its peaks, corners and ends.
+"""The best choice along each policy's edge, among its local maxima, corners and ends.
 
 With a certifying evaluator, all of this is proof.
 """
@@ -22,8 +22,11 @@ from symbolic.optimize.candidates import Candidate, compare, local_maxima, near_
 
 @dataclass
 class Optimum:
-    """`turns` has each policy's stationary points, with True for a peak. `doubts` are the reasons
-    why the result is not proved, and `ties` the other choices proved just as good."""
+    """The result of a search: the `best` choice, the best of each policy, and never acting.
+
+    `stationary_points` pairs each with True for a local maximum of gain / outlay. `doubts` are the
+    reasons why the result is not proved, and `ties` the other choices that are just as good.
+    """
 
     best: Candidate
     never: Candidate
@@ -34,10 +37,13 @@ class Optimum:
 
 
 def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
-    """Each policy's best choice and stationary points. The overall `best` is left to the caller."""
+    """Find each policy's best choice and stationary points.
+
+    The overall `best` is left to the caller.
+    """
     require_positive_outlay(scenario, evaluator, in_the_limit=True)
     model = scenario.cycle
-    if (growth := growth_of(model)) and evaluator.value(growth[1], {}).sign() != 1:
+    if (growth := growth_of(model)) and evaluator.value(growth.outlay, {}).sign() != 1:
         raise InputError(
             f"the {model.criterion.outlay_name} per cycle must grow with the decision as fast "
             "as the rest of the criterion does; raise the cost of waiting"
@@ -61,14 +67,14 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
             on_roots[at] if isinstance(at, Root) else on_edge(edge, evaluator, at)
             for at in local_maxima(stretches, may_jump=bool(model.conditions))
         ]
-        candidates += _past_jumps(edge, evaluator, stretches) if model.conditions else ()
+        candidates += _beside_jumps(edge, evaluator, stretches) if model.conditions else ()
         if edge.variable.is_positive:
             candidates = _without_zero(candidates, edge, evaluator, stretches[0])
         best = optimum.best_of[edge.policy.name] = best_among(candidates, optimum)
         optimum.ties += [
             caveats.FlatRange(edge.policy, edge.variable, flat.low, flat.high)
             for flat in stretches
-            if flat.first == 0 and _is_level_with(best, on_edge(edge, evaluator, flat.middle))
+            if flat.first == 0 and _neither_is_better(best, on_edge(edge, evaluator, flat.middle))
         ]
     return optimum
 
@@ -76,7 +82,11 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
 def require_positive_outlay(
     scenario: Scenario, evaluator: Evaluator, in_the_limit: bool = False
 ) -> None:
-    """A ratio has poles, and no meaningful optimum, unless its denominator stays positive."""
+    """Raise InputError unless the outlay is positive along every edge.
+
+    Otherwise the criterion has poles, and no meaningful optimum. The outlay may tend to zero at
+    infinity, unless it must be positive `in_the_limit` too.
+    """
     require_solvable(scenario.cycle)
     criterion, may_jump = scenario.cycle.criterion, bool(scenario.cycle.conditions)
     for edge in edges_of(scenario.cycle):
@@ -89,7 +99,7 @@ def require_positive_outlay(
                 symbols = ", ".join(symbol.name for symbol in scenario.model.decisions.values())
                 raise InputError(
                     f"the {criterion.outlay_name} per cycle must be positive, but it is "
-                    f"{_short(outlay.rounded(7)) if sign else 0} at ({symbols}) = "
+                    f"{_number_text(outlay.rounded(7)) if sign else 0} at ({symbols}) = "
                     f"{caveats.point_text(lowest.roughly)}; raise a cost, or lower a credit such "
                     "as the salvage value"
                 )
@@ -98,7 +108,11 @@ def require_positive_outlay(
 def _without_zero(
     candidates: list[Candidate], edge: Edge, evaluator: Evaluator, start: Stretch
 ) -> list[Candidate]:
-    """A decision that is declared positive can only approach zero."""
+    """Take zero from the candidates of a decision that is declared positive.
+
+    If the criterion improves toward zero, the limit there is added with a caveat. If it is constant
+    from zero on, a point inside that stretch is added.
+    """
     above_zero = Beside(start.low, 1)
     kept = [c for c in candidates if c.at is None or c.at not in (start.low, above_zero)]
     if start.first < 0:
@@ -109,22 +123,25 @@ def _without_zero(
     return [*kept, on_edge(edge, evaluator, start.middle)] if is_flat else kept
 
 
-def _past_jumps(edge: Edge, evaluator: Evaluator, stretches: Sequence[Stretch]) -> list[Candidate]:
+def _beside_jumps(
+    edge: Edge, evaluator: Evaluator, stretches: Sequence[Stretch]
+) -> list[Candidate]:
+    """List the places beside knots that are strictly better than the knots themselves."""
     pairs = ([on_edge(edge, evaluator, at) for at in pair] for pair in near_knots(stretches))
     return [near for near, knot in pairs if compare(near, knot) == 1]
 
 
 def best_among(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
-    """The best candidate; how it stands to its equals is added to the optimum's notes."""
+    """Return the best candidate, and add its ties and undecided comparisons to `optimum`."""
     best, *rivals = sorted(candidates, key=lambda candidate: not candidate.is_never)
-    level: list[tuple[Candidate, int | None]] = []
+    not_worse: list[tuple[Candidate, int | None]] = []
     for rival in rivals:
         order = compare(rival, best)
         if order == 1:
-            best, level = rival, []
+            best, not_worse = rival, []
         elif order != -1 and not rival.is_at(best):
-            level.append((rival, order))
-    for rival, order in level:
+            not_worse.append((rival, order))
+    for rival, order in not_worse:
         if order == 0:
             optimum.ties.append(caveats.EqualChoices(best.roughly, rival.roughly))
         else:
@@ -132,9 +149,10 @@ def best_among(candidates: Sequence[Candidate], optimum: Optimum) -> Candidate:
     return best
 
 
-def _is_level_with(first: Candidate, second: Candidate) -> bool:
+def _neither_is_better(first: Candidate, second: Candidate) -> bool:
+    """Whether neither candidate can be shown to be the better."""
     return compare(first, second) in (0, None)
 
 
-def _short(number: Decimal) -> str:
+def _number_text(number: Decimal) -> str:
     return f"{number.normalize():f}" if abs(number.adjusted()) < 15 else f"{number:g}"

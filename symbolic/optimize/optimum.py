@@ -4,19 +4,19 @@ from symbolic.model.edges import is_best_on_an_edge
 from symbolic.model.scenario import Scenario
 from symbolic.numeric import caveats
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.optimize.between_policies import on_hills, on_ridges
+from symbolic.optimize.between_policies import corner_candidates, smooth_candidates
 from symbolic.optimize.on_edges import Optimum, best_among, search_edges
 
 
 def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
-    """The result is proved exactly if it has no doubts."""
+    """Search every edge, and between them if needed. The result is proved if it has no doubts."""
     model, optimum = scenario.cycle, search_edges(scenario, evaluator)
     finalists = list(optimum.best_of.values())
     if not is_best_on_an_edge(model):
         optimum.doubts.append(caveats.MayLieBetweenPolicies())
-        inside = on_hills(scenario, evaluator)
-        optimum.stationary_points += [(peak, True) for peak in inside]
-        finalists += [*inside, *on_ridges(scenario, evaluator)]
+        inside = smooth_candidates(scenario, evaluator)
+        optimum.stationary_points += [(maximum, True) for maximum in inside]
+        finalists += [*inside, *corner_candidates(scenario, evaluator)]
     optimum.best = best_among(finalists, optimum)
     first = next(iter(model.decisions.values()))
     if first.is_positive and optimum.best.roughly[0] == 0:

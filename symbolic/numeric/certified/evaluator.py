@@ -1,4 +1,8 @@
-"""Normal forms at exact laws: values enclosed and stationary points found, with proof."""
+"""Values and stationary points of normal forms, with proof, for laws that have pieces.
+
+Between two knots such a normal form is a ratio of exponential polynomials in the decision t. A
+`probe` is any value of t in that interval, and selects the formulas that hold on it.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping
@@ -26,6 +30,8 @@ _SPARE_BITS_AT_A_ROOT = 1 << 13
 
 
 class CertifyingEvaluator:
+    """An `Evaluator` that computes exactly, and rounds only at the end, in balls."""
+
     rigour = Rigour.PROVED
 
     def __init__(
@@ -38,26 +44,34 @@ class CertifyingEvaluator:
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         fixed = {symbol: at for symbol, at in point.items() if isinstance(at, fmpq)}
         if len(fixed) == len(point):
-            top, bottom = (self._folded(part, fixed, ZERO) for part in as_fraction(reduced))
-            if not bottom:
+            numerator, denominator = (
+                self._as_exp_poly(part, fixed, ZERO) for part in as_fraction(reduced)
+            )
+            if not denominator:
                 raise Unresolved("it divides by zero")
-            return _ratio(top, bottom, lambda _: arb(0), lambda: ZERO)
+            return _ratio(numerator, denominator, lambda _: arb(0), lambda: ZERO)
         ((t, at),) = ((symbol, at) for symbol, at in point.items() if symbol not in fixed)
-        probe = _inside(*self._smooth_around(at, reduced, t, fixed))
+        probe = _inside(*self._interval_around(at, reduced, t, fixed))
         moving = {**fixed, t: fmpq_poly([0, 1])}
-        top, bottom = (self._folded(part, moving, probe) for part in as_fraction(reduced))
+        numerator, denominator = (
+            self._as_exp_poly(part, moving, probe) for part in as_fraction(reduced)
+        )
         if isinstance(at, Beside):
-            return _ratio(top, bottom, lambda _: arb(at.knot), lambda: at.knot)
-        return _ratio(top, bottom, at.ball, at.rational, _SPARE_BITS_AT_A_ROOT)
+            return _ratio(numerator, denominator, lambda _: arb(at.knot), lambda: at.knot)
+        return _ratio(numerator, denominator, at.ball, at.rational, _SPARE_BITS_AT_A_ROOT)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
         knots = self._knots((gain, outlay), t, {})
         stretches = []
         for low, high in zip([ZERO, *knots], [*knots, None], strict=True):
             probe = _inside(low, high)
-            top, bottom = (self._folded(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay))
-            slope = top.derivative() * bottom - top * bottom.derivative()
-            signs = isolate(slope, low, high, partial(_turns_at_most_once, top, bottom))
+            numerator, denominator = (
+                self._as_exp_poly(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay)
+            )
+            slope = numerator.derivative() * denominator - numerator * denominator.derivative()
+            signs = isolate(
+                slope, low, high, partial(_has_at_most_one_stationary_point, numerator, denominator)
+            )
             doubts: list[Doubt] = [RootsTooClose(t, near) for near, _ in signs.unsettled]
             stretches.append(Stretch(low, high, signs.first, signs.last, signs.roots, doubts))
         return stretches
@@ -65,9 +79,10 @@ class CertifyingEvaluator:
     def _knots(self, formulas: tuple[sp.Expr, ...], t: sp.Symbol, fixed: Point) -> list[fmpq]:
         return knots_in(formulas, t, {**self._values, **fixed}, lambda x: self._laws[x].knots)
 
-    def _smooth_around(
+    def _interval_around(
         self, at: Root | Beside, reduced: sp.Expr, t: sp.Symbol, fixed: Point
     ) -> tuple[fmpq, fmpq | None]:
+        """Return the interval between knots that holds a root or a one-sided limit."""
         knots = self._knots((reduced,), t, fixed)
         if isinstance(at, Beside):
             index = (bisect_right if at.side > 0 else bisect_left)(knots, at.knot)
@@ -78,7 +93,8 @@ class CertifyingEvaluator:
             index = bisect_left(knots, (at.low + at.high) / 2)
         return [ZERO, *knots][index], [*knots, None][index]
 
-    def _folded(self, expr: sp.Expr, point: Mapping[sp.Symbol, Any], probe: fmpq) -> ExpPoly:
+    def _as_exp_poly(self, expr: sp.Expr, point: Mapping[sp.Symbol, Any], probe: fmpq) -> ExpPoly:
+        """Convert a normal form to the exponential polynomial that it is near the probe."""
         key = f"{probe} {[(symbol.name, str(at)) for symbol, at in point.items()]}"
         if key not in self._known:
             self._known[key] = {**self._values, **point}
@@ -86,6 +102,7 @@ class CertifyingEvaluator:
         return ExpPoly.of(compute(expr, partial(self._atom, known, probe), known))
 
     def _atom(self, known: dict[sp.Expr, Any], probe: fmpq, atom: sp.Expr) -> ExpPoly | fmpq:
+        """Return the exact value of one atom, exponential or step near the probe."""
         if isinstance(atom, Tail):
             return self._law(atom.law, known).tail(int(atom.order), line(atom.age, known), probe)
         if isinstance(atom, Overlap):
@@ -103,6 +120,7 @@ class CertifyingEvaluator:
         raise Unresolved(f"there is no exact rule for {atom}")
 
     def _law(self, law: sp.Expr, known: dict[sp.Expr, Any]) -> PiecewiseLaw:
+        """Return the piecewise law of a time, or of a discounted time."""
         if law not in self._laws:
             time, rate = time_and_rate(law)
             self._laws[law] = self._laws[time].discounted(line(rate, known)[0])
@@ -110,32 +128,43 @@ class CertifyingEvaluator:
 
 
 def _inside(low: fmpq, high: fmpq | None) -> fmpq:
+    """Return a point strictly between low and high, where None stands for infinity."""
     return low + 1 if high is None else (low + high) / 2
 
 
 def _ratio(
-    top: ExpPoly,
-    bottom: ExpPoly,
+    numerator: ExpPoly,
+    denominator: ExpPoly,
     where: Callable[[int], arb],
     exactly_where: Callable[[], fmpq | None],
     spare_bits: int = Real.spare_bits,
 ) -> Real:
+    """Return numerator(t) / denominator(t) as a real number.
+
+    `where(bits)` encloses t, and `exactly_where()` gives t if it is a known fraction.
+    """
+
     def enclose(bits: int) -> arb:
         t = where(bits)
-        return top.ball(t) / bottom.ball(t)
+        return numerator.ball(t) / denominator.ball(t)
 
     def equals(value: fmpq) -> bool:
-        difference = top - bottom * value
+        difference = numerator - denominator * value
         return not difference or ((t := exactly_where()) is not None and not difference.at(t))
 
     return Real(enclose, Rigour.PROVED, equals, spare_bits)
 
 
-def _turns_at_most_once(gain: ExpPoly, outlay: ExpPoly) -> bool:
-    """Slope / outlay' has the derivative outlay (gain' / outlay')', so it is monotone if
-    that is."""
-    more_gain, more_outlay = gain.derivative(), outlay.derivative()
-    if not more_outlay or more_outlay.sign_changes() != 0:
+def _has_at_most_one_stationary_point(gain: ExpPoly, outlay: ExpPoly) -> bool:
+    """Whether gain / outlay is shown to have at most one stationary point for t > 0.
+
+    With slope = gain' outlay - gain outlay', the derivative of slope / outlay' is outlay (gain' /
+    outlay')'. So it is enough that outlay' keeps its sign and gain' / outlay' is monotone.
+    """
+    marginal_gain, marginal_outlay = gain.derivative(), outlay.derivative()
+    if not marginal_outlay or marginal_outlay.sign_changes() != 0:
         return False
-    bending = more_gain.derivative() * more_outlay - more_gain * more_outlay.derivative()
-    return bending.sign_changes() == 0
+    ratio_slope = (
+        marginal_gain.derivative() * marginal_outlay - marginal_gain * marginal_outlay.derivative()
+    )
+    return ratio_slope.sign_changes() == 0

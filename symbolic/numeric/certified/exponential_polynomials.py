@@ -18,7 +18,11 @@ _MOST_BITS = 1 << 20
 
 
 class ExpPoly:
-    """A sum of terms P(t) exp(offset - rate t), each given as (rate, offset, P)."""
+    """A sum of terms P(t) exp(offset - rate t), each given as (rate, offset, P).
+
+    Terms of equal rate and offset are merged, unless the caller says that they `are_distinct`. The
+    sum is falsy exactly if it is zero.
+    """
 
     __slots__ = ("_balls", "terms")
 
@@ -28,10 +32,12 @@ class ExpPoly:
 
     @classmethod
     def of(cls, value: "ExpPoly | fmpq_poly | fmpq | int") -> "ExpPoly":
+        """Convert a number or a polynomial; an exponential polynomial is returned as it is."""
         return value if isinstance(value, ExpPoly) else cls([(ZERO, ZERO, fmpq_poly(value))], True)
 
     @classmethod
     def exp(cls, line: fmpq_poly) -> "ExpPoly":
+        """Return exp(a + b t) for the line a + b t."""
         return cls([(-line[1], line[0], fmpq_poly(1))])
 
     def __bool__(self) -> bool:
@@ -64,23 +70,27 @@ class ExpPoly:
         return ExpPoly([(rate, a, p.derivative() - rate * p) for rate, a, p in self.terms], True)
 
     def antiderivative(self) -> "ExpPoly":
+        """Return an antiderivative, which vanishes at infinity if every rate is positive."""
         return ExpPoly(
             (rate, a, -resolvent(poly, rate, fmpq(1), [fmpq(1)]) if rate else poly.integral())
             for rate, a, poly in self.terms
         )
 
     def at(self, line: fmpq_poly | fmpq) -> "ExpPoly":
-        """The exact value at a number, or along a line in t."""
+        """Substitute a number, or a line a + b t, for t. The result is exact."""
         line = fmpq_poly(line)
         if line.is_gen():
             return self
         return ExpPoly(
-            (rate * line[1], offset - rate * line[0], along(poly, line))
+            (rate * line[1], offset - rate * line[0], composed(poly, line))
             for rate, offset, poly in self.terms
         )
 
     def by_rate(self) -> list[tuple[fmpq, arb_poly]]:
-        """One polynomial a rate, slowest first, to the working precision or better."""
+        """List each rate, smallest first, with the sum of its P exp(offset) in balls.
+
+        The balls have at least the working precision.
+        """
         if self._balls[0] < ctx.prec:
             groups: list[tuple[fmpq, arb_poly]] = []
             with working(bits := ctx.prec + 128):
@@ -93,13 +103,14 @@ class ExpPoly:
         return self._balls[1]
 
     def ball(self, t: arb, over: fmpq = ZERO) -> arb:
-        """The value at t, divided by exp(-over t)."""
+        """Enclose the value at t, divided by exp(-over t)."""
         total = arb(0)
         for rate, poly in self.by_rate():
             total += poly(t) if rate == over else poly(t) * (t * (over - rate)).exp()
         return total
 
     def sign_at(self, t: fmpq) -> int:
+        """Return the proved sign at t. Raises Unresolved if it needs too much precision."""
         for attempt, bits in enumerate(rising(64, _MOST_BITS)):
             with working(bits):
                 if (sign := sign_of(self.ball(arb(t)))) is not None:
@@ -108,22 +119,28 @@ class ExpPoly:
                 return 0
         raise Unresolved("a sign is hidden by too much cancellation")
 
-    def vanishing(self, t: fmpq) -> tuple[int, int]:
-        """How many derivatives vanish at t, and the sign of the next. The function is not zero."""
+    def order_of_zero(self, t: fmpq) -> tuple[int, int]:
+        """Return the order of the zero at t, and the sign of the first nonzero derivative.
+
+        The order is 0 where there is no zero. The function must not be zero everywhere.
+        """
         order, derivative = 0, self
         while not (sign := derivative.sign_at(t)):
             order, derivative = order + 1, derivative.derivative()
         return order, sign
 
-    def leading(self) -> "ExpPoly":
-        """The coefficient of the term that outlasts all others."""
+    def dominant_coefficient(self) -> "ExpPoly":
+        """Return the coefficient of the term t^n exp(-rate t) that dominates as t grows."""
         slowest = min(rate for rate, _, _ in self.terms)
         kept = [(offset, poly) for rate, offset, poly in self.terms if rate == slowest]
         degree = max(poly.degree() for _, poly in kept)
         return ExpPoly((ZERO, offset, fmpq_poly(poly[degree])) for offset, poly in kept)
 
     def sign_changes(self) -> int | None:
-        """A bound on the positive roots from the coefficients' signs alone, where there is one."""
+        """Bound the number of positive roots by the coefficients' signs, or return None.
+
+        There is no root if all signs agree. With a single rate, Descartes' rule of signs applies.
+        """
         with working(64):
             groups = self.by_rate()
             signs = [s for _, poly in groups for s in map(sign_of, poly.coeffs()) if s != 0]
@@ -133,6 +150,7 @@ class ExpPoly:
 
 
 def _merged(terms: Iterable[Term]) -> Iterable[Term]:
+    """Add up the polynomials of terms that have the same rate and offset."""
     # Text hashes much faster than a fraction does.
     merged: dict[str, Term] = {}
     for rate, offset, poly in terms:
@@ -141,22 +159,26 @@ def _merged(terms: Iterable[Term]) -> Iterable[Term]:
     return merged.values()
 
 
-def along(poly: fmpq_poly, line: fmpq_poly) -> fmpq_poly:
+def composed(poly: fmpq_poly, line: fmpq_poly) -> fmpq_poly:
+    """Return the composition poly(line(t)), for a line of degree at most one."""
     if line.is_gen():
         return poly
     return poly(line) if line.degree() > 0 else fmpq_poly(poly(line[0]))
 
 
 def derivatives(poly: fmpq_poly) -> Iterator[fmpq_poly]:
+    """Yield a polynomial and then each of its derivatives, until they are zero."""
     while poly:
         yield poly
         poly = poly.derivative()
 
 
 def resolvent(poly: fmpq_poly, rate: fmpq, slope: fmpq, weights: list[fmpq]) -> fmpq_poly:
-    """The sum over j of weights[j] (rate - slope D)^-(j+1) applied to a polynomial; D is d/dt.
+    """Return the sum over j of weights[j] (rate - slope D)^-(j+1) poly, where D is d/dt.
 
-    With coefficients scaled by factorials D is a shift, so the whole is one multiplication.
+    For instance, (rate - D)^-1 P is the Q for which -Q exp(-rate t) is an antiderivative of P
+    exp(-rate t). With coefficients scaled by factorials D is a shift, so the whole sum is one
+    multiplication of polynomials.
     """
     size = poly.length()
     # In powers of z = slope D / rate, each 1 / (1 - z) is a running sum.

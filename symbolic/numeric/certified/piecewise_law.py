@@ -17,7 +17,7 @@ from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.certified.exponential_polynomials import (
     ZERO,
     ExpPoly,
-    along,
+    composed,
     derivatives,
     resolvent,
 )
@@ -27,19 +27,27 @@ MAX_EXACT_BITS = 4 * 10**8
 
 
 class PiecewiseLaw:
-    """Piece i of the density lies between knots i - 1 and i; masses[i] sits at knot i."""
+    """A law with point masses at its knots, and an exponential polynomial as density between.
+
+    density[i] holds between knots i - 1 and i, and masses[i] is the probability of knot i.
+    """
 
     def __init__(self, knots: list[fmpq], density: list[ExpPoly], masses: list[ExpPoly]) -> None:
         self.knots, self.masses = knots, masses
         self._tails = {-1: density}
 
     def discounted(self, rate: fmpq) -> "PiecewiseLaw":
+        """Return the law with its density and masses multiplied by exp(-rate t)."""
         weight = ExpPoly.exp(fmpq_poly([0, -rate]))
         masses = [mass * weight.at(k) for k, mass in zip(self.knots, self.masses, strict=True)]
         return PiecewiseLaw(self.knots, [piece * weight for piece in self._tails[-1]], masses)
 
     def tail(self, order: int, line: fmpq_poly, probe: fmpq) -> ExpPoly:
-        """At a knot the survival function counts the mass there, and a density is the next one."""
+        """Return S_order(line(t)), where S_-1 is the density and S_k' = -S_(k-1).
+
+        At a knot the survival function includes the mass there, and a density is the one to its
+        right.
+        """
         find = bisect_right if order < 0 else bisect_left
         index = find(self.knots, line(probe))
         return self._pieces(order)[index].at(line)
@@ -48,7 +56,7 @@ class PiecewiseLaw:
         self, order: int, shift: fmpq_poly, slope: fmpq,
         other: "PiecewiseLaw", power: int, start: fmpq_poly, probe: fmpq,
     ) -> ExpPoly:  # fmt: skip
-        """The integral of x^power tail(shift + slope x) over the other law, from start on."""
+        """Return E[X^power S_order(shift + slope X); X >= start], for X of the `other` law."""
         if order < 0 and any(self.masses):
             raise Unresolved("a constant time has no density")
         total = ExpPoly()
@@ -70,6 +78,11 @@ class PiecewiseLaw:
         return total
 
     def _pieces(self, order: int) -> list[ExpPoly]:
+        """Return the tail of this order on each interval between knots.
+
+        Above the density, each piece gets the constant that joins it to the next; the survival
+        function also steps by the mass at the knot.
+        """
         if order not in self._tails:
             if order < 0:
                 self._tails[order] = [p.derivative() * -1 for p in self._pieces(order + 1)]
@@ -85,16 +98,18 @@ class PiecewiseLaw:
 
 @lru_cache(maxsize=16)
 def piecewise_law(law: Distribution) -> PiecewiseLaw:
-    """For a law that has `pieces`, with numbers for its parameters."""
+    """Convert a law that has `pieces`, and rational numbers for its parameters."""
     pieces = law.pieces or ()
     knots = sorted({ZERO, *(rational(knot) for _, piece in pieces for knot in piece.knots)})
     density, masses = [ExpPoly()] * (len(knots) + 1), [ExpPoly()] * len(knots)
     for share, piece in pieces:
-        weight, (first, *last) = rational(share), [knots.index(rational(k)) for k in piece.knots]
+        weight = rational(share)
+        indices = [knots.index(rational(knot)) for knot in piece.knots]
+        first, last = indices[0], indices[-1]
         if isinstance(piece, PointMass):
             masses[first] += weight
         elif isinstance(piece, Flat):
-            for index in range(first + 1, last[0] + 1):
+            for index in range(first + 1, last + 1):
                 density[index] += weight / rational(piece.high - piece.low)
         else:
             own = _density_of(piece) * weight
@@ -103,7 +118,7 @@ def piecewise_law(law: Distribution) -> PiecewiseLaw:
 
 
 def _density_of(stages: Stages) -> ExpPoly:
-    """rate^n t^(n-1) exp(-rate t) / (n - 1)!, for n stages."""
+    """Return the Erlang density rate^n t^(n-1) exp(-rate t) / (n - 1)! of n stages."""
     count, rate = int(stages.count), rational(stages.rate)
     if count**2 * rate.height_bits() > MAX_EXACT_BITS:
         raise InputError(f"erlang: at shape {count} this rate has too many digits; round it")
@@ -114,8 +129,10 @@ def _density_of(stages: Stages) -> ExpPoly:
 def _integral_from(
     x: fmpq_poly, inner: ExpPoly, shift: fmpq_poly, slope: fmpq, density: ExpPoly
 ) -> ExpPoly:
-    """Minus an antiderivative of inner(shift + slope x) density(x), which vanishes if they
-    decay."""
+    """Return minus an antiderivative of inner(shift + slope x) density(x), at the line x.
+
+    If the product decays, that is its integral from x to infinity.
+    """
     argument = shift + slope * x
     terms = []
     for inner_rate, inner_offset, p in inner.terms:
@@ -129,12 +146,15 @@ def _integral_from(
 def _by_parts(
     p: fmpq_poly, argument: fmpq_poly, slope: fmpq, q: fmpq_poly, x: fmpq_poly, rate: fmpq
 ) -> fmpq_poly:
-    """Minus an antiderivative of p(argument) q(x) exp(-rate x), without the exponential."""
-    weights = [along(derivative, x) for derivative in derivatives(q)]
+    """Return R such that -R exp(-rate x) is an antiderivative of p(argument) q(x) exp(-rate x).
+
+    By parts, R is the sum over j of q^(j)(x) (rate - slope D)^-(j+1) p, with D the derivative of p.
+    """
+    weights = [composed(derivative, x) for derivative in derivatives(q)]
     if rate and x.degree() < 1:
-        return along(resolvent(p, rate, slope, [weight[0] for weight in weights]), argument)
+        return composed(resolvent(p, rate, slope, [weight[0] for weight in weights]), argument)
     total = fmpq_poly()
     for weight in weights:
         p = resolvent(p, rate, slope, [fmpq(1)]) if rate else -p.integral() / slope
-        total += weight * along(p, argument)
+        total += weight * composed(p, argument)
     return total

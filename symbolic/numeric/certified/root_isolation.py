@@ -17,9 +17,9 @@ _MOST_BITS = 1 << 14
 
 @dataclass
 class Signs:
-    """A function's sign just inside each end of a range, and where it changes in between.
+    """A function's sign just inside each end of a range, and its sign changes in between.
 
-    `unsettled` holds the stretches on which the roots could not be counted.
+    `unsettled` holds the intervals on which the roots could not be counted.
     """
 
     first: int
@@ -31,17 +31,18 @@ class Signs:
 def isolate(
     f: ExpPoly, low: fmpq, high: fmpq | None, at_most_one: Callable[[], bool] = lambda: False
 ) -> Signs:
-    """The signs of f between low and high, or from low on.
+    """Bracket every sign change of f between low and high, where None stands for infinity.
 
-    `at_most_one` is a dearer test for a single root, tried where the coefficients' signs fail.
+    `at_most_one` is a costlier proof that there is at most one root. It is tried where the signs of
+    the coefficients do not show that.
     """
     if not f:
         return Signs(0, 0)
-    low_order, first = f.vanishing(low)
+    low_order, first = f.order_of_zero(low)
     if high is None:
-        high_order, last = 0, f.leading().sign_at(fmpq(0))
+        high_order, last = 0, f.dominant_coefficient().sign_at(fmpq(0))
     else:
-        high_order, last = f.vanishing(high)
+        high_order, last = f.order_of_zero(high)
         last *= (-1) ** high_order
     signs = Signs(first, last)
     if f.sign_changes() in (0, 1) or at_most_one():
@@ -62,12 +63,13 @@ def _root(f: ExpPoly, low: fmpq, high: fmpq, sign_before: int) -> Root:
     return Root(lambda t, _: f.ball(arb(t), slowest), low, high, sign_before, is_zero_at)
 
 
-def _sizes(poly: arb_poly) -> arb_poly:
+def _absolute_coefficients(poly: arb_poly) -> arb_poly:
+    """Return the polynomial whose coefficients are upper bounds on the absolute values of these."""
     return arb_poly([c.abs_upper() for c in poly.coeffs()])
 
 
 def _last_root_bound(f: ExpPoly, low: fmpq) -> fmpq:
-    """An age from which the dominant term outweighs all that oppose it."""
+    """Return an age beyond which f has no root, as its dominant term outweighs the rest."""
     for bits in rising(64, 1 << 20):
         with working(bits):
             (slowest, main), *faster = f.by_rate()
@@ -75,15 +77,15 @@ def _last_root_bound(f: ExpPoly, low: fmpq) -> fmpq:
         if sign := sign_of(main[degree]):
             break
     with working(64):
-        against = arb_poly([0 if c * sign > 0 else c.abs_upper() for c in main.coeffs()])
-        rivals = [(rate - slowest, _sizes(poly)) for rate, poly in faster]
-        # From here on every rival falls, relative to the dominant term.
-        ages = [(poly.degree() - degree) / gap for gap, poly in rivals]
-        scale = 1 / (slowest or (rivals[-1][0] if rivals else fmpq(1)))
+        opposing = arb_poly([0 if c * sign > 0 else c.abs_upper() for c in main.coeffs()])
+        faster_terms = [(rate - slowest, _absolute_coefficients(poly)) for rate, poly in faster]
+        # From here on every faster term falls, relative to the dominant term.
+        ages = [(poly.degree() - degree) / gap for gap, poly in faster_terms]
+        scale = 1 / (slowest or (faster_terms[-1][0] if faster_terms else fmpq(1)))
         bound = max([2 * low, scale, *ages])
         for doublings in count():
             t = arb(bound)
-            rest = sum((poly(t) * (-gap * t).exp() for gap, poly in rivals), against(t))
+            rest = sum((poly(t) * (-gap * t).exp() for gap, poly in faster_terms), opposing(t))
             if abs(main[degree]) * t**degree > rest:
                 break
             bound *= 2 ** (1 + doublings // 4)
@@ -91,7 +93,11 @@ def _last_root_bound(f: ExpPoly, low: fmpq) -> fmpq:
 
 
 def _subdivide(f: ExpPoly, signs: Signs, low: fmpq, high: fmpq, zeros: dict[fmpq, int]) -> None:
-    """Halve until each stretch is free of roots or monotone. `zeros` has the ends' orders."""
+    """Bisect until each interval has at most one root, and add the roots to `signs`.
+
+    `zeros` gives the order of the zero of f at each end of the range. An interval that reaches the
+    limits on the work is recorded as unsettled.
+    """
     pending = [(low, high, signs.first, signs.last)]
     for tried in count():
         if not pending:
@@ -116,7 +122,12 @@ def _subdivide(f: ExpPoly, signs: Signs, low: fmpq, high: fmpq, zeros: dict[fmpq
 
 
 def _has_at_most_one_root(f: ExpPoly, a: fmpq, b: fmpq, zeros: dict[fmpq, int]) -> bool:
-    """Whether one of the first two terms of a Taylor model outweighs all later ones."""
+    """Whether a Taylor model proves that f has no root in (a, b), or is monotone there.
+
+    There is no root if its constant term outweighs all others, and f is monotone, up to a positive
+    factor, if the same holds for its derivative. At an end where f is zero, the series is taken
+    about that end, and its vanishing terms are skipped.
+    """
     middle, radius, skipped = (a + b) / 2, (b - a) / 2, 0
     for end in (a, b):
         if order := zeros.get(end):
@@ -126,12 +137,12 @@ def _has_at_most_one_root(f: ExpPoly, a: fmpq, b: fmpq, zeros: dict[fmpq, int]) 
         with working(bits):
             series, remainder = _taylor_model(f, middle, radius, terms)
             value, slope, *rest = [abs(series[i]) for i in range(skipped, terms)]
-            curving = sum(c * (i + 2) for i, c in enumerate(rest))
+            higher_slopes = sum(c * (i + 2) for i, c in enumerate(rest))
             if value > slope + sum(rest) + remainder:
                 return True
-            if not skipped and slope > curving + remainder * terms:
+            if not skipped and slope > higher_slopes + remainder * terms:
                 return True
-            margin = (value - slope - sum(rest)).max(arb(0) if skipped else slope - curving)
+            margin = (value - slope - sum(rest)).max(arb(0) if skipped else slope - higher_slopes)
             if margin <= 0:
                 return False
             if not remainder * terms < margin.rad():
@@ -144,8 +155,11 @@ def _has_at_most_one_root(f: ExpPoly, a: fmpq, b: fmpq, zeros: dict[fmpq, int]) 
 
 
 def _taylor_model(f: ExpPoly, middle: fmpq, radius: fmpq, terms: int) -> tuple[arb_poly, arb]:
-    """A series in h, and a bound on its error for |h| <= 1, of f(middle + radius h) times a
-    positive function that cancels its growth there."""
+    """Return a series in h for f(middle + radius h), and a bound on its error for |h| <= 1.
+
+    The function is first multiplied by a positive exponential that cancels its growth there. That
+    keeps its roots, and makes the series converge sooner.
+    """
     m, r = arb(middle), arb(radius)
     groups = [(rate, poly, poly(arb_poly([m, r]))) for rate, poly in f.by_rate()]
     slowest = groups[0][0]
@@ -159,7 +173,7 @@ def _taylor_model(f: ExpPoly, middle: fmpq, radius: fmpq, terms: int) -> tuple[a
             exponential.append(exponential[-1] * speed / i)
         series += (shifted.truncate(terms) * arb_poly(exponential)).truncate(terms)
         # Cauchy's bound, on the best of a few circles.
-        sizes = _sizes(poly)
+        sizes = _absolute_coefficients(poly)
         bounds = (
             (weight * sizes(m + r * R) * arb(abs(speed) * R).exp() / arb(R) ** terms).upper()
             for R in (2, 8, 64, 1 << 12, 1 << 32)
@@ -169,7 +183,10 @@ def _taylor_model(f: ExpPoly, middle: fmpq, radius: fmpq, terms: int) -> tuple[a
 
 
 def _growth(groups: list[tuple[fmpq, arb_poly, arb_poly]], weights: list[arb], r: fmpq) -> fmpq:
-    """Roughly the logarithmic slope in h of the largest term. Any number would be sound."""
+    """Estimate the logarithmic derivative in h of the largest term, on an interval of radius r.
+
+    It only steers the Taylor model: any number would be sound.
+    """
     sized = [
         (weight * (abs(shifted[0]) + abs(shifted[1])), rate, shifted)
         for (rate, _, shifted), weight in zip(groups, weights, strict=True)

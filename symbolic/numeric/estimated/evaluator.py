@@ -29,8 +29,8 @@ from symbolic.numeric.estimated.overlaps import overlap
 from symbolic.numeric.estimated.slope_scan import SPARE_BITS, Scanner
 from symbolic.numeric.estimated.slope_terms import (
     adds_delays,
+    asymptotic_slope,
     is_a_plain_density,
-    own_scales,
     slope_terms,
 )
 from symbolic.numeric.estimated.tails import EstimatedLaw
@@ -43,7 +43,7 @@ from symbolic.precision import centre, log2, sign_of, working
 _GUARD_BITS = 16
 
 
-class _Head(LawFunction):
+class _PartialOverlap(LawFunction):
     """The part of an overlap's integral from its start up to x = `end`."""
 
     overlap = Field()
@@ -51,6 +51,8 @@ class _Head(LawFunction):
 
 
 class EstimatingEvaluator:
+    """An `Evaluator` for any laws. Each is kept as its weighted mixture components."""
+
     rigour = Rigour.ESTIMATED
 
     def __init__(
@@ -89,14 +91,15 @@ class EstimatingEvaluator:
         return Real(enclose, self.rigour, equals, spare_bits=SPARE_BITS)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
-        more_gain, more_outlay = (slope_terms(f, t) for f in (gain, outlay))
+        gain_terms, outlay_terms = (slope_terms(f, t) for f in (gain, outlay))
 
-        def pulls(age: fmpq, bits: int) -> tuple[arb, arb]:
+        def slope_parts(age: fmpq, bits: int) -> tuple[arb, arb]:
+            """Return (up, down): the sum of the slope's positive terms, and minus the rest."""
             top, bottom, *slopes = self.balls(
-                (gain, outlay, *more_gain, *more_outlay), {t: age}, bits
+                (gain, outlay, *gain_terms, *outlay_terms), {t: age}, bits
             )
-            terms = [slope * bottom for slope in slopes[: len(more_gain)]]
-            terms += [-slope * top for slope in slopes[len(more_gain) :]]
+            terms = [slope * bottom for slope in slopes[: len(gain_terms)]]
+            terms += [-slope * top for slope in slopes[len(gain_terms) :]]
             up = sum((term for term in terms if not term.mid() < 0), arb(0))
             return up, -sum((term for term in terms if term.mid() < 0), arb(0))
 
@@ -105,27 +108,29 @@ class EstimatingEvaluator:
 
         knots = knots_in((gain, outlay), t, self._values, law_knots)
         lives, *delays = ([law for _, law in parts] for parts in self._laws.values())
-        terms = [term for term in (*more_gain, *more_outlay) if term != 0]
+        terms = [term for term in (*gain_terms, *outlay_terms) if term != 0]
         if len(terms) == 1 and not knots and is_a_plain_density(terms[0], t):
             with working(64):
-                up, down = pulls(lives[0].rough_quantile(0), 64)
+                up, down = slope_parts(lives[0].rough_quantile(0), 64)
                 sign = sign_of(up - down)
             if sign:
                 return [Stretch(fmpq(0), None, sign, sign)]
-        is_added = adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
+        delays_are_added = adds_delays(sp.Tuple(gain, outlay), t, next(iter(self._laws)))
         all_delays = [law for laws in delays for law in laws]
-        own_ages, final_sign = self._far_behaviour(gain, outlay, t)
-        return Scanner(pulls, t, lives, all_delays, is_added, own_ages, final_sign).over(knots)
+        extra_ages, final_sign = self._far_behaviour(gain, outlay, t)
+        return Scanner(
+            slope_parts, t, lives, all_delays, delays_are_added, extra_ages, final_sign
+        ).over(knots)
 
     def _far_behaviour(
         self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol
     ) -> tuple[list[fmpq], int | None]:
-        """Ages that the laws' quantiles may be far from, and the slope's final sign if known.
+        """Return further ages to sample, and the slope's sign at infinity if it is known.
 
-        The ages lie around the roots of the polynomial that the slope tends to, and around the
-        time scale of each exponential.
+        The ages lie around the roots of the polynomial that the slope tends to, and around the time
+        scale of each exponential. The laws' quantiles may be far from both.
         """
-        coefficients, rates = own_scales(gain, outlay, t)
+        coefficients, rates = asymptotic_slope(gain, outlay, t)
         scales = [1 / abs(rate) for r in rates if (rate := line(r, dict(self._values))[0])]
         ages = [scale * fmpq(2) ** power for scale in scales for power in (-3, 0, 3, 6)]
         if not coefficients:
@@ -140,7 +145,7 @@ class EstimatingEvaluator:
     def balls(
         self, formulas: tuple[sp.Expr, ...], point: Mapping[sp.Symbol, fmpq | arb], bits: int
     ) -> list[arb]:
-        """Values that share their atoms."""
+        """Enclose several formulas at one point, computing each of their atoms only once."""
         bits += self._bits_lost_to_discounting
         with working(bits + _GUARD_BITS + self._bits_lost_to_age(point)) as precision:
             # Text hashes much faster than a fraction does.
@@ -153,7 +158,7 @@ class EstimatingEvaluator:
             return [arb(compute(formula, leaf, known)) for formula in formulas]
 
     def _limit(self, reduced: sp.Expr, point: Point) -> Real:
-        """A one-sided limit: the value at the knot itself, if nothing there can jump."""
+        """Return a one-sided limit, which is the value at the knot if nothing can jump there."""
         laws = [law for time in reduced.atoms(RandomTime) for _, law in self._laws[time]]
         has_a_density = any(atom.order < 0 for atom in reduced.atoms(LawAtom))
         if not (has_a_density or reduced.has(sp.Heaviside) or any(x.is_a_point_mass for x in laws)):
@@ -162,16 +167,17 @@ class EstimatingEvaluator:
                 if (value := self.value(reduced, knots)).ball(32).is_finite():
                     return value
         smooth = [law for law in laws if not law.is_a_point_mass]
-        enclose = partial(self._approached, reduced, point, smooth)
+        enclose = partial(self._limit_from_nearby, reduced, point, smooth)
         return Real(enclose, self.rigour, spare_bits=SPARE_BITS)
 
-    def _approached(
+    def _limit_from_nearby(
         self, reduced: sp.Expr, point: Point, laws: list[EstimatedLaw], bits: int
     ) -> arb:
-        """A one-sided limit, from two values far closer to the knot than the precision.
+        """Estimate a one-sided limit from the values 2^-bits and 2^(-2 bits) from the knot.
 
-        A law of small shape may still have most of its mass within the closer step. The error is
-        the change between the steps, scaled by that mass over the mass between them.
+        The distances are relative, unless the knot is zero. A law of small shape may still have
+        most of its mass within the shorter one. So the error is the change between the two values,
+        scaled by that mass over the mass between them.
         """
 
         def near(closeness: int) -> arb:
@@ -193,7 +199,7 @@ class EstimatingEvaluator:
 
     @cached_property
     def _bits_lost_to_discounting(self) -> int:
-        """A discounted length is (1 - exp(-delta t)) / delta, which cancels if delta t is small."""
+        """The extra precision for (1 - exp(-delta t)) / delta, which cancels at a small delta t."""
         lives = next(iter(self._laws.values()))
         old_age = max(law.rough_quantile(4) for _, law in lives)
         if not (discount := self._values.get(DISCOUNT_RATE, 0) * old_age):
@@ -203,7 +209,10 @@ class EstimatingEvaluator:
         return max(lost, 0) // 16 * 16
 
     def _bits_lost_to_age(self, point: Mapping[sp.Symbol, fmpq | arb]) -> int:
-        """A survival of exp(-y) needs log y more bits, and as many again for the life left."""
+        """Return the extra precision that an age far in the life's tail needs.
+
+        A survival of exp(-y) needs log2(y) more bits, and its integral as many again.
+        """
         lives = next(iter(self._laws.values()))
         old = [
             (law, age)
@@ -219,11 +228,14 @@ class EstimatingEvaluator:
             return 16 * (int(float(min(sizes, key=arb.mid, default=0))) // 8)
 
     def _without_cancelling(self, reduced: sp.Expr, point: Point) -> sp.Expr:
-        """The formula at a point, with each atom that is nearly its whole written as the whole
-        less a small part. Wholes then cancel exactly."""
+        """Substitute the point into a normal form, rewriting it to avoid cancellation.
+
+        Below the median, a survival function becomes 1 - cdf, and an overlap becomes the integral
+        from zero minus the part before its start. The large parts then cancel exactly, as symbols.
+        """
         numbers = {symbol: exact(at) for symbol, at in {**self._values, **point}.items()}
 
-        def is_early(law: sp.Expr, age: sp.Expr) -> bool:
+        def is_below_median(law: sp.Expr, age: sp.Expr) -> bool:
             parts = self._laws[time_and_rate(law)[0]]
             return all(rational(age) <= part.rough_quantile(0) for _, part in parts)
 
@@ -231,7 +243,7 @@ class EstimatingEvaluator:
             if isinstance(atom, Tail):
                 law, age = atom.law, atom.age
                 is_plain = atom.order == 0 and isinstance(law, RandomTime)
-                return 1 - Cdf(law, age) if is_plain and is_early(law, age) else atom
+                return 1 - Cdf(law, age) if is_plain and is_below_median(law, age) else atom
             other, start = atom.other, atom.start
             if isinstance(other, RandomTime) and all(
                 p.is_a_point_mass for _, p in self._laws[other]
@@ -245,8 +257,8 @@ class EstimatingEvaluator:
                 return sp.Add(*tails).replace(
                     lambda e: isinstance(e, Tail), rewritten, simultaneous=True
                 )
-            if start > 0 and is_early(other, start):
-                return atom.with_fields(start=0) - _Head(atom.with_fields(start=0), start)
+            if start > 0 and is_below_median(other, start):
+                return atom.with_fields(start=0) - _PartialOverlap(atom.with_fields(start=0), start)
             return atom
 
         at_point = reduced.xreplace(numbers)
@@ -264,6 +276,8 @@ class EstimatingEvaluator:
         return top / bottom
 
     def _atom(self, known: dict[sp.Expr, Any], bits: int, precision: int, atom: sp.Expr) -> arb:
+        """Enclose one atom, exponential or step, at the symbols' values in `known`."""
+
         def number(expr: sp.Expr) -> Age:
             return compute(expr, partial(self._atom, known, bits, precision), known)
 
@@ -286,7 +300,7 @@ class EstimatingEvaluator:
             return self._constants[key]
         if isinstance(atom, Overlap):
             return self._overlap(atom, number(atom.shift), (number(atom.start), None), bits)
-        if isinstance(atom, _Head):
+        if isinstance(atom, _PartialOverlap):
             whole = atom.overlap
             ends = number(whole.start), number(atom.end)
             return self._overlap(whole, number(whole.shift), ends, bits)
@@ -309,6 +323,7 @@ class EstimatingEvaluator:
         return total
 
     def _parts(self, law: sp.Expr) -> tuple[list[tuple[fmpq, EstimatedLaw]], fmpq]:
+        """Return a law's weighted components, and its discount rate, which may be zero."""
         if law not in self._discounted:
             time, rate = time_and_rate(law)
             self._discounted[law] = self._laws[time], line(rate, dict(self._values))[0]

@@ -18,12 +18,12 @@ _FIRST_LEVEL = 2
 _RULES_KEPT = 32
 # Nodes come within exp(-pi sinh 24) of an end, which leaves out 10^-18000 of x^(10^-6).
 _FURTHEST = 24
-_GREATEST_STRETCH = arb((1, 1 << 40))  # More than any weight at that distance.
+_GREATEST_JACOBIAN = arb((1, 1 << 40))  # More than any weight at that distance.
 _UNDERFLOW = arb((1, -(1 << 100)))
 
 
 class Measure:
-    """A density to integrate against. It remembers its weighted nodes, as most panels recur."""
+    """A density to integrate against. It keeps its weighted nodes, as most intervals recur."""
 
     def __init__(self, density: Callable[[arb], arb]) -> None:
         self._density = density
@@ -33,10 +33,11 @@ class Measure:
         self, f: Callable[[arb], Age], cuts: Sequence[Age], tail_scale: arb | None, bits: int,
         beside: arb | None = None,
     ) -> arb:  # fmt: skip
-        """The integral of f over the cuts' range, and on to infinity if there is a `tail_scale`.
+        """Integrate f times the density from the first cut to the last.
 
-        f and the density must be smooth between the cuts, and should have their peaks near them.
-        An integral that will be added to a larger number, `beside`, needs only that one's accuracy.
+        With a `tail_scale`, the length over which the integrand decays, go on to infinity. Both f
+        and the density must be smooth between the cuts, and should have their peaks near them. An
+        integral that will be added to a larger number, `beside`, needs only that number's accuracy.
         """
         rules = [
             self._rule(_WideRule if low > 0 and high > WIDE * low else _Rule, low, high - low)
@@ -60,6 +61,7 @@ class Measure:
         return sum((panel.value for panel in panels), arb(0, error.upper()))
 
     def _rule(self, kind: type["_Rule"], low: Age, width: Age) -> "_Rule":
+        """Return the rule for an interval, from a cache of the most recently used ones."""
         low, width = arb(low), arb(width)
         key = (kind, ctx.prec, low.repr(), width.repr())
         rule = self._rules.pop(key, None) or kind(self._density, low, width)
@@ -70,7 +72,11 @@ class Measure:
 
 
 class _Rule:
-    """The ages and weights for the range from low to low + width."""
+    """The nodes and weights for the interval from low to low + width.
+
+    At a level, the nodes are at positions u that are multiples of 2^-level, and lie a share 1 / (1
+    + exp(pi sinh u)) of the width from the nearer end.
+    """
 
     # A valley may lie between the middle and a peak at a finite end, so no walk stops short of it.
     earliest_stops = (2, 2)
@@ -80,55 +86,62 @@ class _Rule:
         self._known: dict[tuple[int, int], list[tuple[float, arb, arb]]] = {}
 
     def walk(self, level: int, side: int) -> Iterator[tuple[float, arb, arb]]:
-        """Each node that a level adds on one side, from the middle out: position, age, weight."""
+        """Yield (position, age, weight) for a level's new nodes on one side, going outward."""
         known = self._known.setdefault((level, side), [])
         yield from known
         for position, near, far, weight in islice(_nodes(level, side), len(known), None):
-            age, stretch = self._place(side, near, far)
-            known.append((position, age, weight * stretch * self.density(age)))
+            age, jacobian = self._place(side, near, far)
+            known.append((position, age, weight * jacobian * self.density(age)))
             yield known[-1]
 
     def _place(self, side: int, near: arb, far: arb) -> tuple[arb, arb]:
-        """A node's age, and the derivative of the age in the node's share of the way."""
+        """Return a node's age, and the derivative of that age in the node's share of the width."""
         return self.low + self.width * (near if side < 0 else far), self.width
 
 
 class _WideRule(_Rule):
-    """For a range of many orders of magnitude, which is taken over the logarithm of the age."""
+    """A rule over the logarithm of the age, for an interval of many orders of magnitude."""
 
     def __init__(self, density: Callable[[arb], arb], low: arb, width: arb) -> None:
         super().__init__(density, low.log(), (width / low).log1p())
 
     def _place(self, side: int, near: arb, far: arb) -> tuple[arb, arb]:
-        logarithm, stretch = super()._place(side, near, far)
+        logarithm, jacobian = super()._place(side, near, far)
         age = logarithm.exp()
-        return age, stretch * age
+        return age, jacobian * age
 
 
 class _TailRule(_Rule):
-    """For the range from low to infinity, with half of the nodes within `width` of low."""
+    """A rule from low to infinity, with half of its nodes within `width` of low."""
 
     earliest_stops = (2, 1)
 
     def _place(self, side: int, near: arb, far: arb) -> tuple[arb, arb]:
         share, rest = (near, far) if side < 0 else (far, near)
-        stretch = self.width / rest
-        return self.low + stretch * share, stretch / rest
+        jacobian = self.width / rest
+        return self.low + jacobian * share, jacobian / rest
 
 
 class _Panel:
-    """An integral by one rule. `left_out` bounds the terms beyond the outermost nodes."""
+    """The integral over one interval, as it is refined.
+
+    `change` is how far the last halving of the step moved it, and `left_out` bounds the terms
+    beyond the outermost nodes.
+    """
 
     def __init__(self, f: Callable[[arb], Age], rule: _Rule) -> None:
         self.f, self.rule = f, rule
         self.value = self.change = self.left_out = arb(0)
 
     def is_unsettled(self, tolerance: arb) -> bool:
-        """Whether a finer step would help. It cannot beat the rounding in the terms."""
+        """Whether a finer step is needed and would help. It cannot beat the terms' rounding."""
         return bool(self.change > tolerance and self.change > self.value.rad() + self.left_out)
 
     def refine(self, level: int, floor: arb, negligible: arb) -> None:
-        """Halve the step, walking out from the middle until all that is left no longer counts."""
+        """Halve the step, adding nodes from the middle out until the rest does not count.
+
+        That is when the rest is below `floor`, or below the share `negligible` of the total.
+        """
         total, self.left_out = self.value / 2, self.left_out / 2
         for side, earliest_stop in zip((-1, 1), self.rule.earliest_stops, strict=True):
             before, rest = arb(0), arb.pos_inf()
@@ -146,17 +159,20 @@ class _Panel:
 
 
 def _sum_of_the_rest(before: arb, last: arb) -> arb:
-    """last / (1 - last / before): a bound on the terms from the last on, if they go on falling at
-    least as fast. Toward an end of a law's range they do. Terms that still rise bound nothing."""
+    """Bound the terms from the last on by the geometric series last / (1 - last / before).
+
+    That holds if they go on falling at least as fast, as they do toward an end of a law's range.
+    For terms that still rise, the bound is infinite.
+    """
     size, size_before = last.abs_upper(), before.abs_upper()
     if size < size_before:
         return size * size_before / (size_before - size)
     # Arb bounds all exponentials past some point by one tiny number, so their fall is not seen.
-    return size * _GREATEST_STRETCH if size < _UNDERFLOW and last.contains(0) else arb.pos_inf()
+    return size * _GREATEST_JACOBIAN if size < _UNDERFLOW and last.contains(0) else arb.pos_inf()
 
 
 def _nodes(level: int, side: int) -> Iterator[tuple[float, arb, arb, arb]]:
-    """The nodes that a level adds on one side of the middle."""
+    """Yield the nodes that a level adds on one side of the middle."""
     is_first = level == _FIRST_LEVEL
     bits = -(-ctx.prec // 64) * 64
     table = _table(level, bits)
@@ -171,11 +187,12 @@ def _nodes(level: int, side: int) -> Iterator[tuple[float, arb, arb, arb]]:
 
 @lru_cache(maxsize=64)
 def _table(level: int, bits: int) -> dict[int, tuple[float, arb, arb, arb]]:
+    """Return the shared store of a level's nodes at this precision, which `_nodes` fills."""
     return {}
 
 
 def _node(index: int, level: int) -> tuple[float, arb, arb, arb]:
-    """A node's position, its shares of the way to the near and the far end, and its weight."""
+    """Return a node's position, its relative distances to the near and far end, and its weight."""
     position = index / 2**level
     sinh, cosh = arb(position).sinh_cosh()
     near = 1 / (1 + (arb.pi() * sinh).exp())

@@ -14,7 +14,10 @@ from symbolic.calculus.times import RandomTime
 
 
 def adds_delays(formulas: sp.Tuple, t: sp.Symbol, life: RandomTime) -> bool:
-    """Whether t is compared with anything but the life, or the life less a delay."""
+    """Whether t is compared with anything but the life, or the life minus a delay.
+
+    If so, the slope may change sign near a delay's quantiles, or near sums of quantiles.
+    """
     for atom in (atom for atom in formulas.atoms(LawAtom) if atom.has(t)):
         is_plain = isinstance(atom, Tail) or (
             isinstance(atom, Overlap) and atom.slope > 0 and not atom.start.has(t)
@@ -25,20 +28,23 @@ def adds_delays(formulas: sp.Tuple, t: sp.Symbol, life: RandomTime) -> bool:
 
 
 def is_a_plain_density(term: sp.Expr, t: sp.Symbol) -> bool:
-    """Such a slope keeps its sign, and needs no scan."""
+    """Whether a term is a constant times a density at t, and so never changes sign."""
     moving = term.as_independent(t, as_Add=False)[1]
     return isinstance(moving, Tail) and (moving.order, moving.age) == (-1, t)
 
 
 @lru_cache(maxsize=256)
-def own_scales(
+def asymptotic_slope(
     gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol
 ) -> tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]]:
-    """The coefficients of the polynomial that the slope's numerator tends to, from the constant
-    on; and the rates of the exponentials in t that outlast the laws."""
+    """Describe the slope at ages so great that the laws' atoms have vanished.
+
+    Returns the coefficients of the polynomial that gain' outlay - gain outlay' tends to, constant
+    first; and the coefficients of t in the exponentials that are left.
+    """
     formulas = sp.Tuple(gain, outlay)
-    spent = {atom: sp.S.Zero for atom in formulas.atoms(LawAtom) if atom.has(t)}
-    rates = {power.exp.diff(t) for power in formulas.xreplace(spent).atoms(sp.exp)}
+    vanished = {atom: sp.S.Zero for atom in formulas.atoms(LawAtom) if atom.has(t)}
+    rates = {power.exp.diff(t) for power in formulas.xreplace(vanished).atoms(sp.exp)}
     coefficients = []
     with suppress(NotReducible):
         top, bottom = (lasting_part(formula, t, Needs()) for formula in (gain, outlay))
@@ -50,7 +56,7 @@ def own_scales(
 
 @lru_cache(maxsize=256)
 def slope_terms(formula: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, ...]:
-    """The derivative, as one term for each way of moving with t."""
+    """Return the terms of the derivative in t, joining those that are multiples of each other."""
     slope = sp.expand(without_spikes(formula.diff(t)))
     coefficients: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(slope):

@@ -14,7 +14,7 @@ _ONE = fmpq(1)
 
 
 class EstimatedLaw:
-    """A law that is no mixture. Whatever its own `enclosures` do not give is integrated."""
+    """A law that is not a mixture. What its `enclosures` do not give is found by quadrature."""
 
     def __init__(self, enclosures: Enclosures) -> None:
         self.enclosures = enclosures
@@ -24,8 +24,10 @@ class EstimatedLaw:
         self._transforms: dict[tuple[fmpq, int, int], arb] = {}
 
     def tail(self, order: int, t: Age, discount: fmpq, bits: int) -> arb:
-        """The integral of (x - t)^order / order! exp(-discount x) over the law, from x = t on.
-        Order -1 is the discounted density, and each lower order minus the derivative of the next.
+        """Return E[(T - t)^order / order! exp(-discount T); T >= t].
+
+        Order -1 is the discounted density, and each lower order is minus the derivative of the
+        next.
         """
         law = self.enclosures
         if discount and (discounted := law.discounted(discount)):
@@ -59,7 +61,11 @@ class EstimatedLaw:
         self, f: Callable[[Age], Age], discount: fmpq,
         start: Age, end: Age | None, corners: list[Age], bits: int, beside: arb | None = None,
     ) -> arb:  # fmt: skip
-        """The integral of f(x) exp(-discount x) over the law, for start <= x < end."""
+        """Return E[f(T) exp(-discount T); start <= T < end], where an end of None is infinite.
+
+        The range is cut at the `corners`, where f is not smooth. A result that will be added to a
+        larger number, `beside`, needs only that number's accuracy.
+        """
         if self.is_a_point_mass:
             return _at_a_point(f, discount, self.knots[0], start, end)
         start = _later(start, self.knots[0])
@@ -82,8 +88,8 @@ class EstimatedLaw:
             self._measures[discount] = Measure(partial(self._discounted_density, discount))
         return self._measures[discount].integrate(f, cuts, scale, bits, beside)
 
-    def time_to_fail(self, t: arb) -> arb:
-        """One over the failure rate, roughly."""
+    def inverse_failure_rate(self, t: arb) -> arb:
+        """Return survival / density at t, with no error bound."""
         return (self.enclosures.survival(t) / self.enclosures.density(t)).mid()
 
     def _discounted_density(self, discount: fmpq, t: arb) -> arb:
@@ -94,13 +100,13 @@ class EstimatedLaw:
         )
 
     def _laplace_transform(self, discount: fmpq, bits: int) -> arb:
-        """The mean of exp(-discount x)."""
+        """Return E[exp(-discount T)]."""
         if (key := (discount, bits, ctx.prec)) not in self._transforms:
             self._transforms[key] = self.expectation(_one, discount, fmpq(0), None, [], bits)
         return self._transforms[key]
 
     def _minus_derivative(self, order: int, t: arb, discount: fmpq, bits: int) -> arb:
-        """Minus the derivative of a tail, by a central difference at twice the precision."""
+        """Return minus a tail's derivative, by a central difference at twice the precision."""
         accuracy, middle = min(ctx.prec, t.rel_accuracy_bits()), t.mid()
         with working(2 * ctx.prec):
             step = (middle / 2 ** (ctx.prec // 3)).mid()
@@ -108,6 +114,10 @@ class EstimatedLaw:
             return (left - right) / (2 * step) * arb(1, arb(2) ** (8 - accuracy))
 
     def _decay_length(self, t: arb, discount: fmpq) -> arb:
+        """Estimate how far past t the discounted density reaches: 1 / (1 / m + discount).
+
+        Here m is the mean residual life at t.
+        """
         length = self.enclosures.survival_integral(t.mid()) / self.enclosures.survival(t.mid())
         length = length.mid() if length > 0 else t.mid()
         return (length / (1 + discount * length)).mid()
@@ -116,7 +126,7 @@ class EstimatedLaw:
 def _at_a_point(
     f: Callable[[Age], Age], discount: fmpq, x: fmpq, start: Age, end: Age | None
 ) -> arb:
-    """f(x) exp(-discount x) if start <= x < end, else zero."""
+    """Return f(x) exp(-discount x) if start <= x < end, else zero."""
     if start > x or (end is not None and end <= x):
         return arb(0)
     is_inside = start <= x and (end is None or end > x)
@@ -128,4 +138,5 @@ def _one(_: Age) -> fmpq:
 
 
 def _later(first: Age, second: Age) -> Age:
+    """Return the greater of two ages, or a ball that holds it if they overlap."""
     return first if first >= second else second if second >= first else arb(first).max(arb(second))
