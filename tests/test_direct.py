@@ -28,7 +28,7 @@ from derivations.park_sun.model import MODEL, D, H, U
 from symbolic import Expected, Quantity, T, X, scenario
 from symbolic.proof.direct.evaluator import GAUSS, TANH_SINH
 from symbolic.proof.readings import Readings
-from symbolic.proof.settings import FOR_A_TEST, Setting
+from symbolic.proof.settings import Setting, for_a_test
 from tests.identities import F, Fbar, f, g, t, t0, t1, x
 from tests.oracle import cycle_means
 
@@ -88,7 +88,7 @@ def test_values(expr, expected):
         Subs(log(t), t, oo),
         exp(log(a - 2, evaluate=False), evaluate=False),
         1 / (1 - F(a) - Fbar(a)),
-        f(50 * a) / (1 - F(50 * a)),  # Doubles lose every digit of it.
+        Integral(f(t) / (1 - F(t)), (t, 0, 50)),  # Doubles lose every digit of it.
     ],
 )
 def test_what_has_no_value_gets_none(expr):
@@ -137,4 +137,4 @@ def test_the_stock_has_rising_falling_and_bathtub_failure_rates():
         signs = np.sign(np.diff([float(rate.mid()) for rate in rates]))
         return tuple(signs[np.append(True, np.diff(signs) != 0)])
 
-    assert {(1,), (-1,), (-1, 1)} <= {*map(turns, FOR_A_TEST)}
+    assert {(1,), (-1,), (-1, 1)} <= {*map(turns, for_a_test(Rational(1)))}

@@ -7,7 +7,7 @@ from collections import Counter
 import mpmath
 import pytest
 from flint import ctx
-from sympy import Integral, Rational, Symbol, oo
+from sympy import Integral, Piecewise, Rational, Symbol, oo
 
 from derivations.park_sun.model import MODEL, H, U
 from symbolic import Expected, Figures, Paper, T, Theorem, check, prove, solve, verify
@@ -16,7 +16,7 @@ from symbolic.precision import working
 from symbolic.proof import signs
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.verdicts import Obstacle, Verdict
-from tests.identities import F, Fbar, t
+from tests.identities import F, Fbar, t, x
 from tests.random_claims import random_claim
 
 SQUARE = (
@@ -67,6 +67,24 @@ POWER = r"\int_0^\infty \bar F(t)^n f(t) dt = \frac{1}{%s}"
         (r"h(t) \bar F(t) = f(t), \quad t > 1000", "proved"),
         (r"0 \le \int_0^a \bar F(t) dt \le m", "tested"),
         (r"F(t) \le t", "refuted"),
+        (r"\bar F(t) > 0", "undecided"),  # Not past a law's last age.
+        # The mass lies far from the size of the stock's laws.
+        (
+            r"\int_0^\infty \frac{1}{t} e^{-\frac{(\ln t - 15)^2}{0.02}} dt = \sqrt{0.02 \pi}",
+            "tested",
+        ),
+        (r"\int_0^\infty (e^{-t} + \frac{8}{10^4} (t/10^4)^7 e^{-(t/10^4)^8}) dt = 2", "tested"),
+        (r"\int_0^\infty \max(0, (t - 100)(101 - t)) dt = 1/6", "undecided"),
+        (r"\int_0^\infty 10^5 e^{-10^5 t} dt = 1", "proved"),
+        (r"\int_0^{8760} h(t) dt = -\ln \bar F(8760)", "proved"),
+        (r"\int_0^a h(t) dt = \ln \bar F(a), \quad a > 5000", "refuted"),
+        (r"\left[-e^{-(t/10000)^8}\right]_0^\infty = 1", "tested"),
+        (r"\left[F(t/10^6)\right]_0^\infty = 1", "proved"),
+        (r"\left[t \ln(1 + 1/t)\right]_1^\infty = 1 - \ln 2", "undecided"),
+        (r"\int_0^\infty e^{0.05 t} e^{-t^{0.75}} dt = 2", "undecided"),
+        (r"\int_{30}^\infty t e^{-t^2} dt = e^{-900}", "undecided"),  # Both sides underflow.
+        (r"\frac{d}{dt} e^{-10^{-9} t} = -10^{-9} e^{-10^{-9} t}", "proved"),
+        (r"\frac{d^{12}}{dt^{12}} e^{-at} = a^{12} e^{-at}", "proved"),
         (r"t < 1000", "refuted"),
     ],
 )
@@ -103,6 +121,17 @@ def test_tested_is_never_shown_as_proved(cli):
     assert (shown.status, shown.out.split("\n")[0]) == (0, "Verdict: tested")
     assert "roved" not in shown.out
     assert cli("check", r"\int_0^\infty F(t) dt = m", "--accept", "tested").status == 3
+
+
+def test_points_without_a_value_are_counted():
+    claim = check(r"\int_1^\infty t^{-a} dt = \frac{1}{a-1}")  # It diverges unless a > 1.
+    assert claim.as_json()["evidence"]["skipped"] > 0
+    assert "may need a condition" in " ".join(str(claim).split())
+
+
+def test_rounding_does_not_decide_a_condition():
+    condition = Integral(T.pdf(t), (t, 0, x)) <= F(x)
+    assert prove(Piecewise((x, condition), (0, True)), x).verdict == "undecided"
 
 
 def test_a_display_is_tested_only_if_each_statement_is(tmp_path):

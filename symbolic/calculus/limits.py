@@ -14,7 +14,9 @@ def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
     if not expr.has(x):
         return expr
     if any(power.exp.is_negative and power.base.has(x) for power in expr.atoms(sp.Pow)):
-        top, bottom = (at_infinity(part, x, needs) for part in as_fraction(expr))
+        if expr in (parts := as_fraction(expr)):
+            raise NotReducible(f"there is no rule for the limit of {expr} as {x} grows")
+        top, bottom = (at_infinity(part, x, needs) for part in parts)
         if is_zero(bottom):
             raise NotReducible(f"the limit as {x} grows depends on the laws")
         return top / bottom

@@ -10,7 +10,10 @@ def logarithm(product: sp.Expr) -> sp.Expr:
     split_off, rest = [], []
     for factor in sp.Mul.make_args(product):
         base, exponent = factor.as_base_exp()
-        if base.is_nonnegative or (isinstance(base, LawAtom) and base.is_never_negative()):
+        is_never_negative = (
+            base.is_never_negative() if isinstance(base, LawAtom) else base.is_nonnegative
+        )
+        if is_never_negative and exponent.is_real:
             split_off.append(exponent * sp.log(base))
         else:
             rest.append(factor)

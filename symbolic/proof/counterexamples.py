@@ -11,9 +11,9 @@ from symbolic.proof.cross_check import confirm_values
 from symbolic.proof.form_values import value_of_form
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
 from symbolic.proof.settings import (
-    ERLANG_MIXTURES,
-    UNIFORM_LAWS,
     Setting,
+    erlang_mixtures,
+    exact_laws,
     is_inside,
     laws_from,
     plain_points,
@@ -66,9 +66,10 @@ def _settings(link: Statement, is_smooth: bool, first: Setting | None) -> Iterat
         laws, point = {t: first.laws[t] for t in times}, {s: first.point[s] for s in symbols}
         if is_inside(link.region, point) and not any(law.masses for law in laws.values()):
             yield Setting(laws, point)
-    stock = ERLANG_MIXTURES if is_smooth else ERLANG_MIXTURES + UNIFORM_LAWS
-    count = len(stock) * _POINTS_FOR_EACH_LAW if symbols else len(stock) if times else 1
+    stock = erlang_mixtures if is_smooth else exact_laws
+    size = len(stock(sp.S.One))
+    count = size * _POINTS_FOR_EACH_LAW if symbols else 2 * size if times else 1
     for points in (plain_points(link.region, symbols), varied_points(link)):
         for attempt, point in enumerate(islice(points, count)):
-            yield Setting(laws_from(stock, times, attempt), point)
-        count = 2 * len(stock) if symbols else 0
+            yield Setting(laws_from(stock, link, attempt), point)
+        count = 2 * size if symbols else 0

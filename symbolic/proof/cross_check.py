@@ -5,13 +5,12 @@ from itertools import islice, pairwise, zip_longest
 
 import sympy as sp
 from flint import arb
-from sympy.core.function import AppliedUndef
 
 from symbolic.model.rewards import with_discounting
 from symbolic.model.scenario import Scenario
 from symbolic.proof.form_values import value_of_form
 from symbolic.proof.readings import BITS, Readings, digits_shared
-from symbolic.proof.settings import FOR_A_CROSS_CHECK, Setting, laws_from, varied_points
+from symbolic.proof.settings import Setting, for_a_cross_check, laws_from, varied_points
 from symbolic.proof.statements import Sides, Statement
 from symbolic.proof.verdicts import Evidence, Obstacle, Verdict, undecided
 
@@ -44,11 +43,9 @@ def confirm_proof(statement: Statement, form: sp.Expr, readings: Readings) -> Ev
     """
     confirmed: list[tuple[Setting, int]] = []
     budget = readings.samples + _ENOUGH_SAMPLES
-    count = (
-        _MOST_SETTINGS if statement.symbols else len(FOR_A_CROSS_CHECK) if statement.times else 1
-    )
+    count = _MOST_SETTINGS if statement.symbols else _MOST_SETTINGS // 2 if statement.times else 1
     for attempt, point in enumerate(islice(varied_points(statement), count)):
-        setting = Setting(laws_from(FOR_A_CROSS_CHECK, statement.times, attempt), point)
+        setting = Setting(laws_from(for_a_cross_check, statement, attempt), point)
         real = value_of_form(form, setting)
         expected = [None if real is None else real.ball(BITS)] * len(statement.sides)
         balls = confirm_values(statement, setting, expected, readings)
@@ -106,18 +103,18 @@ def confirm_value(
 ) -> arb | None:
     """The direct value, if there is one and it lies at the expected one. Raises RoutesDisagree."""
     ball = readings.first(expr, setting)
-    if ball is None and not expr.has(AppliedUndef):
-        ball = readings.enclosed(expr, setting)  # Doubles may overflow, or cancel too much.
     if ball is None or expected is None or ball.overlaps(expected):
         return ball
-    if _second_reading(expr, setting, readings).overlaps(expected):
-        return None
-    raise RoutesDisagree(setting)
+    second = _second_reading(expr, setting, readings)
+    if not second.overlaps(expected):
+        raise RoutesDisagree(setting)
+    return second if second.is_finite() else None
 
 
 def _second_reading(expr: sp.Expr, setting: Setting, readings: Readings) -> arb:
     """One quadrature alone may be what is wrong. Without a second, the value may be anything."""
-    for reading in (readings.by_two_methods, readings.enclosed):
-        if (ball := reading(expr, setting)) is not None:
-            return arb(ball.mid(), 30 * ball.rad())
+    if (ball := readings.enclosed(expr, setting)) is not None:
+        return ball
+    if (ball := readings.by_two_methods(expr, setting)) is not None:
+        return arb(ball.mid(), 30 * ball.rad())
     return arb(0, "inf")

@@ -4,7 +4,7 @@ import ctypes
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from traceback import walk_stack
 from typing import TypeVar
 
@@ -15,6 +15,7 @@ from symbolic.precision import working
 
 Result = TypeVar("Result")
 _AGAIN_AFTER, _AFTER_AN_IMPORT = 1.0, 0.02
+_current = threading.local()
 
 
 class OutOfTime(BaseException):
@@ -30,7 +31,7 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
     """
     with working(53):
         settings = mpmath.mp.prec, global_parameters.evaluate, global_parameters.distribute
-        alarm = _Alarm(seconds)
+        alarm = _current.alarm = _Alarm(seconds)
         try:
             try:
                 alarm.start()
@@ -43,6 +44,12 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
             raise
 
 
+def uninterrupted() -> AbstractContextManager[object]:
+    """A context that a time-out waits for: for short work in C that calls back into Python."""
+    alarm = getattr(_current, "alarm", None)
+    return nullcontext() if alarm is None else alarm.turn
+
+
 class _Alarm:
     """Raises OutOfTime in the thread that made it, until it is cancelled.
 
@@ -53,16 +60,16 @@ class _Alarm:
         self._worker, self._seconds = threading.get_ident(), seconds
         self._imports = self._imports_under_way()
         self._is_cancelled = False
-        self._turn, self._asleep = threading.Lock(), threading.Lock()
+        self.turn, self._asleep = threading.Lock(), threading.Lock()
         self._asleep.acquire()
 
     def start(self) -> None:
-        with self._turn:
+        with self.turn:
             threading.Thread(target=self._watch, daemon=True).start()
 
     def cancel(self) -> None:
         """An interruption that is already on its way arrives before this returns."""
-        with self._turn:
+        with self.turn:
             self._is_cancelled = True
         with suppress(RuntimeError):
             self._asleep.release()
@@ -70,7 +77,7 @@ class _Alarm:
     def _watch(self) -> None:
         wait = self._seconds
         while not self._asleep.acquire(timeout=wait):
-            with self._turn:
+            with self.turn:
                 if self._is_cancelled:
                     return
                 # An import that is cut short leaves a broken module behind.

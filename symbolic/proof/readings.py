@@ -12,8 +12,10 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.model.model import Model
 from symbolic.model.rewards import with_discounting
 from symbolic.precision import working
+from symbolic.proof.deadline import uninterrupted
 from symbolic.proof.direct.anatomy import Anatomy
 from symbolic.proof.direct.enclosure import enclose
+from symbolic.proof.direct.estimates import UNDERFLOW
 from symbolic.proof.direct.evaluator import GAUSS, TANH_SINH, DirectEvaluator, Method, TooMuchWork
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.settings import Setting
@@ -23,6 +25,8 @@ MOST_DIGITS = 15
 _MARGIN = 30  # A ball's radius is this many times the estimated error.
 _SHARP = 1e-4
 _ENOUGH_DIGITS = 7
+_TINY = 1e-250
+_COSTLY = (sp.Derivative, AppliedUndef)
 _SHARP_AT_ZERO = 1e-5
 
 
@@ -55,17 +59,18 @@ class Readings:
 
     def first(self, expr: sp.Expr, setting: Setting) -> arb | None:
         """By the quickest method that gives one."""
+        evaluator = self.evaluator(setting, GAUSS)
+        depth = evaluator.anatomy.depth(expr)
         is_singular = not all(isfinite(float_law(x).density_at_zero) for x in setting.laws.values())
-        if is_singular:
-            return self._by(TANH_SINH, expr, setting)
-        ball = self._by(GAUSS, expr, setting)
-        # The other rule mends a singular end, but at four times the work for each integral.
-        depth = self.evaluator(setting, GAUSS).anatomy.depth(expr)
-        is_cheap = depth == 1 or (depth == 2 and not expr.has(sp.Derivative, AppliedUndef))
-        if is_cheap and (ball is None or digits_shared(ball) < _ENOUGH_DIGITS):
-            balls = (b for b in (ball, self._by(TANH_SINH, expr, setting)) if b is not None)
-            return min(balls, key=arb.rad, default=None)
-        return ball
+        ball = self._by(TANH_SINH if is_singular else GAUSS, expr, setting)
+        if ball is not None and digits_shared(ball) >= _ENOUGH_DIGITS:
+            return ball
+        other = None
+        if depth == 0 and not expr.has(AppliedUndef):
+            other = self.enclosed(expr, setting)  # Doubles may overflow, or cancel too much.
+        elif not is_singular and (depth == 1 or not (depth > 2 or expr.has(*_COSTLY))):
+            other = self._by(TANH_SINH, expr, setting)  # It mends a singular end, at more work.
+        return min((b for b in (ball, other) if b is not None), key=arb.rad, default=None)
 
     def by_two_methods(self, expr: sp.Expr, setting: Setting) -> arb | None:
         """A ball that holds the readings of both methods."""
@@ -73,16 +78,24 @@ class Readings:
         second = None if first is None else self._by(TANH_SINH, expr, setting)
         return None if first is None or second is None else _if_sharp(first.union(second))
 
+    def is_seen_whole(self, expr: sp.Expr, setting: Setting) -> bool:
+        """Whether the two methods between them look everywhere that its integrands may matter."""
+        anatomy = self.evaluator(setting, GAUSS).anatomy
+        is_surveyed = anatomy.depth(expr) <= TANH_SINH.thorough_depth
+        return is_surveyed and not anatomy.corners.has_a_hidden_one(expr)
+
     def enclosed(self, expr: sp.Expr, setting: Setting) -> arb | None:
         """A ball that is proved to hold the value. It does not heed the domain of a quantity."""
-        with working(BITS):
+        with working(BITS), uninterrupted():
             ball = enclose(expr, setting.laws, setting.point, self._quantities)
         return None if ball is None else _if_sharp(ball)
 
     def _by(self, method: Method, expr: sp.Expr, setting: Setting) -> arb | None:
         with suppress(TooMuchWork):
             found = self.evaluator(setting, method).value(expr, setting.point)
-            return _if_sharp(arb(float(found.value), _MARGIN * float(found.error)))
+            value, error = float(found.value), float(found.error)
+            has_underflowed = error > 0 and abs(value) + error < _TINY
+            return None if has_underflowed else _if_sharp(arb(value, _MARGIN * error + UNDERFLOW))
         return None
 
 

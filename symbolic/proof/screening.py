@@ -20,6 +20,7 @@ _ROUGH = Method(
     lambda depth: Effort(gauss_legendre(32 if depth < 3 else 16), 1e-2, 0),
     unit=0.6,
     seeks_corners=False,
+    thorough_depth=0,
     most_samples=2 * 10**6,
 )
 

@@ -1,7 +1,7 @@
 """The concrete laws and points at which statements are tried."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from itertools import count, islice
 from random import Random
 from typing import NamedTuple
@@ -34,53 +34,68 @@ class Setting(NamedTuple):
     point: Mapping[sp.Symbol, sp.Expr]
 
 
-def _erlang(shape: int, rate: Rational | int) -> Erlang:
-    return Erlang(Integer(shape), Rational(rate))
+Stock = Callable[[sp.Expr], Sequence[Distribution]]
+"""Laws for a unit of time. Their means are between about a half and four units."""
 
 
-_TWO_KINDS = Mixture(((Rational(1, 4), _erlang(1, 3)), (Rational(3, 4), _erlang(4, 1))))
+@cache
+def erlang_mixtures(unit: sp.Expr) -> list[Distribution]:
+    """Some false claims hold for every exponential law, or wherever a density vanishes at zero."""
 
-# Some false claims hold for every exponential law, or wherever a density vanishes at zero.
-ERLANG_MIXTURES: list[Distribution] = [
-    _erlang(3, 1),
-    _erlang(2, 3),
-    _erlang(1, Rational(1, 2)),
-    _erlang(1, 2),
-    _TWO_KINDS,
-    Mixture(
-        ((Rational(2, 3), _erlang(1, Rational(3, 2))), (Rational(1, 3), _erlang(2, Rational(2, 5))))
-    ),
-    _erlang(7, 2),
-]
-UNIFORM_LAWS: list[Distribution] = [
-    Uniform(Rational(3, 11), Rational(50, 11)),
-    Uniform(Rational(0), Rational(23, 13)),
-]
-# With the mixtures first, since the fewest false claims hold for them.
-FOR_A_CROSS_CHECK = [*ERLANG_MIXTURES[4:], *ERLANG_MIXTURES[:4]]
-_BATHTUB = Mixture(
-    (
-        (Rational(1, 5), Gompertz(Integer(8), Rational(1, 2))),
-        (Rational(4, 5), Gompertz(Rational(1, 10), Integer(1))),
-    )
-)
-FOR_A_TEST: list[Distribution] = [
-    _erlang(3, 1),
-    Weibull(Integer(2), Rational(3, 2)),
-    _BATHTUB,
-    UNIFORM_LAWS[0],
-    _erlang(1, 2),
-    Lognormal(Rational(1, 5), Rational(1, 2)),
-    _TWO_KINDS,
-    Weibull(Rational(3, 4), Integer(1)),  # Its failure rate falls.
-]
+    def erlang(shape: int, rate: str) -> Erlang:
+        return Erlang(Integer(shape), Rational(rate) / unit)
+
+    return [
+        erlang(3, "1"),
+        erlang(2, "3"),
+        erlang(1, "1/2"),
+        erlang(1, "2"),
+        _mixture("1/4", erlang(1, "3"), erlang(4, "1")),
+        _mixture("2/3", erlang(1, "3/2"), erlang(2, "2/5")),
+        erlang(7, "2"),
+    ]
 
 
-def laws_from(
-    stock: Sequence[Distribution], times: Sequence[RandomTime], start: int
-) -> dict[RandomTime, Distribution]:
-    """A different law for each time, as long as the stock lasts."""
-    return {time: stock[(start + i) % len(stock)] for i, time in enumerate(times)}
+@cache
+def exact_laws(unit: sp.Expr) -> list[Distribution]:
+    """The Erlang mixtures, and two laws that have a last age."""
+    late = Uniform(unit * Rational(3, 11), unit * Rational(50, 11))
+    return [*erlang_mixtures(unit), late, Uniform(sp.S.Zero, unit * Rational(23, 13))]
+
+
+def for_a_cross_check(unit: sp.Expr) -> list[Distribution]:
+    """The mixtures come first, since the fewest false claims hold for them."""
+    laws = erlang_mixtures(unit)
+    return [*laws[4:], *laws[:4]]
+
+
+@cache
+def for_a_test(unit: sp.Expr) -> list[Distribution]:
+    """Failure rates that rise, fall, have a bathtub shape or a hump; narrow and wide laws."""
+    exact = exact_laws(unit)
+    early, late = Gompertz(Integer(8), 1 / (2 * unit)), Gompertz(Rational(1, 10), 1 / unit)
+    return [
+        exact[0],
+        Weibull(Integer(2), unit * Rational(3, 2)),
+        _mixture("1/5", early, late),
+        exact[-2],
+        exact[3],
+        Lognormal(sp.log(unit * Rational(6, 5)), Rational(1, 2)),
+        _mixture("3/5", Erlang(sp.S.One, 20 / unit), exact[6]),
+        Weibull(Rational(1, 2), unit / 2),
+        Weibull(Integer(6), 2 * unit),
+    ]
+
+
+def _mixture(share: str, first: Distribution, second: Distribution) -> Mixture:
+    return Mixture(((Rational(share), first), (1 - Rational(share), second)))
+
+
+def laws_from(stock: Stock, statement: Statement, attempt: int) -> dict[RandomTime, Distribution]:
+    """A different law for each time, as long as the stock lasts. If the statement names great
+    ages, every second attempt has laws that live about that long."""
+    laws = stock(sp.S.One if attempt % 2 else statement.unit_of_time)
+    return {time: laws[(attempt + i) % len(laws)] for i, time in enumerate(statement.times)}
 
 
 def plain_points(region: Region, symbols: Sequence[sp.Symbol]) -> Iterator[Point]:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from symbolic.calculus.atoms import Cdf, Tail
 from symbolic.calculus.quantities import Quantity, free_in, hidden_symbols, names_called
 from symbolic.calculus.region import Region
 from symbolic.calculus.times import RandomTime
@@ -56,6 +57,16 @@ class Statement:
             names |= more
             found += tuple(self.quantities[name].definition for name in sorted(more))
         return found
+
+    @cached_property
+    def unit_of_time(self) -> sp.Expr:
+        """A power of ten near the greatest number in its ages, limits and conditions, or 1."""
+        whole = self.unfolded
+        ages = [function.age for function in whole.atoms(Tail, Cdf)]
+        ages += [end for i in whole.atoms(sp.Integral) for _, *ends in i.limits for end in ends]
+        constants = (abs(age.as_coeff_Add()[0]) for age in (*ages, *self.region.forms))
+        greatest = max((c for c in constants if c.is_Rational), default=sp.S.Zero)
+        return sp.Integer(10) ** (len(str(int(greatest))) - 1) if greatest > 30 else sp.S.One
 
     @cached_property
     def _free_symbols(self) -> list[sp.Symbol]:

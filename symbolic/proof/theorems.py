@@ -22,7 +22,7 @@ from symbolic.proof.cross_check import RoutesDisagree, confirm_value, own_fault
 from symbolic.proof.prover import Prover
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
 from symbolic.proof.records import Cited, Theorem
-from symbolic.proof.settings import FOR_A_CROSS_CHECK, Setting, generic_points, laws_from
+from symbolic.proof.settings import Setting, for_a_cross_check, generic_points, laws_from
 from symbolic.proof.signs import Facts, truth
 from symbolic.proof.verdicts import (
     Basis,
@@ -101,7 +101,7 @@ def _confirm_argument(theorem: Theorem, prover: Prover) -> Evidence | None:
     budget = prover.readings.samples + _ENOUGH_SAMPLES
     points = generic_points(statement.region, statement.symbols)
     for attempt, point in enumerate(islice(points, _MOST_SETTINGS)):
-        setting = Setting(laws_from(FOR_A_CROSS_CHECK, statement.times, attempt), point)
+        setting = Setting(laws_from(for_a_cross_check, statement, attempt), point)
         readings = {form: prover.readings.first(form, setting) for form in forms}
         balls = {form: ball for form, ball in readings.items() if ball is not None}
         signs = {form: sign for form, ball in balls.items() if (sign := sign_of(ball))}

@@ -1,6 +1,7 @@
 """Testing a statement that has no proof: by the direct evaluator, at varied laws and points."""
 
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 
@@ -13,11 +14,11 @@ from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.precision import working
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
-from symbolic.proof.settings import FOR_A_TEST, Setting, laws_from, varied_points
+from symbolic.proof.settings import Setting, for_a_test, laws_from, varied_points
 from symbolic.proof.statements import Statement
 from symbolic.proof.verdicts import Basis, Counterexample, Evidence
 
-_MOST_SETTINGS = 32
+_MOST_SETTINGS, _MOST_FOR_AN_INEQUALITY = 36, 180
 _FEWEST_SETTINGS, _FEWEST_LAWS, _FEWEST_DIGITS = 5, 4, 6
 _ENOUGH_SAMPLES, _MOST_SAMPLES = 3 * 10**6, 3 * 10**7
 _FAR_BEYOND = 30  # A difference counts if it is this many times the radius of its ball.
@@ -40,12 +41,13 @@ class Trial:
         self.failure: tuple[int, Counterexample, Evidence] | None = None
         self.is_in_doubt = False
         self._held: list[tuple[Setting, int]] = []
+        self._skipped = 0
         self._run()
 
     @property
     def evidence(self) -> Evidence | None:
         is_good = self._is_varied and not (self.failure or self.is_in_doubt)
-        return Evidence.of(self._held) if is_good else None
+        return replace(Evidence.of(self._held), skipped=self._skipped) if is_good else None
 
     @property
     def _is_varied(self) -> bool:
@@ -57,16 +59,15 @@ class Trial:
 
     def _run(self) -> None:
         statement, start = self._statement, self._readings.samples
-        stock = FOR_A_TEST
-        if _integrates_a_derivative(statement):
-            stock = [law for law in stock if len(float_law(law).support.knots) == 1]
-        count = _MOST_SETTINGS if statement.symbols else len(stock) if statement.times else 1
+        stock = _without_corners if _integrates_a_derivative(statement) else for_a_test
+        size = len(stock(sp.S.One))
+        count = _MOST_SETTINGS if statement.symbols else size if statement.times else 1
+        if statement.symbols and {*statement.relations} != {"="}:
+            count = _MOST_FOR_AN_INEQUALITY  # Unlike an equation, it may fail in a small part only.
         for attempt, point in enumerate(islice(varied_points(statement), count)):
-            # Each round of the stock meets the sizes of the points in another order.
-            laws = laws_from(stock, statement.times, attempt + attempt // len(stock))
-            self._try(Setting(laws, point))
+            self._try(Setting(laws_from(stock, statement, attempt), point))
             work = self._readings.samples - start
-            is_enough = work > _ENOUGH_SAMPLES and attempt >= len(stock) - 1 and self._is_varied
+            is_enough = work > _ENOUGH_SAMPLES and attempt >= size - 1 and self._is_varied
             is_settled = self.failure if self._seeks_a_counterexample else self.is_in_doubt
             if is_settled or is_enough or work > _MOST_SAMPLES:
                 return
@@ -75,8 +76,10 @@ class Trial:
         statement, readings = self._statement, self._readings
         cancelled = statement.parts[len(statement.sides) :]
         if any(readings.first(part, setting) is None for part in cancelled):
+            self._skipped += 1
             return
         balls = [readings.first(side, setting) for side in statement.sides]
+        self._skipped += any(ball is None for ball in balls)
         digits = []
         for link, relation in enumerate(statement.relations):
             a, b = balls[link : link + 2]
@@ -86,18 +89,23 @@ class Trial:
             if (_fails(a, relation, b) or not self._held) and self._refutes(link, setting, a, b):
                 return
             if _fails(a, relation, b) and relation == "=":
-                # One method alone may have missed a corner.
-                a, b = (
-                    readings.by_two_methods(s, setting) for s in statement.sides[link : link + 2]
-                )
+                a, b = (self._closer_reading(s, setting) for s in statement.sides[link : link + 2])
             if a is None or b is None or _fails(a, relation, b):
                 self.is_in_doubt = True
             elif relation == "=":
                 digits.append(digits_shared(a, b))
             elif "=" in relation or not a.overlaps(b):
                 digits.append(min(digits_shared(a), digits_shared(b)))
+            elif any(law.final_hazard is None for law in setting.laws.values()):
+                # Elsewhere rounding hides a small gap; past a law's last age there is mostly none.
+                self.is_in_doubt = True
         if len(digits) == len(statement.relations) and min(digits) >= _FEWEST_DIGITS:
             self._held.append((setting, min(digits)))
+
+    def _closer_reading(self, side: sp.Expr, setting: Setting) -> arb | None:
+        """For a side that seems to be off, as it may if one method alone has missed a corner."""
+        ball = self._readings.enclosed(side, setting)
+        return self._readings.by_two_methods(side, setting) if ball is None else ball
 
     def _refutes(self, link: int, setting: Setting, *first: arb) -> bool:
         """Whether the link is established to fail, in which case that is the `failure`."""
@@ -106,24 +114,31 @@ class Trial:
             return False
         if _integrates_a_derivative(statement) and not all(map(_is_smooth, setting.laws.values())):
             return False
-        relation = statement.relations[link]
-        ways = [(Basis.ENCLOSURE, readings.enclosed, 1)]
-        if _fails(first[0], relation, first[1]):
-            ways.append((Basis.TWO_METHODS, readings.by_two_methods, _FAR_BEYOND))
-        for basis, reading, margin in ways:
-            a = reading(statement.sides[link], setting)
-            b = None if a is None else reading(statement.sides[link + 1], setting)
-            if a is None or b is None or not (a.overlaps(first[0]) and b.overlaps(first[1])):
-                continue
-            if _fails(a, relation, b, margin):
-                with working(BITS):
-                    balls = {"left": a, "right": b, "difference": a - b}
-                values = {name: _sure_digits(ball) for name, ball in balls.items()}
-                digits = min(map(digits_shared, (a, b), first))
-                example = Counterexample(*setting, values, basis)
-                self.failure = link, example, Evidence.of([(setting, digits)])
-                return True
-        return False
+        relation, sides = statement.relations[link], statement.sides[link : link + 2]
+        basis, margin = Basis.ENCLOSURE, 1
+        a, b = (readings.enclosed(side, setting) for side in sides)
+        if a is None or b is None:
+            is_seen = all(readings.is_seen_whole(side, setting) for side in sides)
+            if not (is_seen and _fails(first[0], relation, first[1])):
+                return False
+            basis, margin = Basis.TWO_METHODS, _FAR_BEYOND
+            a, b = (self._closer_reading(side, setting) for side in sides)
+        if a is None or b is None or not (a.overlaps(first[0]) and b.overlaps(first[1])):
+            return False
+        if not _fails(a, relation, b, margin):
+            return False
+        with working(BITS):
+            balls = {"left": a, "right": b, "difference": a - b}
+        values = {name: _sure_digits(ball) for name, ball in balls.items()}
+        check = Evidence.of([(setting, min(map(digits_shared, (a, b), first)))])
+        self.failure = link, Counterexample(*setting, values, basis), check
+        return True
+
+
+def _without_corners(unit: sp.Expr) -> list[Distribution]:
+    """An odd number of laws, so that each meets points of every size."""
+    laws = [law for law in for_a_test(unit) if law.knots == (0,)]
+    return laws if len(laws) % 2 else [*laws, laws[0]]
 
 
 def _fails(left: arb, relation: str, right: arb, margin: int = 1) -> bool:

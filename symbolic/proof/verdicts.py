@@ -52,10 +52,14 @@ class Counterexample:
 
 @dataclass(frozen=True)
 class Evidence:
-    """The direct evaluator agreed at each of the `settings`, to at least that many `digits`."""
+    """The direct evaluator agreed at each of the `settings`, to at least that many `digits`.
+
+    In a test, `skipped` counts the other settings, at which it found no value for a side.
+    """
 
     settings: tuple[Setting, ...]
     digits: int
+    skipped: int = 0
 
     @classmethod
     def of(cls, agreements: Sequence[tuple[Setting, int]]) -> "Evidence":

@@ -45,7 +45,8 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
 
 def _evidence_json(evidence: Evidence) -> dict[str, Any]:
     laws = [str(law) for law in evidence.laws]
-    return {"laws": laws, "points": len(evidence.settings), "digits": evidence.digits}
+    skipped = {"skipped": evidence.skipped} if evidence.skipped else {}
+    return {"laws": laws, "points": len(evidence.settings), "digits": evidence.digits, **skipped}
 
 
 def _repair_json(repair: Verdict) -> dict[str, Any]:
@@ -151,6 +152,8 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
         yield f"It has no proof: {claim.reason}."
         laws = f" The laws were {'; '.join(map(str, claim.evidence.laws))}."
         held = f"It held {_extent(claim.evidence)}, which is evidence only."
+        if skipped := claim.evidence.skipped:
+            held += f" At {skipped} more no value was found for a side, so it may need a condition."
         yield held + laws * bool(claim.evidence.laws)
     elif claim.reason:
         yield _sentence(claim.reason)

@@ -43,6 +43,24 @@ class Corners:
         """The values of x at which `expr` may not be smooth."""
         return _roots(self.forms(expr), x)
 
+    def has_a_hidden_one(self, expr: sp.Basic) -> bool:
+        """Whether an integrand in it has a corner at a place that no hint gives."""
+        expr = self._written_out(expr)
+        parts = list(expr.args)
+        if isinstance(expr, AppliedUndef) and expr.name in self._quantities:
+            parts.append(self._quantities[expr.name].definition)
+        if isinstance(expr, sp.Integral):
+            body, (x, *ends) = outermost(expr)
+            forms, parts = (
+                {form for kink in _kinks(body) for form in self.forms(kink)},
+                [body, *ends],
+            )
+            unplaced = (form for form in forms if _root(form, x) is None)
+            # A product or power of x alone is zero only at zero.
+            if any(x in free_in(total) for form in unplaced for total in form.atoms(sp.Add)):
+                return True
+        return any(map(self.has_a_hidden_one, parts))
+
     def _search(self, expr: sp.Basic) -> Iterator[sp.Expr]:
         if isinstance(expr, sp.Integral):
             yield from self._of_integral(expr)
@@ -81,6 +99,11 @@ class Corners:
         for form in self.forms(body):
             if infinite.isdisjoint(free_in(form)):
                 yield from _branches(form.xreplace(values))
+
+
+def _kinks(expr: sp.Expr) -> set[sp.Expr]:
+    """The parts that can be zero on a whole range, and so hide a bump between two samples."""
+    return set(expr.atoms(Tail, Cdf, sp.Min, sp.Max, sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside))
 
 
 @lru_cache(maxsize=4096)

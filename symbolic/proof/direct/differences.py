@@ -10,7 +10,8 @@ from symbolic.proof.direct.estimates import NO_VALUE, Array, Estimate, Sampler, 
 
 _SHRINKINGS = 5
 _TOLERANCE = 1e-10
-_DOUBLINGS = (0, 1, 3, 8, 20, 50, 100)
+_DOUBLINGS = (0, 1, 3, 8, 20, 35, 50, 75, 100, 150)
+_LEAST_THOROUGH = 20  # A function that has no value this far out has not shown its limit.
 
 
 def differentiate(function: Sampler, x: Estimate, order: int, length: Array) -> Estimate:
@@ -61,19 +62,25 @@ def _stencil(offsets: range, order: int) -> tuple[Array, Array]:
     return weights, highest * abs(weights).sum() / 2**degree
 
 
-def limit_at_infinity(function: Sampler, start: Array) -> Estimate:
+def limit_at_infinity(function: Sampler, start: Array, is_thorough: bool) -> Estimate:
     """The limit of each function, which has no corner beyond its `start`.
 
-    Its error is the last change, so a function that does not settle has a large one.
+    Its error is the last change, so a function that does not settle has a large one. Unless the
+    search `is_thorough` it stops at the first plateau, though the function may yet leave that.
     """
     which = np.arange(len(start))
-    last, limit = NO_VALUE, NO_VALUE
+    last, limit, is_followed = NO_VALUE, NO_VALUE, True
     for doublings in _DOUBLINGS:
         here = function(which, Estimate.of(start * 2.0**doublings)).spread(len(start))
         change = here - last
         found = Estimate(here.value, abs(change.value) + change.error)
-        limit = choose(np.isfinite(change.value) & ~(found.error >= limit.error), found, limit)
-        if np.all(abs(change.value) <= change.error):
+        has_moved = abs(here.value - limit.value) > 3 * (limit.error + here.error)
+        is_better = np.isfinite(change.value) & (has_moved | ~(found.error >= limit.error))
+        limit = choose(is_better, found, limit)
+        if is_thorough and doublings == _LEAST_THOROUGH:
+            is_followed = np.isfinite(here.value)
+        if not is_thorough and np.all(abs(change.value) <= change.error):
             break
         last = here
-    return limit
+    # A function that has fallen below what doubles hold has the limit zero, and not no value.
+    return choose(is_followed, Estimate(limit.value, limit.error + 1e-200), NO_VALUE)

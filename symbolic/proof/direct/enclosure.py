@@ -1,7 +1,7 @@
 """An expression as it is written, enclosed in ball arithmetic.
 
 Where this gives a ball, the true value is proved to lie in it. It covers elementary functions,
-laws whose formulas are elementary, and single integrals over a finite range.
+laws whose formulas are elementary, their derivatives, and single integrals over a finite range.
 """
 
 from collections.abc import Mapping
@@ -69,6 +69,13 @@ class _Balls:
             return self._law_function(expr, scope)
         if isinstance(expr, sp.Integral):
             return self._integral(expr, scope)
+        if isinstance(expr, sp.Derivative):
+            return self.of(self._explicit(expr.expr, scope).diff(*expr.variable_count), scope)
+        if isinstance(expr, sp.Subs):
+            places = {
+                x: self.of(at, scope) for x, at in zip(expr.variables, expr.point, strict=True)
+            }
+            return self.of(expr.expr, {**scope, **places})
         if isinstance(expr, AppliedUndef) and (quantity := self._quantities.get(expr.name)):
             values = zip(quantity.arguments, (self.of(a, scope) for a in expr.args), strict=True)
             return self.of(quantity.definition, {**scope, **dict(values)})
@@ -106,6 +113,23 @@ class _Balls:
         else:
             tail = before + (after - before) * age.real_heaviside(self._analytic)
         return 1 - tail if isinstance(function, Cdf) else tail
+
+    def _explicit(self, expr: sp.Expr, scope: _Scope) -> sp.Expr:
+        """An expression as one formula that holds near the point, with each law's own put in."""
+        if self._is_integrand or expr.has(sp.Integral, sp.Subs, sp.Min, sp.Max, AppliedUndef):
+            raise _OutOfReach
+        formulas = {}
+        for function in expr.atoms(Tail, Cdf):
+            law, age = self._laws[function.law], function.age
+            if isinstance(function, Tail) and function.is_a_mean:
+                formulas[function] = law.mean
+                continue
+            if age.has(Tail, Cdf) or not self.of(age, scope).real > 0:
+                raise _OutOfReach
+            order = 0 if isinstance(function, Cdf) else -int(function.order)
+            tail = _formula(law, order).xreplace({_AGE: age})
+            formulas[function] = 1 - tail if isinstance(function, Cdf) else tail
+        return expr.xreplace(formulas)
 
     def _integral(self, integral: sp.Integral, scope: _Scope) -> acb:
         if self._is_integrand or [len(limit) for limit in integral.limits] != [3]:

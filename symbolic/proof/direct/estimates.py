@@ -53,7 +53,8 @@ class Estimate:
         """1/x, which has no value where x cannot be told from zero."""
         room = abs(self.value) - self.error
         value = np.where(room > 0, 1 / self.value, np.nan)[()]
-        return Estimate(value, abs(value) * (self.error / room + ROUNDING))
+        inverse = Estimate(value, abs(value) * (self.error / room + ROUNDING))
+        return choose(np.isinf(self.value), Estimate(np.float64(0), UNDERFLOW), inverse)
 
     def whole_power(self, exponent: int) -> "Estimate":
         if exponent < 0:
@@ -62,7 +63,8 @@ class Estimate:
             return self
         value = self.value**exponent
         steepest = exponent * (abs(self.value) + self.error) ** (exponent - 1)
-        return Estimate(value, steepest * self.error + 2 * ROUNDING * abs(value) + UNDERFLOW)
+        error = steepest * self.error + 2 * ROUNDING * abs(value)
+        return Estimate(value, error + UNDERFLOW * (self.error > 0))
 
     def exp(self) -> "Estimate":
         value = np.exp(self.value)

@@ -31,6 +31,7 @@ from symbolic.proof.direct.estimates import (
 )
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.direct.quadrature import Effort, Rule, gauss_legendre, integrate, tanh_sinh
+from symbolic.proof.direct.survey import survey
 
 _Scope = Mapping[sp.Symbol, Estimate]
 _ZERO, _ONE = Estimate.of(0), Estimate.of(1)
@@ -49,11 +50,13 @@ class TooMuchWork(Exception):
 @dataclass(frozen=True)
 class Method:
     """`effort(depth)` is for integrals nested that deep. Its `unit` of length is a multiple of the
-    laws' own, so that two methods share no node. `most_samples` is for one expression."""
+    laws' own, so that two methods share no node. Integrals up to a `thorough_depth` are surveyed
+    at every scale, and their limits followed to the end. `most_samples` is for one expression."""
 
     effort: Callable[[int], Effort]
     unit: float = 1.0
     seeks_corners: bool = True
+    thorough_depth: int = 1
     most_samples: int = 3 * 10**7
 
 
@@ -73,7 +76,7 @@ def _by_depth(
 
 
 GAUSS = Method(_by_depth(gauss_legendre, _GAUSS))
-TANH_SINH = Method(_by_depth(tanh_sinh, _TANH_SINH), unit=0.7)
+TANH_SINH = Method(_by_depth(tanh_sinh, _TANH_SINH), unit=0.7, thorough_depth=2)
 
 
 class DirectEvaluator:
@@ -115,8 +118,10 @@ class DirectEvaluator:
         if expr.is_Atom:
             return _number(expr)
         expr = self.anatomy.written_out(expr)
-        if expr.is_Add or expr.is_Mul:
-            return reduce(add if expr.is_Add else mul, (self._value(a, scope) for a in expr.args))
+        if expr.is_Add:
+            return reduce(add, (self._value(term, scope) for term in expr.args))
+        if expr.is_Mul:
+            return self._product(expr.args, scope)
         if isinstance(expr, sp.Integral | sp.Derivative | sp.Subs | AppliedUndef):
             return self._recalled(expr, scope)
         if isinstance(expr, Tail | Cdf):
@@ -126,6 +131,13 @@ class DirectEvaluator:
         if not (expr.is_Pow or expr.is_Function) or isinstance(expr, LawFunction):
             raise NoRule(f"there is no rule for a {type(expr).__name__}")
         return _function(expr, [self._value(argument, scope) for argument in expr.args])
+
+    def _product(self, factors: Sequence[sp.Expr], scope: _Scope) -> Estimate:
+        """Exponentials are taken together, as one may overflow where another underflows."""
+        values = [self._value(f, scope) for f in factors if not isinstance(f, sp.exp)]
+        if exponents := [self._value(f.exp, scope) for f in factors if isinstance(f, sp.exp)]:
+            values.append(reduce(add, exponents).exp())
+        return reduce(mul, values)
 
     def _recalled(self, expr: sp.Expr, scope: _Scope) -> Estimate:
         """The costly nodes are worked out once for each point."""
@@ -175,7 +187,8 @@ class DirectEvaluator:
         furthest = reduce(np.fmax, [*corners, *(abs(at.value) for at in scope.values())], 0.0)
         start = np.broadcast_to(2 * furthest + _FAR * self.scale, _count(scope))
         sampler = self._sampler(x, scope, lambda inside: self._limit(body, later, inside))
-        return _like(scope, limit_at_infinity(sampler, start))
+        is_thorough = self._nesting + self.anatomy.depth(body) <= self.method.thorough_depth
+        return _like(scope, limit_at_infinity(sampler, start, is_thorough))
 
     def _integral(self, integral: sp.Integral, scope: _Scope) -> Estimate:
         if any(len(limit) != 3 for limit in integral.limits):
@@ -185,12 +198,16 @@ class DirectEvaluator:
             raise NoRule(f"{x} is integrated over, and is also free in a definition")
         low, high = (self._value(end, scope).spread(_count(scope)) for end in ends)
         cuts = self._places(body, x, scope)
-        effort = self.method.effort(self._nesting + 1 + self.anatomy.depth(body))
+        depth = self._nesting + 1 + self.anatomy.depth(body)
         sampler = self._sampler(x, scope, lambda inside: self._value(body, inside))
         self._nesting += 1
-        value = integrate(sampler, low, high, cuts, self.scale, effort)
+        is_thorough = depth <= self.method.thorough_depth
+        peaks, may_diverge = (
+            survey(sampler, low.value, high.value, self.scale) if is_thorough else ([], False)
+        )
+        value = integrate(sampler, low, high, cuts + peaks, self.scale, self.method.effort(depth))
         self._nesting -= 1
-        return value
+        return choose(may_diverge, NO_VALUE, value)
 
     def _derivative(self, derivative: sp.Derivative, scope: _Scope) -> Estimate:
         *inner, (x, order) = derivative.variable_count
@@ -235,21 +252,28 @@ class DirectEvaluator:
         return -value if order % 2 else value
 
     def _cases(self, cases: sp.Piecewise, scope: _Scope) -> Estimate:
+        """Where rounding leaves a condition open, the error spans both of its outcomes."""
         value = NO_VALUE
         for choice, condition in reversed(cases.args):
-            value = choose(self._holds(condition, scope), self._value(choice, scope), value)
+            own, (holds, is_open) = self._value(choice, scope), self._holds(condition, scope)
+            spread = choose(is_open, Estimate(np.float64(0), abs(own.value - value.value)), _ZERO)
+            value = choose(holds, own, value) + spread
         return value
 
-    def _holds(self, condition: sp.Basic, scope: _Scope) -> Array:
+    def _holds(self, condition: sp.Basic, scope: _Scope) -> tuple[Array, Array]:
+        """Whether the condition holds, and whether rounding may have decided that."""
         if isinstance(condition, Relational):
-            left, right = (self._value(side, scope).value for side in condition.args)
-            return _COMPARISONS[condition.rel_op](left, right)
+            left, right = (self._value(side, scope) for side in condition.args)
+            gap = left - right
+            is_open = ~(abs(gap.value) >= 30 * gap.error)
+            return _COMPARISONS[condition.rel_op](left.value, right.value), is_open
         if isinstance(condition, sp.And | sp.Or):
             join = np.logical_and if isinstance(condition, sp.And) else np.logical_or
-            return reduce(join, (self._holds(part, scope) for part in condition.args))
+            holds, are_open = zip(*(self._holds(p, scope) for p in condition.args), strict=True)
+            return reduce(join, holds), reduce(np.logical_or, are_open)
         if condition not in (sp.true, sp.false):
             return self._holds(_as_and_or(condition), scope)
-        return bool(condition)
+        return bool(condition), False
 
 
 _COMPARISONS = {
@@ -276,7 +300,11 @@ def _function(expr: sp.Expr, arguments: list[Estimate]) -> Estimate:
         return Estimate(value, reduce(np.maximum, errors)[()])
     if isinstance(expr, sp.DiracDelta):
         raise NoRule("there is no rule for a DiracDelta")
-    return apply(_FUNCTIONS.get(expr.func) or _by_sympy(expr.func), *arguments)
+    if expr.is_Pow and expr.exp.is_integer:
+        # A negative base has no power beside a whole exponent.
+        arguments[1] = Estimate(np.round(arguments[1].value), np.float64(0))
+    found = apply(_FUNCTIONS.get(expr.func) or _by_sympy(expr.func), *arguments)
+    return Estimate(found.value, found.error + UNDERFLOW * expr.is_Pow)
 
 
 @cache
@@ -302,13 +330,10 @@ def _number(number: sp.Expr) -> Estimate:
     if number is sp.nan or not number.is_extended_real:
         return NO_VALUE
     value = float(number)
-    if number.is_finite and abs(value) > 1 / UNDERFLOW:
-        return NO_VALUE
-    return (
-        Estimate(np.float64(0), UNDERFLOW)
-        if number and abs(value) < UNDERFLOW
-        else Estimate.of(value)
-    )
+    if number.is_Integer and abs(value) < 2**53:
+        return Estimate(np.float64(value), np.float64(0))
+    is_out_of_range = number.is_finite and not UNDERFLOW < abs(value) < 1 / UNDERFLOW
+    return NO_VALUE if is_out_of_range else Estimate.of(value)
 
 
 def _where_nonnegative(condition: Estimate, value: Estimate) -> Estimate:

@@ -30,6 +30,7 @@ class FloatLaw:
     def __init__(self, law: Distribution) -> None:
         self.mean = float(law.mean)
         self.support = Support(tuple(sorted({sp.S.Zero, *law.knots})), law.masses)
+        self._is_unbounded = law.final_hazard is not None
         self._parts = [(float(weight), part) for weight, part in law.components]
 
     @cached_property
@@ -52,7 +53,8 @@ class FloatLaw:
             found = apply(function, t)
         else:
             found = Estimate(function(t.value)[()], 0.0)
-        return Estimate(found.value, found.error + _ACCURACY * abs(found.value) + UNDERFLOW)
+        error = found.error + _ACCURACY * abs(found.value)
+        return Estimate(found.value, error + UNDERFLOW * (self._is_unbounded & (t.value > 0)))
 
 
 @lru_cache(maxsize=256)

@@ -121,7 +121,7 @@ def integrate(
         width = panels.stop - panels.start
         sizes = np.nan_to_num(abs(samples), posinf=0) @ rule.weights * width
         allowed = effort.tolerance * (size + by_owner(sizes))[panels.owner]
-        is_redone, further, beyond = _follow_tails(panels, samples, noise, allowed, rule)
+        is_redone, further, beyond = _follow_tails(panels, samples, noise, allowed, scale, rule)
         inherited = noise @ rule.weights * width + 8 * ROUNDING * sizes + beyond
         own = rule.error(samples, is_smooth=panels.halvings <= _SMOOTH_HALVINGS) * width
         is_halved = (own > allowed) & (own > inherited) & (panels.halvings < effort.halvings)
@@ -186,7 +186,7 @@ def _sample(
 
 
 def _follow_tails(
-    panels: _Panels, samples: Array, noise: Array, allowed: Array, rule: Rule
+    panels: _Panels, samples: Array, noise: Array, allowed: Array, scale: float, rule: Rule
 ) -> tuple[Array, list[_Panels], Array]:
     """Which panels must be redone, the panels that infinite pieces need next, and an estimate of
     what lies beyond each panel at which a piece stops.
@@ -203,7 +203,9 @@ def _follow_tails(
     final = np.maximum(has_value.sum(axis=1) - 1, 0)
     is_whole, before = has_value[:, -1], np.maximum(final - 2, 0)
     remaining = np.maximum(abs(samples[rows, final]), abs(samples[rows, before]) * is_whole)
-    has_died = remaining <= np.maximum(allowed[rows] / 1000, 2 * noise[rows, final])
+    # Beyond an end that is far from zero, the integrand may take as far again to die out.
+    reach = 1 + abs(last.end) / (scale * np.exp(last.stop))
+    has_died = (remaining * reach <= allowed[rows] / 1000) | (remaining <= 2 * noise[rows, final])
     is_cut = has_died & ~is_whole & (final > 0)
     goes_on = ~has_died & (last.stop < _LAST_REACH)
     is_redone[rows] = is_cut
