@@ -25,7 +25,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Part of the input is not used, though the rest is."""
+    """The warning that part of the input is not used, though the rest is."""
 
 
 def warn(message: str) -> None:
@@ -33,13 +33,13 @@ def warn(message: str) -> None:
 
 
 def quoted(text: object) -> str:
-    """A user's text, short and harmless enough to stand in a message."""
+    """Quote a user's text for a message, escaped and cut to 60 characters."""
     shown = str(text)
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
-    """The error for a name that is none of the choices."""
+    """Return the error for a name that is none of the choices. `kind` says what it should name."""
     known = list(choices)
     meant = misspelt(name, known)
     mend = f"did you mean {meant!r}?" if meant else f"choose from {', '.join(known)}"
@@ -47,21 +47,24 @@ def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
 
 
 def misspelt(name: str, choices: Iterable[str]) -> str | None:
-    """The only choice that is one slip of the keys from a name.
+    """Return the choice that is one typing error away from `name`, if there is exactly one.
 
     Mere likeness is no guide: normal is not lognormal, mean is not median, and p3 is not p1.
     """
-    typed = _squeezed(name[:100])
-    close = {choice for choice in choices if _is_one_slip(typed, _squeezed(choice))}
+    typed = _without_case_or_spacing(name[:100])
+    close = {choice for choice in choices if _is_one_typo(typed, _without_case_or_spacing(choice))}
     return close.pop() if len(close) == 1 and len(typed) > 3 else None
 
 
-def _squeezed(name: str) -> str:
+def _without_case_or_spacing(name: str) -> str:
     return re.sub(r"[\s_-]", "", name.lower())
 
 
-def _is_one_slip(typed: str, meant: str) -> bool:
-    """At most one letter is added, dropped or changed, or two neighbours are swapped."""
+def _is_one_typo(typed: str, meant: str) -> bool:
+    """Whether at most one letter is added, dropped or changed, or two neighbours are swapped.
+
+    A difference in a digit does not count as a typing error.
+    """
     while typed and typed[:1] == meant[:1]:
         typed, meant = typed[1:], meant[1:]
     while typed and typed[-1:] == meant[-1:]:
@@ -72,7 +75,7 @@ def _is_one_slip(typed: str, meant: str) -> bool:
 
 
 def optional(module: str, extra: str) -> ModuleType:
-    """Import a module that comes with one of the package's extras."""
+    """Import a module that comes with one of the package's extras, or say how to install it."""
     try:
         return import_module(module)
     except ImportError:

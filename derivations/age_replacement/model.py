@@ -17,6 +17,7 @@ K = Quantity("K", (tau,), C() / L(), "equivalent annual cost", "cost_rate")
 
 
 def why_never(findings: Findings) -> list[str]:
+    """Say why planned replacement does not pay, if the best age is infinite."""
     if findings.position("replace_at_age") != "infinite":
         return []
     if findings.sign(c_f - c_p) != 1:

@@ -41,54 +41,67 @@ gap, arrival = t1 - t0, t0 + x
 h_x = (F(t0 + x) - F(t0)) / Fbar(t0)
 
 
-def double(integrand: Expr, t_range: tuple[Expr, Expr], x_range: tuple[Expr, Expr]) -> Expr:
+def double_integral(
+    integrand: Expr, t_range: tuple[Expr, Expr], x_range: tuple[Expr, Expr]
+) -> Expr:
+    """Integrate integrand g(x) over t in `t_range`, and then over x in `x_range`."""
     return Integral(integrand * g(x), (t, *t_range), (x, *x_range))
 
 
 def over_lead_time(integrand: Expr) -> Expr:
+    """Return the mean over the lead time: the integral of integrand g(x) from 0 to infinity."""
     return Integral(integrand * g(x), (x, 0, oo))
 
 
-until_arrival = double(Fbar(t), (0, arrival), (0, oo))
-on_the_shelf = double(Fbar(t), (arrival, t1), (0, gap))
-after_arrival = double(Fbar(t), (arrival, oo), (0, oo))
-down = double(F(t), (t0, arrival), (0, oo))
+until_arrival = double_integral(Fbar(t), (0, arrival), (0, oo))
+on_the_shelf = double_integral(Fbar(t), (arrival, t1), (0, gap))
+after_arrival = double_integral(Fbar(t), (arrival, oo), (0, oo))
+down = double_integral(F(t), (t0, arrival), (0, oo))
 salvaged = Integral(Fbar(arrival) * G(x), (x, gap, oo))
 until_order = Integral(Fbar(t), (t, 0, t0))
 
 
 def cycle_length(start: Expr) -> list[Expr]:
+    """State (1), with `start` as the lower limit of t in the fourth of its five cases."""
     five_cases = (
         Integral((t + m_x) * f(t), (t, 0, t0))
-        + double(arrival * f(t), (t0, arrival), (0, oo))
-        + double(t * f(t), (arrival, t1), (0, gap))
-        + double(t1 * f(t), (start, oo), (0, gap))
-        + double(arrival * f(t), (arrival, oo), (gap, oo))
+        + double_integral(arrival * f(t), (t0, arrival), (0, oo))
+        + double_integral(t * f(t), (arrival, t1), (0, gap))
+        + double_integral(t1 * f(t), (start, oo), (0, gap))
+        + double_integral(arrival * f(t), (arrival, oo), (gap, oo))
     )
     return [L(), five_cases, m_x + until_order + on_the_shelf]
 
 
 def uptime_cost(start: Expr) -> list[Expr]:
-    return [c_u * U(), c_u * (until_arrival + double(Fbar(t), (start, t1), (0, gap)))]
+    """State (4), with `start` as the lower limit of t in the uptime after the spare arrives."""
+    return [c_u * U(), c_u * (until_arrival + double_integral(Fbar(t), (start, t1), (0, gap)))]
 
 
 def cost(end: Expr) -> list[Expr]:
-    holding = double(Fbar(t), (arrival, end), (0, gap))
+    """State (8), with `end` as the upper limit of t in the holding time."""
+    holding = double_integral(Fbar(t), (arrival, end), (0, gap))
     running = c_u * (until_arrival + on_the_shelf)
     return [C(), c_o + running + c_d * down + c_h * holding - v_s * salvaged]
 
 
 def sign_of_slope(start: Expr) -> list[Expr]:
-    return [A(), c_o - v_s * m + c_d * down - c_h * double(Fbar(t), (start, arrival), (0, oo))]
+    """State (11), with `start` as the lower limit of t in the term of the holding cost."""
+    return [
+        A(),
+        c_o - v_s * m + c_d * down - c_h * double_integral(Fbar(t), (start, arrival), (0, oo)),
+    ]
 
 
-down_by_case = m_x * Integral(f(t), (t, 0, t0)) + double(
+down_by_case = m_x * Integral(f(t), (t, 0, t0)) + double_integral(
     (arrival - t) * f(t), (t0, arrival), (0, oo)
 )
-held_by_case = double((t - arrival) * f(t), (arrival, t1), (0, gap)) + double(
+held_by_case = double_integral((t - arrival) * f(t), (arrival, t1), (0, gap)) + double_integral(
     (gap - x) * f(t), (t1, oo), (0, gap)
 )
-salvaged_by_case = double(Fbar(t), (t1, oo), (0, gap)) + double(Fbar(t), (arrival, oo), (gap, oo))
+salvaged_by_case = double_integral(Fbar(t), (t1, oo), (0, gap)) + double_integral(
+    Fbar(t), (arrival, oo), (gap, oo)
+)
 salvaged_on_arrival = Integral(Fbar(arrival) * G(x), (x, 0, oo))
 mean_h, mean_h_slope = over_lead_time(h_x), over_lead_time(Derivative(h_x, t0))
 margin = c_d - c_u - v_s

@@ -18,7 +18,11 @@ _WINNERS = {
 
 
 def which_case(findings: Findings, A: Expr, margin: Expr) -> list[str]:
-    """`margin` is c_d - c_u - v_s, which Theorem 2 needs not to be negative."""
+    """Say which case of each of Theorems 2, 3 and 4 applies.
+
+    `A` is the quantity of (11). `margin` is c_d - c_u - v_s, which Theorem 2 needs not to be
+    negative.
+    """
     second = _ordering(findings, 2)
     if findings.sign(margin) == -1:
         second = "Theorem 2 is silent, as c_d - c_u < v_s."
@@ -26,6 +30,7 @@ def which_case(findings: Findings, A: Expr, margin: Expr) -> list[str]:
 
 
 def _ordering(findings: Findings, theorem: int) -> str:
+    """Say which case of Theorem 2 or 3 gives its policy's best order time."""
     trend, position = findings.trend(T), findings.position(_POLICIES[theorem])
     subject = f"Policy {theorem - 1} falls under Theorem {theorem}"
     if trend == "increasing":
@@ -37,6 +42,7 @@ def _ordering(findings: Findings, theorem: int) -> str:
 
 
 def _winner(findings: Findings, A: Expr) -> str:
+    """Say which case of Theorem 4 holds, by the sign of A at the optimum of Policy 2."""
     if all(findings.position(policy) == "infinite" for policy in _POLICIES.values()):
         return "No case of Theorem 4 is needed: both policies order at failure, and are then one."
     sign = findings.sign(A, _POLICIES[3])

@@ -15,11 +15,13 @@ Entry = dict[str, Any]
 
 
 def entry(name: str, at: tuple[Any, Any] = (400, 700), **changes: Any) -> Entry:
+    """Describe one scenario: the paper's example, with `changes` to its laws and costs."""
     laws = {time: changes.pop(time, MODEL.example[time]) for time in MODEL.times}
     return {"name": name, **laws, "costs": {**MODEL.example["costs"], **changes}, "at": at}
 
 
 def theorem_cases() -> Iterator[Entry]:
+    """Yield a scenario for each case of Theorems 2 to 4, and some outside their hypotheses."""
     slow = "erlang(shape=2, mean=600)"
     falling = "mixture(0.5: exponential(mean=800), 0.5: exponential(mean=1200))"
     yield entry("example")
@@ -54,6 +56,7 @@ def theorem_cases() -> Iterator[Entry]:
 
 
 def flat_and_far() -> Iterator[Entry]:
+    """Yield optima far in the tail, and optima around which the criterion hardly changes."""
     for nines in range(1, 10):
         yield entry(
             f"far-root-{nines}",
@@ -72,6 +75,7 @@ def flat_and_far() -> Iterator[Entry]:
 
 
 def near_boundaries() -> Iterator[Entry]:
+    """Yield holding costs at and around the one at which Policy 2 stops ordering at once."""
     # p2(0) is zero at this holding cost, so the optimum leaves zero just above it.
     p = Fraction(3, 23)
     survives = (1 - p) ** 2 * (1 + 2 * p + 3 * p**2)
@@ -83,6 +87,7 @@ def near_boundaries() -> Iterator[Entry]:
 
 
 def several_peaks() -> Iterator[Entry]:
+    """Yield mixed lifetimes, whose failure rate is not monotone."""
     costs: Entry = {"ordering": 1500, "downtime": 400, "holding": 30, "salvage": 0}
     for share in range(10, 50, 5):
         parts = (
@@ -101,6 +106,7 @@ def several_peaks() -> Iterator[Entry]:
 
 
 def extreme_units() -> Iterator[Entry]:
+    """Yield the example in very small and very large units of time and of money."""
     for power in (-30, -9, -4, 4, 9, 30):
         unit = Decimal(10) ** power
         costs = MODEL.example["costs"]
@@ -114,6 +120,7 @@ def extreme_units() -> Iterator[Entry]:
 
 
 def other_laws() -> Iterator[Entry]:
+    """Yield large shapes, equal and nearly equal rates, and constant and uniform laws."""
     for n, k in ((2, 1), (6, 4), (10, 10), (20, 10), (50, 20), (100, 50), (300, 30), (1000, 100)):
         laws = {
             "lifetime": f"erlang(shape={n}, mean=1000)",
@@ -136,6 +143,7 @@ def other_laws() -> Iterator[Entry]:
 
 
 def narrow_gaps() -> Iterator[Entry]:
+    """Yield points at which t1 is very close to t0, where closed forms cancel, and edge cases."""
     laws = {"lifetime": "erlang(shape=6, mean=1000)", "lead_time": "erlang(shape=4, mean=100)"}
     for power in (0, 2, 4, 8, 12):
         yield entry(f"gap-1e-{power}", (400, 400 + Decimal(10) ** -power), **laws)

@@ -50,7 +50,7 @@ THEOREM_1 = Theorem(
 
 
 def best_order_time(effectiveness: Quantity, p: Quantity) -> Basic:
-    """Parts (1) and (2) of Theorems 2 and 3, with t0 any order time and t* any root of p."""
+    """State parts (1) and (2) of Theorems 2 and 3; t0 is any order time, and t* any root of p."""
 
     def is_best(at: Expr) -> Basic:
         return effectiveness(at) >= effectiveness()
@@ -66,6 +66,7 @@ def best_order_time(effectiveness: Quantity, p: Quantity) -> Basic:
 
 
 def by_calculus(effectiveness: Quantity, p: Quantity) -> Cited:
+    """Cite the step from the signs of p and of its slope to the best order time."""
     slope, slope_of_p = Derivative(effectiveness(), t0), Derivative(p(), t0)
     return Cited(
         "the mean value theorem",
@@ -121,6 +122,7 @@ THEOREM_3 = Theorem(
 
 
 def three_cases(first: Expr, second: Expr) -> Basic:
+    """State that first > second > 1/k, or all three are equal, or first < second < 1/k."""
     return Or(
         And(first > second, second > 1 / k),
         And(Eq(first, second), Eq(second, 1 / k)),
@@ -129,6 +131,7 @@ def three_cases(first: Expr, second: Expr) -> Basic:
 
 
 def sign_of_A_decides(t: Expr) -> list[Basic]:
+    """List the steps by which the sign of A(t) orders E1(t), E2(t) and 1/k."""
     return [
         S(t, t) >= 0,
         Eq(C2(t) - C1(t), k * S(t, t)),
@@ -138,12 +141,15 @@ def sign_of_A_decides(t: Expr) -> list[Basic]:
     ]
 
 
-def is_proper(t: Expr) -> list[Basic]:
-    """A positive cost, and life left when the spare arrives, which needs a finite order time."""
+def is_nondegenerate(t: Expr) -> list[Basic]:
+    """List what the Lemma leaves unstated at the order time t.
+
+    The cost is positive, and life may be left when the spare arrives, which needs a finite t.
+    """
     return [C1(t) > 0, S(t, t) > 0]
 
 
-PROPER = "assume a positive cost, and a finite order time that may be outlived"
+NONDEGENERATE = "assume a positive cost, and a finite order time that may be outlived"
 
 LEMMA = Theorem(
     "lemma",
@@ -151,23 +157,25 @@ LEMMA = Theorem(
     hypotheses=[k > 0],
     conclusion=three_cases(E1(), E2()),
     argument=sign_of_A_decides(t0),
-    unstated=is_proper(t0),
-    mend=PROPER,
+    unstated=is_nondegenerate(t0),
+    mend=NONDEGENERATE,
     witness={**HIGH_SALVAGE, t0: 0},
 )
 
 
 def proof_step(id: str, title: str, given: list[Basic], conclusion: Basic, *at: Expr) -> Theorem:
+    """State a step of the proof of Theorem 4, which uses the Lemma at the order times `at`."""
     return Theorem(
         id,
         title,
-        hypotheses=[*given, *(h for t in at for h in (k > 0, *is_proper(t)))],
+        hypotheses=[*given, *(h for t in at for h in (k > 0, *is_nondegenerate(t)))],
         conclusion=conclusion,
         argument=[step for t in at for step in sign_of_A_decides(t)],
         uses=["lemma"] if at else [],
     )
 
 
+# t01 and t02 are the best order times of Policies 1 and 2, and k is c_u + c_h + v_s.
 first_is_best, second_is_best = E1(t01) >= E1(t02), E2(t02) >= E2(t01)
 above, level = E2(t02) > 1 / k, Eq(E2(t02), 1 / k)
 
@@ -194,8 +202,8 @@ THEOREM_4 = Theorem(
     hypotheses=[k > 0, first_is_best, second_is_best],
     conclusion=three_cases(E1(t01), E2(t02)),
     argument=[*sign_of_A_decides(t01), *sign_of_A_decides(t02)],
-    unstated=[*is_proper(t01), *is_proper(t02)],
-    mend=PROPER,
+    unstated=[*is_nondegenerate(t01), *is_nondegenerate(t02)],
+    mend=NONDEGENERATE,
     witness={
         "lifetime": "exponential(mean=1000)",
         t01: "replace_on_arrival",

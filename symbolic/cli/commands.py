@@ -24,11 +24,11 @@ def derive(options: Namespace) -> None:
     form = options.format or (by_suffix(output, _DERIVE_SUFFIXES) if output else "text")
     if form == "excel" and not output and sys.stdout.isatty():
         raise InputError("a workbook cannot be shown here; add --output FILE.xlsx")
-    wishes = {
+    switches = {
         name: getattr(options, name) for name in ("steps", "expand", "optimum", "sensitivities")
     }
     derivation = symbolic.derive(
-        _scenario(options), options.quantity, **wishes, **_decisions(options)
+        _scenario(options), options.quantity, **switches, **_decisions(options)
     )
     content = derivation.export(form)
     if output:
@@ -102,7 +102,9 @@ def batch(options: Namespace) -> int:
     with workers(options.jobs) as executor:
         defaults = symbolic.scenario(**_overrides(options))
         results = symbolic.batch(options.table, defaults, digits=options.digits, executor=executor)
-        flags = {*defaults.laws, *defaults.costs, *["discount_rate"] * bool(options.discount_rate)}
+        flags = {*defaults.laws, *defaults.costs}
+        if options.discount_rate:
+            flags.add("discount_rate")
         for name in sorted(flags.intersection(results.columns_read)):
             warn(f"the table has a column {name}, which wins; the flag only fills its empty cells")
         return _stream(results, options, _output(options, options.table))
@@ -128,7 +130,10 @@ def grade(options: Namespace) -> int:
 
 
 def _scenario(options: Namespace) -> Any:
-    """A model that is named with nothing else stands for its example, except in derive."""
+    """Build the scenario from the positional argument and the flags that override it.
+
+    A model that is named with nothing else stands for its example, except in derive.
+    """
     overrides = _overrides(options)
     has_values = any(
         value for name, value in overrides.items() if name not in ("model", "discount_rate")
@@ -140,6 +145,7 @@ def _scenario(options: Namespace) -> Any:
 
 
 def _overrides(options: Namespace) -> dict[str, Any]:
+    """Collect the flags that describe a scenario, as keywords for `scenario`."""
     named = {
         name: getattr(options, name) for name in ("model", "lifetime", "lead_time", "discount_rate")
     }
@@ -153,11 +159,13 @@ def _decisions(options: Namespace) -> dict[str, Any]:
 
 
 def _refereeing(options: Namespace) -> dict[str, Any]:
+    """Collect the flags that `verify` and `check` share, as their keywords."""
     named = {name: getattr(options, name) for name in ("model", "assume", "seconds")}
     return {**named, "notation": _pairs(options.notation, "--notation")}
 
 
 def _pairs(texts: list[str], flag: str, taken: Iterable[str] = ()) -> dict[str, str]:
+    """Read the NAME=VALUE texts of a repeated flag. A name in `taken` is refused."""
     pairs = {}
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
@@ -171,6 +179,7 @@ def _pairs(texts: list[str], flag: str, taken: Iterable[str] = ()) -> dict[str, 
 
 
 def _output(options: Namespace, *inputs: str | None) -> Path | None:
+    """Return the path of --output, if it is given. It must not be one of the inputs."""
     if not options.output:
         return None
     require_other(Path(options.output), *inputs)
@@ -185,6 +194,7 @@ def _show(result: Any, options: Namespace) -> None:
 
 
 def _stream(results: Any, options: Namespace, output: Path | None) -> int:
+    """Write a table's rows as they are solved, and return the exit status."""
     form = options.format or (by_suffix(output, SUFFIXES) if output else "csv")
     progress = Progress(
         len(results),
@@ -194,12 +204,14 @@ def _stream(results: Any, options: Namespace, output: Path | None) -> int:
     lines = TABLE_FORMATS[form](results.header, progress.over(results.rows()))
     if output:
         write_lines(output, lines)
-    for line in () if output else lines:
-        print(line, end="", flush=True)
+    else:
+        for line in lines:
+            print(line, end="", flush=True)
     return _report_bad_rows(progress.failures, "the error column")
 
 
 def _report_bad_rows(count: int, where: str) -> int:
+    """Say how many rows were bad, if any, and return the exit status."""
     if count:
-        print(f"sparesym: {count} bad row{'s' * (count > 1)}; see {where}", file=sys.stderr)
+        print(f"sparesym: {count} bad row{'s' if count > 1 else ''}; see {where}", file=sys.stderr)
     return 2 if count else 0

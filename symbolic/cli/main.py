@@ -12,6 +12,7 @@ from symbolic.errors import InputError, InputWarning
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command in `arguments`, by default those of the process, and return its status."""
     parser = build_parser()
     options = parser.parse_args(arguments)
     if options.version:

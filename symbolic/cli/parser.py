@@ -52,109 +52,135 @@ def build_parser() -> argparse.ArgumentParser:
     command(
         "derive",
         "write closed-form formulas, or export them as code",
-        _scenario,
-        _decisions,
-        _derive,
+        _add_scenario,
+        _add_decisions,
+        _add_derive,
     )
     command(
-        "evaluate", "give every quantity at chosen times", _scenario, _decisions, _digits, _json
+        "evaluate",
+        "give every quantity at chosen times",
+        _add_scenario,
+        _add_decisions,
+        _add_digits,
+        _add_json,
     )
-    command("solve", "find the best policy and its times", _scenario, _digits, _json, _solve)
+    command(
+        "solve",
+        "find the best policy and its times",
+        _add_scenario,
+        _add_digits,
+        _add_json,
+        _add_solve,
+    )
     command(
         "verify",
         "prove or refute the claims of a paper or a manuscript",
-        _verify,
-        _refereeing,
-        _json,
+        _add_verify,
+        _add_refereeing,
+        _add_json,
     )
-    command("check", "prove or refute one equation in LaTeX", _check, _refereeing, _json)
     command(
-        "simulate", "compare exact values with Monte Carlo", _scenario, _decisions, _simulate, _json
+        "check", "prove or refute one equation in LaTeX", _add_check, _add_refereeing, _add_json
+    )
+    command(
+        "simulate",
+        "compare exact values with Monte Carlo",
+        _add_scenario,
+        _add_decisions,
+        _add_simulate,
+        _add_json,
     )
     command(
         "plot",
         "draw the criterion, its slopes, or the winning policy",
-        _scenario,
-        _plot,
-        _vary,
-        _jobs,
+        _add_scenario,
+        _add_plot,
+        _add_vary,
+        _add_jobs,
     )
     command(
         "sweep",
         "tabulate optima over one or two parameters",
-        _scenario,
-        _vary,
-        _digits,
-        _table,
-        _jobs,
+        _add_scenario,
+        _add_vary,
+        _add_digits,
+        _add_table,
+        _add_jobs,
     )
     command(
-        "batch", "solve each row of a CSV or xlsx table", _batch, _defaults, _digits, _table, _jobs
+        "batch",
+        "solve each row of a CSV or xlsx table",
+        _add_batch,
+        _add_defaults,
+        _add_digits,
+        _add_table,
+        _add_jobs,
     )
-    command("benchmark", "write a suite of certified optima for other solvers", _benchmark)
-    command("grade", "grade another solver's answers to a suite", _grade, _json)
+    command("benchmark", "write a suite of certified optima for other solvers", _add_benchmark)
+    command("grade", "grade another solver's answers to a suite", _add_grade, _add_json)
     return parser
 
 
 Parser = argparse.ArgumentParser
 
 
-def _repeated(parser: Any, flag: str, metavar: str, purpose: str, *aliases: str) -> None:
+def _add_repeated(parser: Any, flag: str, metavar: str, purpose: str, *aliases: str) -> None:
+    """Add a flag that may be given many times, and collects its values in a list."""
     parser.add_argument(flag, *aliases, action="append", default=[], metavar=metavar, help=purpose)
 
 
-def _scenario(parser: Parser) -> None:
+def _add_scenario(parser: Parser) -> None:
     parser.add_argument(
         "scenario", nargs="?", metavar="SCENARIO",
         help="a TOML file, or a model (such as park-sun) for its example",
     )  # fmt: skip
-    _settings(parser, "These override the scenario, or stand in for it.")
+    _add_settings(parser, "These override the scenario, or stand in for it.")
 
 
-def _defaults(parser: Parser) -> None:
-    _settings(parser, "These fill in missing columns and empty cells. A filled cell wins.")
+def _add_defaults(parser: Parser) -> None:
+    _add_settings(parser, "These fill in missing columns and empty cells. A filled cell wins.")
 
 
-def _settings(parser: Parser, purpose: str) -> None:
+def _add_settings(parser: Parser, purpose: str) -> None:
     group = parser.add_argument_group("scenario", purpose)
     group.add_argument("--model", help="an installed model, or a Python file that defines MODEL")
     group.add_argument("--lifetime", metavar="LAW", help="such as 'erlang(shape=3, rate=0.003)'")
     group.add_argument("--lead-time", metavar="LAW", help="such as 'constant(100)'")
-    _repeated(group, "--law", "NAME=LAW", "any other time of the model")
-    _repeated(group, "--cost", "NAME=VALUE", "such as holding=20; repeat for each cost")
+    _add_repeated(group, "--law", "NAME=LAW", "any other time of the model")
+    _add_repeated(group, "--cost", "NAME=VALUE", "such as holding=20; repeat for each cost")
     group.add_argument("--discount-rate", metavar="RATE", help="for a model that discounts")
 
 
-def _decisions(parser: Parser) -> None:
+def _add_decisions(parser: Parser) -> None:
     group = parser.add_argument_group("times", "Each is a number, or inf.")
     group.add_argument("--order-time", metavar="T0")
     group.add_argument("--replacement-time", metavar="T1", help="t0 makes it the order time")
-    _repeated(group, "--at", "NAME=TIME", "any other decision of the model")
+    _add_repeated(group, "--at", "NAME=TIME", "any other decision of the model")
 
 
-def _digits(parser: Parser, default: int = 15) -> None:
+def _add_digits(parser: Parser, default: int = 15) -> None:
     parser.add_argument(
         "--digits", type=int, default=default, metavar="N", help="significant digits (%(default)s)"
     )
 
 
-def _json(parser: Parser) -> None:
+def _add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="write JSON")
 
 
-def _jobs(parser: Parser) -> None:
+def _add_jobs(parser: Parser) -> None:
     parser.add_argument(
         "--jobs", type=int, nargs="?", const=0, default=1, metavar="N",
         help="processes to use; all cores if N is 0 or left out",
     )  # fmt: skip
 
 
-def _vary(parser: Parser) -> None:
+def _add_vary(parser: Parser) -> None:
     purpose = "a cost, or a name in a law, with values as 1,2,5 or START:STOP:COUNT"
-    _repeated(parser, "--vary", "NAME=VALUES", purpose)
+    _add_repeated(parser, "--vary", "NAME=VALUES", purpose)
 
 
-def _table(parser: Parser) -> None:
+def _add_table(parser: Parser) -> None:
     parser.add_argument(
         "--format",
         choices=["csv", "markdown", "latex"],
@@ -163,7 +189,7 @@ def _table(parser: Parser) -> None:
     parser.add_argument("--output", "-o", metavar="FILE", help="write here, row by row")
 
 
-def _derive(parser: Parser) -> None:
+def _add_derive(parser: Parser) -> None:
     formats = ["text", "latex", "markdown", "python", "c", "octave", "r", "excel"]
     parser.add_argument("--quantity", metavar="NAMES", help="such as U,C,p1 or 'p1(inf)'")
     parser.add_argument("--format", choices=formats, help="by default, that of --output, or text")
@@ -180,27 +206,27 @@ def _derive(parser: Parser) -> None:
     )
 
 
-def _solve(parser: Parser) -> None:
+def _add_solve(parser: Parser) -> None:
     parser.add_argument(
         "--sensitivities", action="store_true", help="add derivatives in each cost and rate"
     )
 
 
-def _verify(parser: Parser) -> None:
+def _add_verify(parser: Parser) -> None:
     parser.add_argument(
         "source", metavar="PAPER|FILE", help="a bundled paper, or a .tex, .md or .ipynb file"
     )
     parser.add_argument("--report", metavar="FILE", help="also write a report: .md, .tex or .html")
 
 
-def _check(parser: Parser) -> None:
+def _add_check(parser: Parser) -> None:
     parser.add_argument("equation", metavar="LATEX")
 
 
-def _refereeing(parser: Parser) -> None:
+def _add_refereeing(parser: Parser) -> None:
     parser.add_argument("--model", help="let names such as U and C mean this model's quantities")
-    _repeated(parser, "--notation", "NAME=MEANING", "rename, as in R=Fbar, c_0=c_o or m=free")
-    _repeated(parser, "--assume", "INEQUALITY", "such as 't_0 <= t_1'")
+    _add_repeated(parser, "--notation", "NAME=MEANING", "rename, as in R=Fbar, c_0=c_o or m=free")
+    _add_repeated(parser, "--assume", "INEQUALITY", "such as 't_0 <= t_1'")
     parser.add_argument(
         "--accept",
         choices=["tested"],
@@ -216,31 +242,31 @@ def _refereeing(parser: Parser) -> None:
     )
 
 
-def _simulate(parser: Parser) -> None:
+def _add_simulate(parser: Parser) -> None:
     parser.add_argument("--cycles", type=int, default=1_000_000, metavar="N", help="(%(default)s)")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="(%(default)s)")
 
 
-def _plot(parser: Parser) -> None:
+def _add_plot(parser: Parser) -> None:
     parser.add_argument(
         "--kind", choices=["effectiveness", "slopes", "surface", "map"], default="effectiveness"
     )
     parser.add_argument("--output", "-o", metavar="FILE", help=".png, .svg or .pdf (KIND.png)")
 
 
-def _batch(parser: Parser) -> None:
+def _add_batch(parser: Parser) -> None:
     parser.add_argument("table", metavar="TABLE", help="with a column for each law and each cost")
 
 
-def _benchmark(parser: Parser) -> None:
-    _digits(parser, default=30)
+def _add_benchmark(parser: Parser) -> None:
+    _add_digits(parser, default=30)
     parser.add_argument(
         "--format", choices=["json", "csv"], default="json", help="for standard output"
     )
-    _repeated(parser, "--output", "FILE", ".json or .csv; may be repeated", "-o")
+    _add_repeated(parser, "--output", "FILE", ".json or .csv; may be repeated", "-o")
 
 
-def _grade(parser: Parser) -> None:
+def _add_grade(parser: Parser) -> None:
     parser.add_argument("suite", metavar="SUITE", help="as benchmark wrote it")
     parser.add_argument(
         "answers",

@@ -17,6 +17,10 @@ _MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more.
 
 @contextmanager
 def workers(jobs: int) -> Iterator[Executor | None]:
+    """Give a pool of `jobs` processes: one a core if `jobs` is 0, and no pool if it is 1.
+
+    The workers ignore Ctrl-C, and are stopped at once if the caller fails or is interrupted.
+    """
     cores = os.cpu_count() or 1
     if jobs < 0:
         raise InputError("--jobs must be a positive number, or 0 for all cores")
@@ -40,13 +44,15 @@ def workers(jobs: int) -> Iterator[Executor | None]:
 
 @dataclass
 class Progress:
+    """Counts a table's failed rows, and if `is_shown` keeps a progress line on standard error."""
+
     total: int
     error_column: int
     is_shown: bool
     failures: int = 0
 
     def over(self, rows: Iterable[list[str]]) -> Iterator[list[str]]:
-        """The rows, counting those that hold an error."""
+        """Yield the rows, counting those that hold an error."""
         try:
             for done, row in enumerate(rows, 1):
                 self.failures += bool(row[self.error_column])

@@ -1,1 +1,1 @@
-"""The public functions, one module a job: read, compute, return a result."""
+"""The public functions and their results. Each reads its input, computes, and returns a result."""

@@ -91,7 +91,7 @@ class Audit:
         if any(claim.has_failed and not claim.recorded for claim in self.claims):
             return 1
         unaccepted = (claim for claim in self.claims if not (accept_tested and claim.tested))
-        return 3 * any(claim.verdict in ("undecided", "unread") for claim in unaccepted)
+        return 3 if any(claim.verdict in ("undecided", "unread") for claim in unaccepted) else 0
 
     def as_json(self) -> dict[str, Any]:
         claims = [claim.as_json() for claim in self.claims]
@@ -104,13 +104,13 @@ class Audit:
 
     def explain(self) -> str:
         """Return the verdicts as text, with every step of every proof."""
-        return document.as_plain_text(report.brief(self.claims, self.notes, True)).rstrip()
+        return document.as_plain_text(report.brief(self.claims, self.notes, explain=True)).rstrip()
 
     def __repr__(self) -> str:
         return f"<audit of {report.tally(self.claims)}>"
 
     def __str__(self) -> str:
-        return document.as_plain_text(report.brief(self.claims, self.notes, False)).rstrip()
+        return document.as_plain_text(report.brief(self.claims, self.notes, explain=False)).rstrip()
 
     def _repr_markdown_(self) -> str:
         return document.as_markdown([report.overview(self.claims), report.tally(self.claims)])

@@ -60,10 +60,13 @@ class Suite:
         row |= {name: entry["solve"][name] for name in (*result_names(model), "certified")}
         row |= {f"at_{name}": value for name, value in entry["evaluate"].items()}
         row |= {name: value for name, value in self.data.items() if name != "scenarios"}
-        return {
-            n: "" if v is None else str(v).lower() if isinstance(v, bool) else str(v)
-            for n, v in row.items()
-        }
+        return {name: _cell_text(value) for name, value in row.items()}
+
+
+def _cell_text(value: object) -> str:
+    if value is None:
+        return ""
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def benchmark(digits: int = 30, *, model: str = DEFAULT_MODEL) -> Suite:

@@ -73,10 +73,10 @@ class _Picture:
         self.model, self.evaluator, self.solution = scenario.cycle, evaluator, solve(scenario, 8)
         self.is_exact = evaluator.rigour is Rigour.PROVED
         life = scenario.distributions[self.model.life]
-        old = max(float(part.enclosures().rough_quantile(2.2)) for _, part in life.components)
+        old_age = max(float(part.enclosures().rough_quantile(2.2)) for _, part in life.components)
         bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
         # An optimum far in the tail would squeeze everything else out of the picture.
-        self.last_age = max([old, *(1.2 * at for at in bests if at < 2 * old)]) or 1.0
+        self.last_age = max([old_age, *(1.2 * at for at in bests if at < 2 * old_age)]) or 1.0
         self.axes = [
             f"{words(name)} ${as_latex(symbol)}$" for name, symbol in self.model.decisions.items()
         ]
@@ -125,7 +125,7 @@ class _Picture:
     def _curve(self, edge: Edge, number: int, ages: Sequence[float], of_slopes: bool) -> Curve:
         """Compute the criterion or its slope along one policy, and mark the policy's optimum."""
         model, t = self.model, edge.variable
-        name = model.criterion_name + str(number) * (len(model.decisions) > 1)
+        name = model.criterion_name + (str(number) if len(model.decisions) > 1 else "")
         formula = edge.restrict(model.criterion.value)
         letter = latex_name(name) if model.criterion_name != model.criterion.key else ""
         if of_slopes:
@@ -134,7 +134,7 @@ class _Picture:
             formula = without_spikes(edge.slope) / model.life.survival(t) * (-1 if is_a_cost else 1)
             name = edge.slope_quantity.name if edge.slope_quantity else f"slope{number}"
             if edge.slope_quantity or not is_a_cost:
-                letter = "-" * is_a_cost + latex_name(name)
+                letter = ("-" if is_a_cost else "") + latex_name(name)
             elif letter:
                 letter += "'"
         choice = self.solution.policies[edge.policy.name]
@@ -165,7 +165,7 @@ class _Picture:
 def _inline(fraction: sp.Expr) -> str:
     """Write a fraction in LaTeX with a slash, to fit in a legend."""
     top, bottom = sp.fraction(fraction)
-    return as_latex(top) + f"/({as_latex(bottom)})" * (bottom != 1)
+    return as_latex(top) if bottom == 1 else f"{as_latex(top)}/({as_latex(bottom)})"
 
 
 def _map(scenario: Scenario, vary: Mapping[str, Any] | None, executor: Executor | None) -> Any:

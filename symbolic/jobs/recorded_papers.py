@@ -1,4 +1,4 @@
-"""The audit of a paper whose claims are on record."""
+"""The audit of a recorded paper: one whose claims are written in Python, as a Paper."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -23,14 +23,15 @@ _DIGITS_FOR_A_CROSS_CHECK = 15
 
 
 def audit_paper(paper: Paper, seconds: float) -> list[Verdict]:
+    """Judge each claim of the paper in order, allowing `seconds` for each."""
     prover = prover_for(paper.model, seconds)
 
     def judged(claim: Equation | Theorem | Figures) -> Verdict:
         if isinstance(claim, Equation):
-            return _equation(claim, prover)
+            return _judge_equation(claim, prover)
         if isinstance(claim, Theorem):
-            return _theorem(claim, paper.model, prover)
-        return _figures(claim, paper.model)
+            return _judge_theorem(claim, paper.model, prover)
+        return _judge_figures(claim, paper.model)
 
     verdicts = [replace(judged(claim), id=claim.id, title=claim.title) for claim in paper.claims]
     builds_on = {claim.id: claim.uses for claim in paper.claims if isinstance(claim, Theorem)}
@@ -38,12 +39,18 @@ def audit_paper(paper: Paper, seconds: float) -> list[Verdict]:
 
 
 def prover_for(model: Model, seconds: float) -> Prover:
+    """Build a prover that knows the model's quantities, with discounting if it has any."""
     written = model.rewritten(with_discounting) if model.can_discount else model
-    return Prover(model.domain, written.quantities, _example(model), seconds, written.integrals)
+    return Prover(
+        model.domain, written.quantities, _example_setting(model), seconds, written.integrals
+    )
 
 
-def _example(model: Model) -> Setting | None:
-    """The model's example, with decisions at 0.4 and 0.7 of the mean life."""
+def _example_setting(model: Model) -> Setting | None:
+    """Return the model's example with its decisions at 0.4 and 0.7 of the mean life.
+
+    It is None unless the example is numeric and has a rational mean life.
+    """
     example = scenario(model)
     if not example.is_numeric or not (life := next(iter(example.laws.values())).mean).is_Rational:
         return None
@@ -51,7 +58,8 @@ def _example(model: Model) -> Setting | None:
     return Setting(example.distributions, {**example.values, **dict(decisions)})
 
 
-def _equation(claim: Equation, prover: Prover) -> Verdict:
+def _judge_equation(claim: Equation, prover: Prover) -> Verdict:
+    """Judge an equation and, if it fails, the correction that is recorded with it."""
     verdict = prover.judge(tuple(map(exact_formula, claim.sides)))
     if not (verdict.has_failed and claim.corrected):
         return verdict
@@ -61,7 +69,12 @@ def _equation(claim: Equation, prover: Prover) -> Verdict:
     )
 
 
-def _theorem(claim: Theorem, model: Model, prover: Prover) -> Verdict:
+def _judge_theorem(claim: Theorem, model: Model, prover: Prover) -> Verdict:
+    """Judge a theorem. If it needs unstated hypotheses, also try it at its witness.
+
+    The witness is a scenario and a point at which the theorem is said to fail without them. A
+    policy's name in it stands for that policy's best first decision.
+    """
     verdict = prove_theorem(claim, model, prover)
     if not claim.unstated:
         return verdict
@@ -77,7 +90,8 @@ def _theorem(claim: Theorem, model: Model, prover: Prover) -> Verdict:
     return with_witness(claim, verdict, changed, point)
 
 
-def _figures(claim: Figures, model: Model) -> Verdict:
+def _judge_figures(claim: Figures, model: Model) -> Verdict:
+    """Check printed figures against the optimum of the example, rounded to as many digits."""
     findings, holds, certified = [], True, True
     for key, printed in claim.printed.items():
         solution = solve(model, len(Decimal(printed).as_tuple().digits))

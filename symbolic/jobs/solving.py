@@ -55,14 +55,14 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         choice = cache(partial(_choice_of, problem, rounded=rounded))
         best, never = choice(optimum.best), choice(optimum.never)
         policies = {name: choice(c) for name, c in optimum.best_of.items()}
-        turns = tuple(
+        stationary_points = tuple(
             StationaryPoint(**vars(choice(turn)), is_optimum=is_peak)
             for turn, is_peak in optimum.stationary_points
         )
-        moves = sensitivities_of(problem, optimum.best) if sensitivities else ()
+        derivatives = sensitivities_of(problem, optimum.best) if sensitivities else ()
         slopes = {
             name: Sensitivity(rounded.or_none(shift), rounded.or_none(change))
-            for name, shift, change in moves
+            for name, shift, change in derivatives
         }
         remarks = problem.model.remarks
         notes = [
@@ -79,7 +79,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         certified=not doubts,
         reason=why_not_certified(doubts) or None,
         policies=policies,
-        stationary_points=turns,
+        stationary_points=stationary_points,
         never=never,
         improvement=improvement,
         notes=tuple(notes),

@@ -227,7 +227,7 @@ def _distinct_header(given: list[str], added: list[str]) -> list[str]:
     names: list[str] = []
     for name in given:
         stem = f"input_{name}" if name in added else name
-        taken = {*names, *added, *given} - ({name} - {*names, *added})
+        taken = {*names, *added, *(other for other in given if other != name)}
         numbered = (f"{stem or 'column'}_{number}" for number in count(2))
         names.append(next(free for free in chain([stem], numbered) if free not in taken))
     return [*names, *added]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from symbolic.errors import InputError
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -17,7 +17,7 @@ _MARKS = [
 
 
 def is_a_mere_name(source: str | Path) -> bool:
-    """Whether something that is no file was probably not meant to be one."""
+    """Whether `source` is no file and has no dot or slash, and so was probably meant as a name."""
     return not re.search(r"[./\\]", str(source)) and not os.path.exists(source)
 
 
@@ -39,7 +39,7 @@ def read_text(path: Path, most_megabytes: int) -> str:
 
 
 def decoded(data: bytes, path: Path) -> str:
-    """The text, with every line ending a line feed."""
+    """Decode a file's bytes, with every line ending made a line feed. `path` is for the message."""
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
@@ -51,7 +51,8 @@ def decoded(data: bytes, path: Path) -> str:
 
 
 def _likely_encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
+    """List the encodings to try, judging by the byte order mark or the pattern of zero bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return [encoding]
     # Mostly-ASCII text in UTF-16 has a zero in every second byte.

@@ -20,6 +20,7 @@ MAX_NESTING = 4
 
 @lru_cache(maxsize=256)
 def parse_law(text: str) -> Distribution:
+    """Read a law from text, by the grammar in law.lark. Raises InputError if it is no law."""
     if len(text) > MAX_LAW_LENGTH:
         raise InputError(f"a law is past the limit of {MAX_LAW_LENGTH} characters")
     if max(accumulate((char == "(") - (char == ")") for char in text), default=0) > MAX_NESTING:
@@ -35,7 +36,7 @@ def parse_law(text: str) -> Distribution:
 
 
 def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
-    """A law of the family with that name, from its named parameters."""
+    """Build a law of the family with that name, from its named parameters."""
     family = FAMILIES[name]
     choices = [parameter.split("|") for parameter in family.parameters]
     for key in given:
@@ -53,6 +54,7 @@ def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
 
 
 def _from_tree(tree: Any) -> Distribution:
+    """Build the law of a parse tree, whose arguments must be in the syntax of its family."""
     word, *arguments = tree.children
     if (name := word.lower()) not in FAMILIES:
         raise unknown("distribution", name, sorted(FAMILIES))

@@ -26,6 +26,7 @@ _MARKDOWN_SUFFIXES = (".md", ".markdown", ".qmd", ".rmd")
 
 
 def manuscript_in(path: Path) -> Manuscript:
+    """Read a manuscript's file, telling its format from its suffix and its content."""
     suffix = path.suffix.lower()
     data = read_bytes(
         path, MAX_NOTEBOOK_MEGABYTES if suffix == ".ipynb" else MAX_MANUSCRIPT_MEGABYTES
@@ -49,6 +50,7 @@ def _not_read(path: Path, kind: str) -> InputError:
 
 
 def _json(text: str) -> Any:
+    """Parse the text as JSON; None if it is not JSON."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError):
@@ -56,7 +58,7 @@ def _json(text: str) -> Any:
 
 
 def _markdown_cells(notebook: Any, path: Path) -> str:
-    """The cells that hold text, with an empty line between them."""
+    """Join the notebook's cells that hold text, with an empty line between them."""
     try:
         cells = [(cell["cell_type"], "".join(cell["source"])) for cell in notebook["cells"]]
     except (KeyError, TypeError):

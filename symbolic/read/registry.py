@@ -19,17 +19,17 @@ _USER_MODULE = "sparesym_user_"
 
 @cache
 def installed(kind: str) -> dict[str, EntryPoint]:
-    """The entry points of the group sparesym.models, .papers or .suites."""
+    """Return by name the entry points for a `kind`, which is "model", "paper" or "suite"."""
     return {entry.name: entry for entry in entry_points(group=f"sparesym.{kind}s")}
 
 
 def find_model(model: str | Path | Model) -> Model:
-    """An installed model by name, or the MODEL of a Python file."""
+    """Return an installed model by name, or the MODEL of a Python file."""
     return model if isinstance(model, Model) else find("model", model, Model)
 
 
 def reference_to(model: Model) -> Model | str:
-    """The name or file by which another process can find a model, or else the model itself."""
+    """Return the name or file by which another process can find a model, or else the model."""
     if model.name in installed("model") and find_model(model.name) is model:
         return model.name
     users = (module for name, module in list(sys.modules.items()) if name.startswith(_USER_MODULE))
@@ -37,8 +37,12 @@ def reference_to(model: Model) -> Model | str:
 
 
 def find(kind: str, name: str | Path, expected: type) -> Any:
+    """Load a model, paper or suite by its installed name, or from a Python file.
+
+    The file must define MODEL, PAPER or SUITE, according to `kind`, of the `expected` type.
+    """
     if is_python_file(name):
-        found = getattr(_run(Path(name).resolve()), kind.upper(), None)
+        found = getattr(_import_file(Path(name).resolve()), kind.upper(), None)
     elif (plain := str(name).strip().lower().replace("_", "-")) in installed(kind):
         found = _load(installed(kind)[plain])
     else:
@@ -57,8 +61,8 @@ def _load(entry: EntryPoint) -> Any:
     return entry.load()
 
 
-def _run(path: Path) -> ModuleType:
-    """Import a file, once for each version of its text."""
+def _import_file(path: Path) -> ModuleType:
+    """Import a user's file, once for each version of its text. Its errors become InputErrors."""
     if not path.is_file():
         raise InputError(f"cannot read {path}: no such file; check the path")
     name = _USER_MODULE + sha256(bytes(path) + path.read_bytes()).hexdigest()[:12]

@@ -26,6 +26,7 @@ _RELATED_WORDS = {
 
 
 def read_scenario_table(path: Path, defaults: Scenario) -> Table:
+    """Read a table that has a column for each law and cost that `defaults` lacks."""
     model = defaults.model
     wanted = {**cost_names(model), **{name: name for name in (*model.times, "discount_rate")}}
     given = {*defaults.laws, *defaults.costs}
@@ -42,7 +43,7 @@ def read_scenario_table(path: Path, defaults: Scenario) -> Table:
 def row_settings(
     table: Table, row: list[str], model: Model, defaults: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The row's scenario in the shape of a scenario file. `defaults` has that shape too."""
+    """Return the row's scenario in the shape of a scenario file, which `defaults` has too."""
     if len(row) > len(table.header):
         raise InputError("the row has more cells than the header; put each law in double quotes")
     for header, cell in zip(table.header, row, strict=True):
@@ -65,10 +66,13 @@ def row_settings(
 
 
 def _check_unread_column(table: Table, index: int, absent: list[str], column: str) -> None:
-    """A column of values may be meant for a law or a cost that the table otherwise lacks."""
+    """Refuse or warn of an unread column of values that may be meant for an `absent` one.
+
+    A header that nearly names the absent law or cost is refused; a related word gets a warning.
+    """
     header = table.header[index][:100]
     meant = [name for name in absent if _nearly_names(header, name)]
-    related = [name for name in absent if {*_words(header)} & _telling_words(name)]
+    related = [name for name in absent if {*_words(header)} & _suggestive_words(name)]
     if not (meant or related):
         return
     if not any(is_a_value(row[index]) or row[index].startswith("=") for row in table.rows()):
@@ -81,24 +85,28 @@ def _check_unread_column(table: Table, index: int, absent: list[str], column: st
 
 
 def _nearly_names(header: str, name: str) -> bool:
-    """As "Failure cost ($)" and "faliure" name failure, and "discount" names discount_rate."""
+    """Whether a header is close to a name, as "Failure cost ($)" and "faliure" are to failure."""
     written = "".join(word for word in _words(header) if word not in _FILLERS)
     forms = {"".join(_words(name)), "".join(w for w in _words(name) if w not in ("rate", "time"))}
     return any(SequenceMatcher(None, written, form).ratio() >= 0.83 for form in forms if form)
 
 
-def _telling_words(name: str) -> set[str]:
+def _suggestive_words(name: str) -> set[str]:
+    """Return the words which, in a header, suggest the law or cost of that name."""
     return ({*_words(name)} - _FILLERS - {"rate", "time"}) | _RELATED_WORDS.get(name, set())
 
 
 def _words(header: str) -> list[str]:
-    """Without a unit, whether it is in brackets or follows "per"."""
+    """Split a header into lower-case words, without a unit in brackets or after "per"."""
     bare = re.sub(r"\(.*?\)|\[.*?\]|(?:/|[ _]per[ _]).*", " ", header)
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower())
 
 
 def _require_model(cell: str, model: Model) -> None:
-    """A column `model` may as well hold the make of a pump, which is none of our business."""
+    """Raise InputError if a cell of a `model` column names another model than the one in use.
+
+    Any other text passes, since the column may as well hold the make of a pump.
+    """
     name = key(cell).replace("_", "-")
     if is_python_file(cell):
         meant = None if key(Path(cell).stem) == key(model.name) else cell
@@ -112,7 +120,7 @@ def _require_model(cell: str, model: Model) -> None:
 
 
 def _law_text(cell: str, table: Table) -> str:
-    """In a table with decimal commas, a law may have them too."""
+    """Return a law's text with decimal points, if the table writes it with decimal commas."""
     pointed = re.sub(r"(?<=\d),(?=\d)", ".", cell)
     if pointed == cell or not table.may_have_decimal_commas:
         return cell

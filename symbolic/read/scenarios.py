@@ -78,13 +78,17 @@ def scenario(
 
 @lru_cache(maxsize=64)
 def cost_names(model: Model) -> dict[str, str]:
-    """Each way to write a cost, by its name or its symbol, and the name that it stands for."""
+    """Map each way to write a cost, by its name or its symbol, to its name."""
     symbols = {key(symbol): name for name, symbol in model.costs.items()}
     return symbols | {key(name): name for name in model.costs}
 
 
 def decisions_for(model: Model, given: Mapping[str, Any], symbolic: bool = False) -> list[sp.Expr]:
-    """The model's decisions in order. If `symbolic`, names are kept and any may be left out."""
+    """Read the decisions, given by name or symbol, and return them in the model's order.
+
+    The second may be given as the first one's name, which makes them equal. If `symbolic`, a
+    decision that is left out stays a symbol.
+    """
     names = {key(s): name for name, s in model.decisions.items()} | {n: n for n in model.decisions}
     values = {}
     for name, value in _by_key(given).items():
@@ -110,6 +114,7 @@ def decisions_for(model: Model, given: Mapping[str, Any], symbolic: bool = False
 
 
 def _settings(source: Source) -> dict[str, Any]:
+    """Turn any source of a scenario into a mapping shaped like a scenario file."""
     if source is None:
         return {}
     if isinstance(source, Scenario):
@@ -146,6 +151,7 @@ def _from_file(path: Path) -> dict[str, Any]:
 
 
 def _by_key(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Normalise a mapping's keys. Raises InputError if two of them become the same."""
     settings: dict[str, Any] = {}
     for name, value in given.items():
         if key(name) in settings:

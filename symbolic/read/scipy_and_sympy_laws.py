@@ -26,6 +26,7 @@ _SCIPY = {"expon": "exponential", "erlang": "erlang", "gamma": "gamma", "weibull
 
 
 def foreign_law(law: Any) -> Distribution:
+    """Convert a frozen scipy.stats distribution or a sympy.stats variable to one of our laws."""
     if hasattr(law, "dist") and hasattr(law, "kwds"):
         return _from_scipy(law)
     distribution = getattr(getattr(law, "pspace", None), "distribution", None)
@@ -41,7 +42,10 @@ def foreign_law(law: Any) -> Distribution:
 
 
 def _rate_behind(scale: sp.Expr) -> sp.Expr | str | None:
-    """SymPy stores Erlang(k, rate) as Gamma(k, 1/rate), and rounds that quotient of a float."""
+    """Recover the rate that the user wrote from a gamma law's scale; None if there seems none.
+
+    SymPy stores Erlang(k, rate) as Gamma(k, 1/rate), and rounds that quotient if it is a float.
+    """
     if not isinstance(scale, sp.Float):
         return None if scale.is_Atom else 1 / scale
     if not scale.is_positive:
@@ -51,7 +55,7 @@ def _rate_behind(scale: sp.Expr) -> sp.Expr | str | None:
 
 
 def _shorter_decimals(value: sp.Rational, than: Any) -> Iterator[str]:
-    """A value rounded to 1, 2, ... digits, while that is fewer than a float has."""
+    """Yield `value` rounded to 1, 2, ... digits, while that is fewer than the float `than` has."""
     length = len("".join(map(str, Decimal(float_text(than)).as_tuple().digits)).rstrip("0"))
     for digits in range(1, length):
         yield str(Context(prec=digits).divide(value.p, value.q))

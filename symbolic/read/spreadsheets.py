@@ -22,7 +22,7 @@ Rows = Callable[[], Iterator[list[str]]]
 
 @dataclass(frozen=True)
 class Sheet:
-    """A sheet of a workbook, which has a `title`, or a CSV file as one separator splits it."""
+    """Rows of text: a workbook's sheet, which has a `title`, or a CSV file split at `separator`."""
 
     rows: Rows
     separator: str = ","
@@ -30,6 +30,7 @@ class Sheet:
 
 
 def sheets_in(path: Path) -> list[Sheet]:
+    """Return a workbook's sheets, or a CSV file once for each separator that it may use."""
     data = read_bytes(path, MAX_TABLE_MEGABYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old-style workbook; save it as .xlsx or .csv")
@@ -98,9 +99,10 @@ def _worksheets(data: bytes, path: Path) -> list[Sheet]:
 
 
 def _cell_text(stored: Any, typed: Any, is_calculated: bool) -> str:
-    """The cell's value, or its formula if no spreadsheet has worked that out yet.
+    """Return the cell's value, or its formula if no spreadsheet has worked that out yet.
 
-    Libraries that write a formula leave its value out, or store a zero and ask for recalculation.
+    `stored` is the cell with its value, and `typed` the same cell with its formula. Libraries that
+    write a formula leave its value out, or store a zero and ask for recalculation.
     """
     value = stored.value
     is_missing = value is None and stored.data_type != "str"
@@ -112,7 +114,7 @@ def _cell_text(stored: Any, typed: Any, is_calculated: bool) -> str:
 
 
 def _as_shown(value: float) -> str:
-    """A stored double as the sheet shows it: to 15 digits, if the rest is rounding noise."""
+    """Write a stored double as the sheet shows it: to 15 digits, if the rest is rounding noise."""
     short = f"{value:.15g}"
     text = short if len(short) < 14 else repr(value)
     # Three decimals would look like a thousands group.

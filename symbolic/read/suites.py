@@ -18,11 +18,12 @@ FORMAT_VERSION = 1
 
 
 def result_names(model: Model) -> list[str]:
+    """List the columns of an optimum: the policy, the decisions and the criterion."""
     return ["policy", *model.decisions, model.criterion.key]
 
 
 def read_suite(path: Path) -> dict[str, Any]:
-    """The suite in its JSON shape, with at least each scenario's inputs and optimum."""
+    """Read a suite into its JSON shape, with at least each scenario's inputs and optimum."""
     suite = _json(path) if path.suffix.lower() == ".json" else _suite_from_table(path)
     if not isinstance(suite, dict) or suite.get("format") != FORMAT:
         raise InputError(f"{path} is no benchmark suite; give the suite first, then the answers")
@@ -34,21 +35,25 @@ def read_suite(path: Path) -> dict[str, Any]:
 
 
 def suite_model(suite: Mapping[str, Any]) -> Model:
+    """Return the suite's model. It must be installed, as opening a suite never runs code."""
     if not isinstance(name := suite.get("model"), str) or is_python_file(name):
         raise InputError("a suite's model must be an installed model's name; write the suite again")
     return find_model(name)
 
 
 def read_answers(path: Path, model: Model) -> Iterator[dict[str, str]]:
-    """One row a scenario, from a table or from a JSON list of objects."""
+    """Yield a solver's answer to each scenario, from a table or a JSON list of objects."""
     names = ["name", *result_names(model)]
+    required = ["name", next(iter(model.decisions))]
     wanted = {name: name for name in names} | {"scenario": "name"}
     wanted |= {symbol.name: name for name, symbol in model.decisions.items()}
     if path.suffix.lower() == ".json":
         rows = _json(path)
         rows = rows.get("scenarios") if isinstance(rows, dict) else rows
         if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows)):
-            raise InputError(f"{path} must hold a list of objects, each with name and {names[2]}")
+            raise InputError(
+                f"{path} must hold a list of objects, each with {' and '.join(required)}"
+            )
         for row in rows:
             flat = {**row, **(row["solve"] if isinstance(row.get("solve"), dict) else {})}
             yield {
@@ -57,12 +62,14 @@ def read_answers(path: Path, model: Model) -> Iterator[dict[str, str]]:
                 if key(k) in wanted and v is not None
             }
         return
-    table = read_table(path, wanted, ["name", names[2]])
+    table = read_table(path, wanted, required)
     for row in table.rows():
         cells = {name: row[index] for name, index in table.columns.items()}
         yield {
-            n: c if n in names[:2] else table.number(c, f"{cells['name']}: {n}")
-            for n, c in cells.items()
+            name: cell
+            if name in ("name", "policy")
+            else table.number(cell, f"{cells['name']}: {name}")
+            for name, cell in cells.items()
         }
 
 
@@ -76,6 +83,7 @@ def _json(path: Path) -> Any:
 
 
 def _suite_from_table(path: Path) -> dict[str, Any]:
+    """Rebuild a suite's JSON shape from its CSV form; empty if the table is no suite."""
     head = ["format", "format_version", "model", "digits"]
     try:
         first = read_table(path, {name: name for name in head}, head)

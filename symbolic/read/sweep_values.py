@@ -12,7 +12,7 @@ MAX_SWEEP_ROWS = 1_000_000
 
 
 def values_of(given: str | Iterable[Any], name: str) -> list[sp.Rational]:
-    """From numbers, from a list such as "1,2,5", or from "START:STOP:COUNT"."""
+    """Read the values of the parameter `name` from numbers, "1,2,5" or "START:STOP:COUNT"."""
     if not isinstance(given, str) or ":" not in given:
         items = given.split(",") if isinstance(given, str) else given
         values = [

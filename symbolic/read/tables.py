@@ -10,12 +10,20 @@ from symbolic.errors import InputError, quoted, warn
 from symbolic.read.numbers import MAX_NUMBER_LENGTH, key, readings, with_decimal_point
 from symbolic.read.spreadsheets import Rows, Sheet, sheets_in
 
-_HEADER_WITHIN = 50
+_ROWS_SEARCHED_FOR_HEADER = 50
 
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` gives the position of each wanted column that the header has."""
+    """A table whose header has been found.
+
+    Attributes:
+        header: The header's cells as they were written.
+        columns: The position of each wanted column that the header has.
+        rows: A function that yields the rows of data.
+        decimal_mark: "." or ",", or None if the table does not show which it uses.
+        separator: What separates its cells.
+    """
 
     header: list[str]
     columns: dict[str, int]
@@ -24,7 +32,7 @@ class Table:
     separator: str
 
     def number(self, text: str, what: str) -> str:
-        """A cell's number with a decimal point, read by the custom of the whole table."""
+        """Rewrite a cell's number with a decimal point, by the custom of the whole table."""
         return with_decimal_point(text, self.decimal_mark, what, self.separator != ";")
 
     @property
@@ -43,18 +51,19 @@ class _Header:
 
     @property
     def likelihood(self) -> tuple[int, bool, int, int]:
-        """It names the most columns, is more than a title, and comes first."""
-        filled = len(_filled(self.cells))
+        """A sort key: the header names the most columns, is more than a title, and comes first."""
+        filled = len(_filled_cells(self.cells))
         return len({*self.names} - {None}), filled > 1, -self.index, filled
 
 
 def read_table(path: Path, wanted: Mapping[str, str], required: Collection[str]) -> Table:
-    """`wanted` maps each accepted header to its column's name.
+    """Find the header of a CSV or xlsx table, and the rows under it.
 
-    Titles, empty rows and repeats of the header are passed over. Sheets that have the same header
-    are read one after another.
+    `wanted` maps each accepted header to its column's name, and `required` lists the columns that
+    must be there. Titles, empty rows and repeats of the header are passed over. Sheets that have
+    the same header are read one after another.
     """
-    spellings = {_squeezed(header): name for header, name in wanted.items()}
+    spellings = {_without_case_or_spacing(header): name for header, name in wanted.items()}
     headers = [found for sheet in sheets_in(path) if (found := _header_of(sheet, spellings))]
     if not headers:
         raise InputError(f"{path} is empty; give a header row with {', '.join(required or wanted)}")
@@ -66,8 +75,11 @@ def read_table(path: Path, wanted: Mapping[str, str], required: Collection[str])
 
     def is_the_header(row: list[str]) -> bool:
         if columns:
-            return all(spellings.get(_squeezed(row[i])) == name for name, i in columns.items())
-        return _filled(row) == _filled(best.cells)
+            return all(
+                spellings.get(_without_case_or_spacing(row[i])) == name
+                for name, i in columns.items()
+            )
+        return _filled_cells(row) == _filled_cells(best.cells)
 
     def body(width: int) -> Iterator[list[str]]:
         for part in parts:
@@ -75,7 +87,7 @@ def read_table(path: Path, wanted: Mapping[str, str], required: Collection[str])
                 while len(row) > width and not row[-1].strip():
                     row.pop()
                 row += [""] * (width - len(row))
-                if _filled(row) and not is_the_header(row):
+                if _filled_cells(row) and not is_the_header(row):
                     yield row
 
     separator, width, marks = best.sheet.separator, len(best.cells), set[str | None]()
@@ -101,23 +113,25 @@ def is_a_value(cell: str) -> bool:
 
 
 def _header_of(sheet: Sheet, spellings: Mapping[str, str]) -> _Header | None:
+    """Return the likeliest header among the sheet's first rows; None if they are empty."""
     rows: list[list[str]] = []
     try:
-        for row in islice(sheet.rows(), _HEADER_WITHIN):
+        for row in islice(sheet.rows(), _ROWS_SEARCHED_FOR_HEADER):
             rows.append(row)
     except InputError:
         # A wrong separator may leave a quote open. With the right one, the fault comes up again.
         if sheet.title or (not rows and sheet.separator == ","):
             raise
     candidates = (
-        _Header(sheet, index, row, [spellings.get(_squeezed(cell)) for cell in row])
+        _Header(sheet, index, row, [spellings.get(_without_case_or_spacing(cell)) for cell in row])
         for index, row in enumerate(rows)
-        if _filled(row)
+        if _filled_cells(row)
     )
     return max(candidates, key=lambda header: header.likelihood, default=None)
 
 
 def _columns(header: _Header, required: Collection[str], path: Path) -> dict[str, int]:
+    """Return each named column's position. Raises InputError if one is missing or repeated."""
     names = header.names
     for name in filter(None, names):
         if names.count(name) > 1:
@@ -130,9 +144,13 @@ def _columns(header: _Header, required: Collection[str], path: Path) -> dict[str
 
 
 def _with_other_sheets(best: _Header, headers: Sequence[_Header], path: Path) -> list[_Header]:
+    """Return the headers of all sheets that match the best one, and warn of the rest."""
+
     def spelt(header: _Header) -> list[tuple[int, str]]:
         cells = enumerate(zip(header.names, header.cells, strict=True))
-        return [(i, name or _squeezed(cell)) for i, (name, cell) in cells if cell.strip()]
+        return [
+            (i, name or _without_case_or_spacing(cell)) for i, (name, cell) in cells if cell.strip()
+        ]
 
     same = [header for header in headers if spelt(header) == spelt(best)]
     read = ", ".join(quoted(header.sheet.title) for header in same)
@@ -144,7 +162,7 @@ def _with_other_sheets(best: _Header, headers: Sequence[_Header], path: Path) ->
 
 
 def _check_rows_above(header: _Header, path: Path) -> None:
-    """A title may stand above the header; data may not."""
+    """Refuse rows of data above the header, and warn of stray values there. A title passes."""
     read = [index for index, name in enumerate(header.names) if name]
     place = f"{path}, sheet {quoted(header.sheet.title)}" if header.sheet.title else path
     for number, row in enumerate(islice(header.sheet.rows(), header.index), 1):
@@ -152,27 +170,27 @@ def _check_rows_above(header: _Header, path: Path) -> None:
         if len(values.intersection(read)) > max(1, len(read) / 2):
             raise InputError(f"{place}: row {number} has values, but is above the header; move it")
         if values:
-            shown = quoted(", ".join(_filled(row)))
+            shown = quoted(", ".join(_filled_cells(row)))
             warn(f"{place}: row {number}, {shown}, is above the header and is not read")
 
 
 def _check_quotes(row: list[str], separator: str, path: Path) -> None:
-    """Two stray quotes make one cell of all the rows between them."""
+    """Warn of a cell that seems to hold whole rows, as happens between two stray quotes."""
     for cell in row:
         if "\n" in cell and cell.count(separator) >= len(row) - 1 > 0:
             warn(f"{path}: the cell {quoted(cell)} may hold whole rows; look for a stray quote")
 
 
-def _filled(row: list[str]) -> list[str]:
+def _filled_cells(row: list[str]) -> list[str]:
     return [text for cell in row if (text := cell.strip())]
 
 
-def _squeezed(header: str) -> str:
+def _without_case_or_spacing(header: str) -> str:
     return key(header[:100]).replace("_", "")
 
 
 def _shown_mark(cell: str) -> str | None:
-    """The decimal mark that a cell proves its table to use."""
+    """Return the decimal mark that a cell proves its table to use, if it proves one."""
     if not re.search("[.,]", cell) or len(cell) > MAX_NUMBER_LENGTH:
         return None
     ways = readings(cell)

@@ -63,7 +63,7 @@ def as_plain_text(document: Document) -> str:
             lines.append("")
         match part:
             case Heading(text, level):
-                lines += [printable(text), "=-"[level > 1] * len(text)]
+                lines += [printable(text), ("-" if level > 1 else "=") * len(text)]
             case Display(sides, relations):
                 lines.append(text_equation(sides, relations, "  "))
             case Table(rows):
@@ -79,7 +79,7 @@ def as_markdown(document: Document) -> str:
             case Heading(text, level):
                 return f"{'#' * level} {markdown_text(text)}"
             case Display():
-                return f"$$\n\\begin{{aligned}}\n{_rows(part)}\n\\end{{aligned}}\n$$"
+                return f"$$\n\\begin{{aligned}}\n{_latex_rows(part)}\n\\end{{aligned}}\n$$"
             case Table(rows):
                 return markdown_table(rows)
         return markdown_text(part)
@@ -93,12 +93,12 @@ def as_latex_document(document: Document) -> str:
             case Heading(text, level):
                 yield f"\n\\{'sub' * (level - 1)}section*{{{latex_text(text)}}}"
             case Display():
-                rows = _rows(part).split(" \\\\\n")
+                rows = _latex_rows(part).split(" \\\\\n")
                 for start in range(0, len(rows), _MOST_ROWS_AT_ONCE):
                     body = " \\\\\n".join(rows[start : start + _MOST_ROWS_AT_ONCE])
                     yield f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
             case Table(rows):
-                yield f"\n\\begin{{longtable}}{{{_columns(rows)}}}"
+                yield f"\n\\begin{{longtable}}{{{_latex_column_types(rows)}}}"
                 yield from (latex_row(rows[0]), r"\hline", *map(latex_row, rows[1:]))
                 yield r"\end{longtable}"
             case str():
@@ -114,7 +114,7 @@ def as_latex_document(document: Document) -> str:
 
 
 def as_html(document: Document) -> str:
-    """The formulas are MathML, which browsers set without any script."""
+    """Write the document as one HTML page. Formulas are MathML, which needs no script."""
     from latex2mathml.converter import convert
 
     def block(part: Part) -> str:
@@ -122,7 +122,7 @@ def as_html(document: Document) -> str:
             case Heading(text, level):
                 return f"<h{level}>{html.escape(text)}</h{level}>"
             case Display():
-                rows = (row.replace("&", "") for row in _rows(part).split(" \\\\\n"))
+                rows = (row.replace("&", "") for row in _latex_rows(part).split(" \\\\\n"))
                 maths = (convert(row, display="block") for row in rows)
                 return f'<div class="formula">{"".join(maths)}</div>'
             case Table([header, *body]):
@@ -142,7 +142,10 @@ def as_html(document: Document) -> str:
 def _typeset(
     prose: str, escape: Callable[[str], str], subscripted: str, signs: dict[str, str]
 ) -> str:
-    """Prose with names such as a1 and c_d, and signs such as <=, set as mathematics."""
+    """Escape prose, and set names such as a1 and c_d and signs such as <= as mathematics.
+
+    `subscripted` is the template for a letter with its subscript, and `signs` has each sign's form.
+    """
 
     def piece(text: str) -> str:
         name = re.fullmatch(r"([A-Za-z])(?:_([a-z])|_?(\d+))", text, re.ASCII)
@@ -155,12 +158,12 @@ def _typeset(
     return "".join(map(piece, re.split(r"(\w+|[<>]=|~)", prose)))
 
 
-def _rows(display: Display) -> str:
+def _latex_rows(display: Display) -> str:
     return latex_lines(display.sides, display.relations)
 
 
-def _columns(rows: Sequence[Row]) -> str:
-    """Long columns share the room that the short ones leave."""
+def _latex_column_types(rows: Sequence[Row]) -> str:
+    """Return a LaTeX table's column types. Long columns wrap in the room that short ones leave."""
     widths = [max(map(len, column)) + 3 for column in zip(*rows, strict=True)]
     long = [width for width in widths if width > 24]
     if sum(widths) <= 90:

@@ -13,7 +13,7 @@ Choice = TypeVar("Choice")
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    """Whole, or not at all."""
+    """Write a file whole or not at all, by moving a finished draft into its place."""
     data = content.encode() if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():
@@ -31,7 +31,7 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
-    """Each line is written whole as soon as it is ready, so an interrupted run keeps its rows."""
+    """Write each line whole as soon as it is ready, so that an interrupted run keeps its rows."""
     try:
         with path.open("w", encoding="utf-8", newline="", buffering=1) as file:
             for line in lines:
@@ -41,6 +41,7 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
 
 
 def require_other(output: Path, *inputs: str | None) -> None:
+    """Raise InputError if the output is the same file as one of the inputs."""
     with suppress(OSError):
         for name in filter(None, inputs):
             if Path(name).exists() and output.samefile(name):
@@ -52,6 +53,7 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 
 
 def by_suffix(path: Path, choices: Mapping[str, Choice]) -> Choice:
+    """Return the choice for the path's suffix. Raises InputError if there is none."""
     if path.suffix.lower() not in choices:
         raise InputError(f"cannot tell the format of {path}; end it in {', '.join(choices)}")
     return choices[path.suffix.lower()]

@@ -15,6 +15,10 @@ from symbolic.write.text_math import as_text
 
 
 def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -> list[Part]:
+    """Lay out the scenario, the formulas, the `extras` and a legend of the notation.
+
+    With `steps`, the cases of a cycle and each formula's integrals are shown too.
+    """
     document: list[Part] = [
         Heading(f"Formulas of the {sheet.model.name} model", 1),
         Table(scenario_rows(sheet.scenario)),
@@ -23,7 +27,8 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
     if steps:
         document += _cases(sheet)
     slopes = [formula for formula in sheet.formulas.values() if isinstance(formula.label, Partial)]
-    extras = [*extras, *["The partial derivatives in these are"] * bool(slopes), *slopes]
+    if slopes:
+        extras = [*extras, "The partial derivatives in these are", *slopes]
     for formula in (formula for formula in sheet.formulas.values() if formula not in slopes):
         if formula.description:
             document.append(f"{as_text(formula.label)}: {formula.description}")
@@ -35,7 +40,7 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
     used = shown.free_symbols
     legend = [
         Display(pair)
-        for pair in sorted(sheet.closed.abbreviations.items(), key=_kind)
+        for pair in sorted(sheet.closed.abbreviations.items(), key=_legend_order)
         if pair[0] in used
     ]
     if legend := [*legend, *notation(shown, sheet)]:
@@ -49,12 +54,13 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
     return document
 
 
-def _kind(abbreviation: tuple[sp.Symbol, sp.Expr]) -> tuple[bool, str]:
-    """Constants of the laws come before scaled ages."""
+def _legend_order(abbreviation: tuple[sp.Symbol, sp.Expr]) -> tuple[bool, str]:
+    """A sort key that puts constants of the laws before scaled ages."""
     return abbreviation[0].name[0] not in "lmpq", abbreviation[0].name
 
 
 def assumptions(sheet: Sheet) -> str:
+    """State in a sentence what the sheet's formulas assume."""
     times = " and ".join(f"{words(name)} {time}" for name, time in sheet.model.times.items())
     order = " <= ".join(as_text(at) for at in dict.fromkeys([sp.S.Zero, *sheet.point.values()]))
     order = order if sp.Tuple(*sheet.point.values()).free_symbols else "the times are fixed"
@@ -63,7 +69,7 @@ def assumptions(sheet: Sheet) -> str:
 
 
 def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
-    """The meaning of each tail in a formula, beyond the usual density and distribution function."""
+    """Yield the definition of each survival function and higher tail that occurs in `shown`."""
     plain = shown.replace(lambda e: isinstance(e, Overlap), lambda e: e.definition())
     tails = {(tail.law, tail.order) for tail in plain.atoms(Tail) if not tail.is_a_mean}
     t = sp.Symbol("t", nonnegative=True)
@@ -80,6 +86,7 @@ def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
 
 
 def _display(sheet: Sheet, formula: Formula, steps: bool) -> Display:
+    """Chain a formula's label, its steps if they are wanted, its body and any short exact value."""
     sides = [formula.label]
     is_general = (
         formula.label.args == tuple(sheet.model.decisions.values())[: len(formula.label.args)]
@@ -96,6 +103,7 @@ def _display(sheet: Sheet, formula: Formula, steps: bool) -> Display:
 
 
 def _cases(sheet: Sheet) -> Iterator[Part]:
+    """Yield the table of the ways in which a cycle can go, with each reward's value in each."""
     model = sheet.model
     names = {q.definition: q.name for q in model.quantities if isinstance(q.definition, Expected)}
     header = ["case", *(names.get(Expected(reward), as_text(reward)) for reward in model.rewards)]

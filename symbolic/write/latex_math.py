@@ -30,12 +30,12 @@ _GREEK = (
 
 
 def ascii_name(name: str) -> str:
-    """A name with each Greek letter spelt out, and other characters by their code."""
+    """Spell out each Greek letter of a name, and write other non-ASCII characters by code."""
     return "".join(c if c.isascii() else greek_name(c) or f"u{ord(c):x}" for c in name)
 
 
 def latex_name(name: str) -> str:
-    """a1 is a with the subscript 1; a star marks an optimum."""
+    """Typeset a name: a1 is a with the subscript 1, and a star marks an optimum."""
     plain, star, _ = re.sub(r"[^\w*+-]", "", ascii_name(name)).partition("*")
     head, below = re.fullmatch(r"(.[A-Za-z]*)_?(.*)", plain or "?").groups()  # type: ignore[union-attr]
     text = _letters(head, "mathit")
@@ -44,6 +44,7 @@ def latex_name(name: str) -> str:
 
 
 def _letters(word: str, font: str) -> str:
+    """Typeset part of a name as a Greek letter, a single letter, or a word in `font`."""
     if word in _GREEK:
         return "\\" + word
     escaped = word.replace("_", r"\_")
@@ -91,13 +92,13 @@ def as_latex(expr: sp.Basic) -> str:
 
 
 def latex_chain(sides: Sequence[sp.Expr], relations: Sequence[str] = ()) -> str:
-    """A chain of sides on one line."""
+    """Write a chain of sides on one line. Relations that are not given are equalities."""
     links = zip_longest(sides[1:], relations, fillvalue="=")
     return as_latex(sides[0]) + "".join(f" {_RELATIONS[r]} {as_latex(side)}" for side, r in links)
 
 
 def latex_lines(sides: Sequence[sp.Expr], relations: Sequence[str] = ()) -> str:
-    """A chain of sides as the rows of an aligned environment."""
+    """Write a chain of sides as the rows of an aligned environment."""
     first, *rest = sides
     head = as_latex(first)
     rows: list[str] = []
@@ -111,6 +112,7 @@ def latex_lines(sides: Sequence[sp.Expr], relations: Sequence[str] = ()) -> str:
 
 
 def _rows(start: str, chunks: list[str], room: float) -> list[str]:
+    """Fill rows of width `room` with the chunks. The first row begins with `start`."""
     rows, used = [start], 0.0
     for chunk in chunks:
         width = _width(chunk)
@@ -126,7 +128,7 @@ def _rows(start: str, chunks: list[str], room: float) -> list[str]:
 
 
 def _chunks(expr: sp.Expr, room: float) -> list[str]:
-    """Pieces between which a line may break, as large as will fit."""
+    """Split a formula's LaTeX into chunks between which a line may break, as large as will fit."""
     if type(expr) in _CONNECTIVES:
         chunks: list[str] = []
         for part in expr.args:
@@ -135,7 +137,9 @@ def _chunks(expr: sp.Expr, room: float) -> list[str]:
                 if part.is_Relational
                 else _around(r"\bigl(", _chunks(part, room), r"\bigr)")
             )
-            chunks += _around(rf"\text{{ {_CONNECTIVES[type(expr)]} }}" * bool(chunks), inner, "")
+            chunks += _around(
+                rf"\text{{ {_CONNECTIVES[type(expr)]} }}" if chunks else "", inner, ""
+            )
         return chunks
     # A sum sign above a fraction's bar is set too small to read.
     is_tall = (expr.is_Add or expr.is_Mul) and expr.has(sp.Sum)
@@ -146,7 +150,8 @@ def _chunks(expr: sp.Expr, room: float) -> list[str]:
         for term in reading_order(expr):
             is_negative = term.as_coeff_Mul()[0].is_negative
             inner = _bracketed(-term, room) if is_negative else _chunks(term, room)
-            chunks += _around("- " if is_negative else "+ " * bool(chunks), inner, "")
+            plus = "+ " if chunks else ""
+            chunks += _around("- " if is_negative else plus, inner, "")
         return chunks
     if expr.is_Relational:
         relation = _RELATIONS[expr.rel_op.replace("==", "=")] + " "
@@ -171,12 +176,13 @@ def _chunks(expr: sp.Expr, room: float) -> list[str]:
             ending = (
                 r"\text{ otherwise}" if when is sp.true else rf"\text{{ if }} {as_latex(when)};"
             )
-            chunks += [*_around(r"\text{ }" * bool(chunks), _chunks(value, room), ""), ending]
+            chunks += [*_around(r"\text{ }" if chunks else "", _chunks(value, room), ""), ending]
         return _around(r"\Bigl\{", chunks, r"\Bigr\}")
     return [as_latex(expr)]
 
 
 def _product_chunks(product: sp.Expr, room: float) -> list[str]:
+    """Split a product: its short factors first, then the long ones, then the long divisors."""
     factors = sp.Mul.make_args(product)
     long = [
         f
@@ -204,17 +210,20 @@ def _product_chunks(product: sp.Expr, room: float) -> list[str]:
 
 
 def _bracketed(expr: sp.Expr, room: float) -> list[str]:
+    """Split a factor into chunks, with brackets around it if it is a sum."""
     chunks = _chunks(expr, room)
     return _around(r"\Bigl[", chunks, r"\Bigr]") if expr.is_Add else chunks
 
 
 def _around(before: str, chunks: list[str], after: str) -> list[str]:
+    """Put `before` in front of the first chunk, and `after` behind the last."""
     joined = [before + chunks[0], *chunks[1:]]
     joined[-1] += after
     return joined
 
 
 def _integral_ends(integral: sp.Integral) -> tuple[str, str]:
+    """Return what stands before and after an integrand: the signs, and the differentials."""
     signs = (
         r"\int" + ("_{{{}}}^{{{}}} ".format(*map(as_latex, ends)) if len(ends) == 2 else " ")
         for _, *ends in reversed(integral.limits)
@@ -228,12 +237,12 @@ def _sum_signs(total: sp.Sum) -> str:
 
 
 def _is_huge(expr: sp.Expr) -> bool:
-    """Too long for a line for sure, so not worth printing whole."""
+    """Whether a formula is surely too long for a line, and so not worth printing whole."""
     return any(count > 150 for count, _ in enumerate(sp.preorder_traversal(expr)))
 
 
 def _width(latex: str) -> float:
-    """A rough width in glyphs: a fraction is as wide as its wider part, and scripts are small."""
+    """Estimate a width in glyphs: a fraction is as wide as its wider part; scripts are small."""
     tokens = iter(re.findall(r"\\[A-Za-z]+|\\.|\S", latex))
 
     def item(token: str) -> float:

@@ -1,4 +1,4 @@
-"""The doubts about an optimum, and its ties, in words."""
+"""Sentences that say why an optimum is not certified, and which choices tie with it."""
 
 from collections.abc import Iterable
 
@@ -9,19 +9,19 @@ from symbolic.numeric.reals import Real
 
 
 def why_not_certified(doubts: Iterable[caveats.Doubt]) -> str:
-    return "; ".join(dict.fromkeys(map(_doubt, doubts)))
+    return "; ".join(dict.fromkeys(map(_doubt_text, doubts)))
 
 
 def tie_notes(ties: Iterable[caveats.Tie]) -> list[str]:
-    return list(dict.fromkeys(f"A tie: {_tie(tie)}." for tie in ties))
+    return list(dict.fromkeys(f"A tie: {_tie_text(tie)}." for tie in ties))
 
 
 def table_note(doubts: Iterable[caveats.Doubt], ties: Iterable[caveats.Tie]) -> str:
-    """Both in one cell."""
-    return "; ".join(dict.fromkeys([*map(_doubt, doubts), *map(_tie, ties)]))
+    """Join the doubts and the ties into one cell of a table."""
+    return "; ".join(dict.fromkeys([*map(_doubt_text, doubts), *map(_tie_text, ties)]))
 
 
-def _doubt(doubt: caveats.Doubt) -> str:
+def _doubt_text(doubt: caveats.Doubt) -> str:
     match doubt:
         case caveats.SearchedBySampling():
             return (
@@ -70,14 +70,14 @@ def _doubt(doubt: caveats.Doubt) -> str:
     raise TypeError(f"there are no words for {doubt}")
 
 
-def _tie(tie: caveats.Tie) -> str:
+def _tie_text(tie: caveats.Tie) -> str:
     match tie:
         case caveats.EqualChoices(first, second):
             return f"{_choices(first, second)} tie exactly"
         case caveats.FlatRange(policy, variable, low, high):
-            end = f"to {_plain(high)}" if high else "on"
+            end = f"to {_age_text(high)}" if high else "on"
             return (
-                f"to {policy.description}, every {variable} from {_plain(low)} {end} is equally "
+                f"to {policy.description}, every {variable} from {_age_text(low)} {end} is equally "
                 "good"
             )
     raise TypeError(f"there are no words for {tie}")
@@ -87,5 +87,5 @@ def _choices(first: caveats.RoughDecisions, second: caveats.RoughDecisions) -> s
     return f"the choices {caveats.point_text(first)} and {caveats.point_text(second)}"
 
 
-def _plain(age: fmpq) -> str:
+def _age_text(age: fmpq) -> str:
     return f"{Real.exactly(age).rounded(6).normalize():f}"

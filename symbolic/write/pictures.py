@@ -17,6 +17,8 @@ _DASHES = ("-", "--", "-.")
 
 @dataclass(frozen=True)
 class Curve:
+    """One line of a plot. `mark` is the point of its optimum, if that is in view."""
+
     label: str
     x: Sequence[float]
     y: Sequence[float]
@@ -32,6 +34,7 @@ def draw_curves(
     curves: Sequence[Curve], level: tuple[float, str | None] | None,
     x_label: str, y_label: str, is_a_cost: bool = False,
 ) -> Any:  # fmt: skip
+    """Draw the curves, and a dotted line if `level` gives its height and label."""
     figure, axes = _figure(x_label, y_label)
     for curve, colour, dashes in zip(curves, _COLOURS, _DASHES, strict=False):
         axes.plot(curve.x, curve.y, dashes, color=colour, label=curve.label)
@@ -59,6 +62,7 @@ def draw_surface(
     points: Sequence[tuple[float, float, float]], best: Sequence[float],
     labels: Sequence[str], value_label: str, is_a_cost: bool,
 ) -> Any:  # fmt: skip
+    """Draw filled contours through the (x, y, value) points, with a star at `best`."""
     from matplotlib.ticker import MaxNLocator
 
     figure, axes = _figure(*labels)
@@ -78,7 +82,7 @@ def draw_surface(
         "clip_on": False,
         "zorder": 3,
     }
-    axes.plot(*best, "*", label="optimum" + ", beyond the edge" * is_beyond, **star)
+    axes.plot(*best, "*", label="optimum, beyond the edge" if is_beyond else "optimum", **star)
     axes.legend(loc="lower right", frameon=False)
     return figure
 
@@ -86,7 +90,7 @@ def draw_surface(
 def draw_map(
     cells: Mapping[tuple[float, float], str | None], policies: Sequence[str], labels: Sequence[str]
 ) -> Any:
-    """A cell that is None has no optimum."""
+    """Colour each (x, y) cell by its best policy. A cell that is None has no optimum."""
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 

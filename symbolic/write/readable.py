@@ -1,4 +1,4 @@
-"""A result as paragraphs and tables, which reads well on a terminal and in a notebook."""
+"""The base of results that print as paragraphs and tables, on a terminal and in a notebook."""
 
 import textwrap
 from abc import ABC, abstractmethod
@@ -14,9 +14,11 @@ Block = str | Sequence[Row]
 
 
 class Readable(ABC):
+    """A result that states its content once, in `_blocks`, and prints as text or Markdown."""
+
     @abstractmethod
     def _blocks(self) -> Iterator[Block]:
-        """Paragraphs, and tables whose first row is their header."""
+        """Yield paragraphs, and tables whose first row is their header."""
 
     def __str__(self) -> str:
         return "\n\n".join(
@@ -42,6 +44,7 @@ def paragraph(text: str, indent: str = "") -> str:
 
 
 def scenario_rows(scenario: Scenario) -> list[Row]:
+    """Describe a scenario as rows of a setting's name and its value."""
     settings = scenario.as_text()
     costs = ", ".join(f"{name} {value}" for name, value in settings.pop("costs").items())
     rows = [(words(name), value) for name, value in settings.items()]

@@ -25,6 +25,7 @@ _HOW_ESTABLISHED = {
 
 
 def verdict_json(claim: Verdict) -> dict[str, Any]:
+    """Return a verdict as JSON data, leaving out the optional keys that are empty."""
     example = claim.counterexample
     optional = {
         "title": claim.title,
@@ -53,7 +54,7 @@ def _repair_json(repair: Verdict) -> dict[str, Any]:
     found = {
         key: value for key, value in verdict_json(repair).items() if key not in ("id", "reason")
     }
-    return {"change": _change(repair), **found}
+    return {"change": _change_text(repair), **found}
 
 
 def _counterexample_json(example: Counterexample) -> dict[str, Any]:
@@ -69,16 +70,18 @@ def _name(what: str | sp.Expr) -> str:
     return what if isinstance(what, str) else as_text(what)
 
 
-def _change(repair: Verdict) -> str:
+def _change_text(repair: Verdict) -> str:
+    """Say in words what a repair changes."""
     if not (edit := repair.change):
         return repair.reason or "as on record"
     old, new = as_text(edit.old), as_text(edit.new)
     if edit.what == "a sign" and len(old) > 30:
-        return f"change the sign of {old[:60].lstrip('-')}{'...' * (len(old) > 60)}"
+        return f"change the sign of {old[:60].lstrip('-')}{'...' if len(old) > 60 else ''}"
     return f"change {edit.what} from {old} to {new}"
 
 
 def tally(claims: Sequence[Verdict]) -> str:
+    """Count the claims by outcome, and the failures that a repair mends, in a sentence or two."""
     counts = Counter(claim.outcome for claim in claims)
     mended = sum(
         c.has_failed and c.repair is not None and c.repair.verdict == "proved" for c in claims
@@ -91,24 +94,28 @@ def tally(claims: Sequence[Verdict]) -> str:
 
 
 def _is_cut_short(claim: Verdict) -> bool:
+    """Whether the claim's reason is too long to stand whole in the overview."""
     return len(claim.reason or "") > _LONGEST_REMARK and not claim.tested
 
 
 def overview(claims: Sequence[Verdict]) -> Table:
+    """Tabulate the claims, each with its outcome and a short remark."""
+
     def remark(claim: Verdict) -> str:
         said = claim.title if claim.verdict == "proved" else claim.reason
-        said = f"no proof, but it held {_extent(claim.evidence)}" if claim.evidence else said
-        text = _change(claim.repair) if claim.repair else said or claim.title
+        said = f"no proof, but it held {_extent_text(claim.evidence)}" if claim.evidence else said
+        text = _change_text(claim.repair) if claim.repair else said or claim.title
         return text if len(text) <= _LONGEST_REMARK else text[: _LONGEST_REMARK - 3] + "..."
 
-    has_lines = any(claim.line for claim in claims)
-    rows = [["claim", *["line"] * has_lines, "verdict", "repair, reason or subject"]]
-    rows += [[c.id[:24], *[str(c.line)] * has_lines, c.outcome, remark(c)] for c in claims]
+    rows = [["claim", "line", "verdict", "repair, reason or subject"]]
+    rows += [[claim.id[:24], str(claim.line), claim.outcome, remark(claim)] for claim in claims]
+    if not any(claim.line for claim in claims):
+        rows = [[label, *rest] for label, _line, *rest in rows]
     return Table(rows)
 
 
 def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
-    """For the terminal: the table, then the evidence on each claim that needs attention."""
+    """Lay out the terminal's report: the overview, then the claims that need attention."""
     document: list[Part] = [overview(claims), tally(claims)]
     for claim in claims:
         if explain:
@@ -126,6 +133,7 @@ def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> lis
 
 
 def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
+    """Lay out the report for a file: the overview, every claim's evidence, and the notation."""
     document: list[Part] = [
         Heading(title, 1),
         "Verdicts are on the statements in the text checked. Random times are non-negative and "
@@ -144,6 +152,7 @@ def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: b
 
 
 def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
+    """Yield a claim's statement, and the proof, counterexample or repair behind its verdict."""
     if claim.sides:
         yield Display(claim.sides, claim.relations)
     elif claim.source:
@@ -151,10 +160,10 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
     if claim.evidence:
         yield f"It has no proof: {claim.reason}."
         laws = f" The laws were {'; '.join(map(str, claim.evidence.laws))}."
-        held = f"It held {_extent(claim.evidence)}, which is evidence only."
+        held = f"It held {_extent_text(claim.evidence)}, which is evidence only."
         if skipped := claim.evidence.skipped:
             held += f" At {skipped} more no value was found for a side, so it may need a condition."
-        yield held + laws * bool(claim.evidence.laws)
+        yield held + laws if claim.evidence.laws else held
     elif claim.reason:
         yield _sentence(claim.reason)
     if claim.counterexample:
@@ -166,22 +175,24 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
 
 
 def _proof(claim: Verdict, explain: bool) -> Iterator[Part]:
+    """Yield a proof's scope and assumptions, and with `explain` its steps."""
     if claim.verdict == "proved":
         scope = "all laws" if claim.scope == "all" else claim.scope
         given = f", assuming: {'; '.join(claim.assumptions)}" if claim.assumptions else ""
         yield f"Proved for {scope}{given}."
     if claim.cross_check and explain:
-        yield f"Direct evaluation agrees {_extent(claim.cross_check)}."
+        yield f"Direct evaluation agrees {_extent_text(claim.cross_check)}."
     # A theorem's argument is short, and is what a referee would check.
     for step in claim.steps if explain or len(claim.sides) == 1 else ():
         yield from filter(None, (step.text, step.sides and Display(step.sides)))
     yield from (*claim.notes, *claim.slips)
 
 
-def _extent(evidence: Evidence) -> str:
+def _extent_text(evidence: Evidence) -> str:
+    """Say at how many points and laws, and to how many digits, a claim was evaluated."""
     points, laws = len(evidence.settings), len(evidence.laws)
-    under = f" under {laws} law{'s' * (laws > 1)}" if laws else ""
-    return f"at {points} point{'s' * (points > 1)}{under}, to {evidence.digits} digits"
+    under = f" under {laws} law{'s' if laws > 1 else ''}" if laws else ""
+    return f"at {points} point{'s' if points > 1 else ''}{under}, to {evidence.digits} digits"
 
 
 def _heading(claim: Verdict) -> str:
@@ -191,10 +202,11 @@ def _heading(claim: Verdict) -> str:
         name = f"Line {claim.line}" if claim.id == str(claim.line) else f"{name}, line {claim.line}"
     else:
         name = _sentence(name.replace("-", " "))[:-1]
-    return f"{name}{', ' * bool(claim.title)}{claim.title}: {claim.outcome}"
+    return f"{name}{', ' if claim.title else ''}{claim.title}: {claim.outcome}"
 
 
 def _sentence(text: str) -> str:
+    """Add a full stop, and a capital unless the text starts with a symbol."""
     starts_with_a_word = text.split(" ")[0].isalpha() and len(text.split(" ")[0]) > 1
     return (text[:1].upper() + text[1:] if starts_with_a_word else text) + "."
 
@@ -208,4 +220,4 @@ def _counterexample_text(example: Counterexample) -> str:
 
 
 def _repair_text(repair: Verdict) -> str:
-    return f"Repair ({repair.verdict}): {_change(repair)}."
+    return f"Repair ({repair.verdict}): {_change_text(repair)}."

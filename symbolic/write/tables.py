@@ -9,7 +9,7 @@ from itertools import chain
 
 Row = Sequence[str]
 
-_LATEX = {
+_LATEX_ESCAPES = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -24,27 +24,27 @@ _LATEX = {
 
 
 def number_text(number: Decimal | None) -> str | None:
-    """A computed number as it stands in JSON and tables."""
+    """Write a computed number as it stands in JSON and tables."""
     if number is None:
         return None
     return "inf" if number.is_infinite() else str(number).lower()
 
 
 def printable(text: str) -> str:
-    """Text on one line, with no control characters."""
+    """Replace line breaks and other unprintable characters by spaces."""
     return "".join(char if char.isprintable() else " " for char in text)
 
 
 def markdown_text(text: str) -> str:
-    """An underscore inside a word means nothing in Markdown, so it is left alone."""
+    """Escape text for Markdown. An underscore inside a word means nothing, so it stays."""
     escaped = re.sub(r"([\\`*\[\]|$#~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", printable(text))
     return re.sub(r"<(?![ =])", "&lt;", escaped.replace("&", "&amp;"))
 
 
 def latex_text(text: str) -> str:
-    """Characters that pdflatex may not know are shown by their code."""
+    """Escape text for LaTeX. Characters that pdflatex may not know are shown by their code."""
     return "".join(
-        _LATEX.get(char, char) if char.isascii() else f"U+{ord(char):04X}"
+        _LATEX_ESCAPES.get(char, char) if char.isascii() else f"U+{ord(char):04X}"
         for char in printable(text)
     )
 
@@ -79,7 +79,7 @@ def latex_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
 
 def csv_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
     for cells in chain([header], rows):
-        csv.writer(line := io.StringIO(), lineterminator="\n").writerow(map(_inert, cells))
+        csv.writer(line := io.StringIO(), lineterminator="\n").writerow(map(_kept_as_text, cells))
         yield line.getvalue()
 
 
@@ -87,7 +87,7 @@ TABLE_FORMATS = {"csv": csv_lines, "markdown": markdown_lines, "latex": latex_li
 SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 
-def _inert(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text."""
+def _kept_as_text(cell: str) -> str:
+    """Put an apostrophe before a cell that a spreadsheet would otherwise run as a formula."""
     is_number = re.fullmatch(r"-[0-9]+\.?[0-9]*(e[+-]?[0-9]+)?", cell)
     return "'" + cell if re.match(r"\s*[=+\-@]|[\t\r]", cell) and not is_number else cell

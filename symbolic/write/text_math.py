@@ -74,7 +74,7 @@ class _Printer(StrPrinter):
 
 
 def reading_order(total: sp.Expr) -> list[sp.Expr]:
-    """A sum's terms from the simplest on, and starting with a positive one if it can."""
+    """Order a sum's terms from the simplest on, starting with a positive one if there is any."""
 
     def complexity(term: sp.Expr) -> tuple[object, ...]:
         factors = sp.Mul.make_args(term.as_coeff_Mul()[1])
@@ -99,7 +99,7 @@ def as_text(expr: sp.Basic) -> str:
 
 
 def text_equation(sides: Sequence[sp.Expr], relations: Sequence[str], indent: str) -> str:
-    """A chain of sides; after the second, each starts a line."""
+    """Write a chain of sides, in which each side after the second starts a new line."""
     first, *rest = map(as_text, sides)
     pairs = enumerate(zip_longest(rest, relations, fillvalue="="))
     links = (f"{' ' if i else first} {relation} {side}" for i, (side, relation) in pairs)

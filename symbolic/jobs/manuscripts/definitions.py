@@ -1,4 +1,4 @@
-"""A manuscript's own definitions, and what each asks of a claim that uses it."""
+"""A manuscript's own definitions, and the conditions that they put on claims that use them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +17,12 @@ from symbolic.read.latex.tokens import Unread
 
 @dataclass(frozen=True)
 class _Definition:
+    """A quantity that the manuscript defines in a `section`.
+
+    Each of its `conditions` is a linear form that must not be negative. `cancelled` has the parts
+    that SymPy removed while building its body, which must still exist for it to be defined.
+    """
+
     name: str
     quantity: Quantity
     conditions: Sides
@@ -25,6 +31,8 @@ class _Definition:
 
 
 class Definitions:
+    """The definitions read so far. Adding one makes it known to the notation and the prover."""
+
     def __init__(self, notation: Notation, prover: Prover) -> None:
         self._notation, self._prover = notation, prover
         self._own: dict[str, _Definition] = {}
@@ -35,7 +43,7 @@ class Definitions:
     def add(
         self, head: Head, body: sp.Expr, conditions: Sides, cancelled: Sides, section: int
     ) -> sp.Expr:
-        """Define a name where the conditions hold, and give its call."""
+        """Define the name in `head` as `body` where the conditions hold, and return its call."""
         name, arguments = head
         quantity = self._notation.define(name, arguments, body)
         self._prover.reducer.quantities[quantity.name] = quantity
@@ -43,10 +51,11 @@ class Definitions:
         return quantity()
 
     def section_of(self, name: str) -> int:
+        """Return the last section in which the name was defined."""
         return max(own.section for own in self._own.values() if own.name == name)
 
     def cancelled_in(self, sides: Sides) -> Sides:
-        """What cancelled in the definitions that the sides use, at the arguments used."""
+        """Return the cancelled parts of the definitions that the sides use, at their arguments."""
         parts = []
         for call, used in self._calls(sides):
             pairs = zip(used.quantity.arguments, call.args, strict=True)
@@ -57,7 +66,11 @@ class Definitions:
         return tuple(dict.fromkeys(parts))
 
     def conditions_for(self, sides: Sides, conditions: Sides) -> Sides:
-        """A claim's conditions, with those of the definitions that it repeats the arguments of."""
+        """Return a claim's conditions, together with those of the definitions that it uses.
+
+        A definition's condition is taken over only if the claim calls it with its own arguments.
+        Raises Unread if any other call may leave the range on which the name is defined.
+        """
         bound = {x for part in sp.Tuple(*sides).atoms(sp.Integral, sp.Subs) for x in part.variables}
         everywhere = self._prover.reducer.region
         for call, used in self._calls(sides):

@@ -18,9 +18,16 @@ from symbolic.read.latex.statements import Chain
 
 @dataclass(frozen=True)
 class Judge:
-    """`known` are formulas that a bare one may be meant as. `doubt` gives the reason, if any, why
-    a refuted equation may be no claim at all. A statement that `is_alone` has no text around it
-    that could hold a hypothesis."""
+    """Gives the verdict on one statement.
+
+    Attributes:
+        prover: The prover, which knows the definitions read so far.
+        chain: The statement's sides and the relations between them.
+        conditions: Linear forms that are assumed not to be negative.
+        known: Formulas with which a formula that is equated to nothing is compared.
+        doubt: Gives the reason, if any, why a refuted equation may be no claim at all.
+        is_alone: Whether there is no text around it that could hold a hypothesis.
+    """
 
     prover: Prover
     chain: Chain
@@ -43,6 +50,7 @@ class Judge:
         return replace(verdict, sides=shown, relations=relations)
 
     def _equation(self, sides: Sides) -> Verdict:
+        """Judge a chain of equal sides. A refutation stands only if `doubt` finds no excuse."""
         cancelled, is_named = self.chain.cancelled, self.chain.head is not None
         verdict = self.prover.judge(sides, self.conditions, True, cancelled, keeps_first=is_named)
         if verdict.verdict != "refuted":
@@ -58,7 +66,7 @@ class Judge:
         return replace(undecided(sides, doubt), repair=verdict.repair) if doubt else verdict
 
     def _link_by_link(self, sides: Sides) -> Verdict:
-        """One link of a chain may be no claim, while another is false."""
+        """Judge each pair of neighbouring sides, as one may be no claim while another is false."""
         links = list(pairwise(sides))
         if isinstance(sides[0], sp.Derivative) and sides[-1] == 0:
             links[-1] = (sides[0], sides[-1])
@@ -69,12 +77,14 @@ class Judge:
                 first = sides.index(link[0]) + 1
                 reason = f"sides {first} and {number + 1} differ"
                 return replace(verdict, reason=reason, repair=None)
-            reasons += [verdict.reason] if verdict.verdict == "undecided" else []
+            if verdict.verdict == "undecided":
+                reasons.append(verdict.reason)
         return undecided(
             sides, f"in one link, {reasons[0]}" if reasons else "its links are unclear"
         )
 
     def _inequality(self) -> Verdict:
+        """Judge a chain that has other relations than equality, starting with its equalities."""
         sides = self.chain.sides
         for link, relation in enumerate(self.chain.relations):
             if relation == "=" and (verdict := self._equation(sides[link : link + 2])).has_failed:
@@ -88,7 +98,7 @@ class Judge:
         )
 
     def _expression(self, expr: sp.Expr) -> Verdict:
-        """A formula that is equated to nothing is compared with the quantities already known."""
+        """Judge a formula that is equated to nothing, by comparing it with the known ones."""
         fault, is_named, found = malformation(expr), self.chain.head is not None, None
         if expr.has(sp.Integral) and (fault or not (is_named or self.chain.cancelled)):
             with suppress(OutOfTime, ValueError):
@@ -111,7 +121,7 @@ class Judge:
 
 
 def _numbered_pairs(sides: Sides) -> list[tuple[sp.Symbol, sp.Symbol]]:
-    """Symbols of one letter with successive numbers, which authors often take to be in order."""
+    """Find up to two pairs such as a1 and a2, which authors often take to be in order."""
     by_name = {symbol.name: symbol for symbol in sp.Tuple(*sides).free_symbols}
     numbered = (re.fullmatch(r"(\D+)(\d+)", name) for name in sorted(by_name))
     pairs = ((found[0], f"{found[1]}{int(found[2]) + 1}") for found in numbered if found)

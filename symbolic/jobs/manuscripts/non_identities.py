@@ -1,4 +1,8 @@
-"""Why an equation that fails in general may never have been meant to hold in general."""
+"""Reasons why an equation that fails in general may never have been meant as an identity.
+
+It may be a condition to be solved, pick a particular law, or use a symbol whose value is given
+elsewhere. Calling such an equation refuted would be a false alarm.
+"""
 
 import re
 from collections import defaultdict
@@ -29,8 +33,11 @@ _Names = list[set[str]]
 
 
 @dataclass(frozen=True)
-class _Tie:
-    """Why a name is not free. One with a `start` lasts from that display to its section's end."""
+class _Restriction:
+    """The reason why a symbol or a law is not arbitrary.
+
+    One with a `start` holds from that display to the end of its section; others hold everywhere.
+    """
 
     reason: str
     start: Display | None = None
@@ -41,57 +48,71 @@ class _Tie:
 
 
 class Doubts:
-    """A symbol is tied if the manuscript gives it a value that is not put in, or uses it as the
-    parameter of a particular law. A law is tied where a particular one is picked."""
+    """What the manuscript says that may excuse an equation that fails in general.
+
+    A symbol is restricted if the manuscript gives it a value that is not substituted, or uses it as
+    the parameter of a particular law. A law is restricted where a particular one is picked.
+    """
 
     def __init__(self, notation: Notation, namings: Sequence[Naming]) -> None:
         self._notation = notation
-        self._ties: dict[str | RandomTime, list[_Tie]] = defaultdict(list)
+        self._restrictions: dict[str | RandomTime, list[_Restriction]] = defaultdict(list)
         self._to_be_solved: set[int] = set()
         laws = {name: law for name, law in notation.meanings.items() if isinstance(law, LawName)}
         functions = {*laws} | {naming.name for naming in namings if naming.arguments}
         for naming in namings:
             if naming.name in laws and naming.may_define and naming.value.isdisjoint(functions):
-                self._tie_to_a_law(naming, laws[naming.name])
+                self._restrict_to_a_law(naming, laws[naming.name])
             elif not naming.arguments and (naming.may_define or not naming.is_mere):
                 display = naming.display
                 start = display if naming.is_mere and not display.says_where else None
-                self._ties[naming.name].append(_Tie(f"gets a value in {display.place}", start))
+                self._restrictions[naming.name].append(
+                    _Restriction(f"gets a value in {display.place}", start)
+                )
                 if naming.may_define and not naming.is_mere:
                     notation.depends.setdefault(naming.name, set()).update(naming.value)
 
     def about(self, refuted: Verdict, display: Display, before: Display | None) -> str | None:
-        """A repair is good evidence of a slip, unless it puts in or takes out a tied symbol."""
+        """Say why the refuted equation in `display` may be no claim; None if it is refuted indeed.
+
+        `before` is the previous display. A repair is good evidence of a slip, unless it puts in or
+        takes out a restricted symbol.
+        """
         if _is_a_rounding(refuted, display):
             return "the sides differ, but by less than the last decimal that is printed"
         names = [{s.name for s in self._notation.variables(side)} for side in refuted.sides]
         one_sided = set.union(*names) - set.intersection(*names)
         if edit := refuted.repair and refuted.repair.change:
             one_sided &= {str(edit.old), str(edit.new)}
-        elif reason := self._no_identity(refuted.sides, names, display, before):
+        elif reason := self._why_no_identity(refuted.sides, names, display, before):
             return reason
         laws = refuted.counterexample.laws if refuted.counterexample else {}
-        for tied in (*sorted(one_sided), *laws):
-            for tie in self._ties[tied]:
-                if tie.holds_in(display):
-                    return f"it fails in general, but {tied} {tie.reason}"
+        for subject in (*sorted(one_sided), *laws):
+            for restriction in self._restrictions[subject]:
+                if restriction.holds_in(display):
+                    return f"it fails in general, but {subject} {restriction.reason}"
         return None
 
-    def _tie_to_a_law(self, naming: Naming, law: LawName) -> None:
+    def _restrict_to_a_law(self, naming: Naming, law: LawName) -> None:
+        """Record that `naming` picks a particular law, which restricts the symbols in it too."""
         place = naming.display.place
         for name in naming.value - {*naming.arguments}:
             reason = f"belongs to a law in {place}"
             if law.role == "mean" and naming.is_mere:
                 reason = f"is a mean in {place}; say whose, as in --notation {name}=m"
-            self._ties[name].append(_Tie(reason))
+            self._restrictions[name].append(_Restriction(reason))
         if naming.arguments and law.role != "mean":
-            self._ties[law.time].append(
-                _Tie(f"has a particular law from {place} on", naming.display)
+            self._restrictions[law.time].append(
+                _Restriction(f"has a particular law from {place} on", naming.display)
             )
 
-    def _no_identity(
+    def _why_no_identity(
         self, sides: Sides, names: _Names, display: Display, before: Display | None
     ) -> str | None:
+        """Say why the equation's form or wording shows it to be no identity, if it does.
+
+        `names` has the names of the variables of each side.
+        """
         first, last = sides
         if display.proviso:
             return "it fails in general, and the condition in the text beside it cannot be used"
@@ -103,7 +124,9 @@ class Doubts:
         new = variables(first) - self._notation.variables(last)
         if new and is_a_product and not first.has(sp.Add, sp.Integral, LawFunction):
             for symbol in new:
-                self._ties[symbol.name].append(_Tie(f"may be part of a name in {display.place}"))
+                self._restrictions[symbol.name].append(
+                    _Restriction(f"may be part of a name in {display.place}")
+                )
             return "its left side may be one name; write that as a letter with a subscript"
         follows_one = before and before.line in self._to_be_solved
         is_restated = follows_one and re.fullmatch(r"(?:i\.e\.|[^.]){,40}", display.lead_in)
@@ -115,6 +138,7 @@ class Doubts:
 
 
 def _is_to_be_solved(sides: Sides, names: _Names, display: Display) -> bool:
+    """Whether it sets a formula to zero or to a constant, or is introduced as a condition."""
     # One side speaks of the laws, and the other of constants that the first does not have.
     levels = [own for side, own in zip(sides, names, strict=True) if not side.has(*_OF_THE_LAWS)]
     is_a_level = len(levels) == 1 and levels[0] and names[0].isdisjoint(names[1])
@@ -123,6 +147,7 @@ def _is_to_be_solved(sides: Sides, names: _Names, display: Display) -> bool:
 
 
 def _is_a_rounding(refuted: Verdict, display: Display) -> bool:
+    """Whether the sides are plain numbers that differ by less than the last printed decimal."""
     places = [len(decimals) for decimals in re.findall(r"\d\.(\d+)", display.latex)]
     example = refuted.counterexample
     if not (places and example) or example.point or example.laws:

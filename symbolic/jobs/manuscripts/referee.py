@@ -1,4 +1,4 @@
-"""Each display of a manuscript in turn, with what the others define."""
+"""Reading and judging each display of a manuscript, with what the other displays define."""
 
 import re
 from collections import Counter
@@ -38,12 +38,16 @@ from symbolic.read.latex.statements import (
 )
 from symbolic.read.latex.tokens import RELATION, Unread
 
-_GRAVITY = ["malformed", "refuted", "unread", "undecided", "tested", "proved", "definition"]
+_GRAVEST_FIRST = ["malformed", "refuted", "unread", "undecided", "tested", "proved", "definition"]
 _PREVIOUS = "PREVIOUS"
 
 
 class Referee:
-    """An equation that `is_alone` was given to be checked, so it is taken for an identity."""
+    """Reads a manuscript's displays, keeps their definitions, and gives each a verdict.
+
+    The arguments are those of `verify`. An equation that `is_alone` was given to `check`, so it is
+    taken for an identity and never for a definition or a condition.
+    """
 
     def __init__(
         self,
@@ -65,9 +69,13 @@ class Referee:
         self._is_alone = is_alone
 
     def verdicts(self, manuscript: Manuscript) -> list[Verdict]:
+        """Return a verdict for each display, in the order of their lines.
+
+        The displays are judged in another order if that puts a definition before its uses.
+        """
         displays = manuscript.displays
         symbols = {s.name for s in self._notation.meanings.values() if isinstance(s, sp.Symbol)}
-        trees = [_tree(display) for display in displays]
+        trees = [_parse_display(display) for display in displays]
         namings = [list(namings_in(display)) for display in displays]
         self._reader.coefficients = coefficient_names(t for t in trees if isinstance(t, Tree))
         self._reader.functions = manuscript.functions
@@ -80,11 +88,13 @@ class Referee:
             display, previous = displays[index], last_sides.get(index - 1)
             self._before = displays[index - 1] if index else None
             try:
-                found[index], last_sides[index] = self._display(display, trees[index], previous)
+                found[index], last_sides[index] = self._judge_display(
+                    display, trees[index], previous
+                )
             except (Unread, RecursionError) as fault:
                 reason = str(fault) if isinstance(fault, Unread) else "it is nested too deeply"
                 found[index] = Verdict("unread", scope="none", reason=reason)
-                self._give_up_on(namings[index])
+                self._mark_as_unknown(namings[index])
         verdicts = [
             replace(found[i], id=d.id, line=None if self._is_alone else d.line, source=d.latex)
             for i, d in enumerate(displays)
@@ -98,6 +108,7 @@ class Referee:
         return sorted(judged + unread, key=lambda verdict: verdict.line or 0)
 
     def _assumption(self, text: str) -> list[sp.Expr]:
+        """Read an assumption that the user gave, as linear forms that are not negative."""
         try:
             forms = list(self._conditions_in(re.sub(r"(?<=[a-z])(\d+)\b", r"_{\1}", text)))
         except Unread:
@@ -117,8 +128,8 @@ class Referee:
             raise Unread("what follows the first statement may be a condition that cannot be used")
         return forms
 
-    def _give_up_on(self, namings: Sequence[Naming]) -> None:
-        """What an unread display may define must not pass for a free symbol."""
+    def _mark_as_unknown(self, namings: Sequence[Naming]) -> None:
+        """Mark the names that an unread display may define, lest they pass for free symbols."""
         for naming in namings:
             is_new = naming.arguments or naming.name not in self._used
             is_new = is_new and naming.name not in self._notation.meanings
@@ -127,10 +138,14 @@ class Referee:
                 reason = f"{naming.name} is defined in {naming.display.place}, which was not read"
                 self._notation.meanings[naming.name] = Unknown(reason)
 
-    def _display(
+    def _judge_display(
         self, display: Display, tree: Tree | Unread, previous: sp.Expr | None
     ) -> tuple[Verdict, sp.Expr]:
-        """The gravest of the verdicts on its statements, and the side that it ends in."""
+        """Judge a display. Return the gravest verdict on its statements, and its last side.
+
+        `previous` is the last side of the display before, which a leading relation continues.
+        Raises Unread if any part of the display cannot be used.
+        """
         if isinstance(tree, Unread):
             raise tree
         roles = list(roles_in(tree))
@@ -159,15 +174,18 @@ class Referee:
                 chain = replace(chain, sides=(previous, *chain.sides[1:]))
             if chain.head and display.proviso:
                 raise Unread(f"it holds only for {display.proviso}, which cannot be used")
-            found[index] = self._statement(display, chain, tuple(conditions))
-            self._refuse_a_taken_name(statement, display, found[index][0])
+            found[index] = self._judge_statement(display, chain, tuple(conditions))
+            self._refuse_a_redefinition(statement, display, found[index][0])
         if not found:
             raise Unread("it is a condition, but on no equation")
         verdicts = (found[index][0] for index in sorted(found))
-        return min(verdicts, key=lambda v: _GRAVITY.index(v.outcome)), found[max(found)][1]
+        return min(verdicts, key=lambda v: _GRAVEST_FIRST.index(v.outcome)), found[max(found)][1]
 
-    def _refuse_a_taken_name(self, statement: Tree, display: Display, verdict: Verdict) -> None:
-        """What is brought in as a definition, and fails as a claim, gives a name a new meaning."""
+    def _refuse_a_redefinition(self, statement: Tree, display: Display, verdict: Verdict) -> None:
+        """Raise Unread if a statement that fails as a claim seems to define a name anew.
+
+        The name is then marked as unknown, so that later displays do not use its old meaning.
+        """
         head = name_and_arguments(statement.children[0])
         if self._is_alone or not head or len(verdict.sides) != 2:
             return
@@ -190,15 +208,21 @@ class Referee:
             raise Unread(reason)
 
     def _read(self, statement: Tree, used: set[str] | None) -> Chain:
+        """Turn a statement's parse tree into formulas, within the time limit."""
         seconds = self._prover.seconds
         try:
             return within(seconds, lambda: chain_of(statement, self._reader, used))
         except OutOfTime:
             raise Unread(f"reading it took more than the limit of {seconds:g} s") from None
 
-    def _statement(
+    def _judge_statement(
         self, display: Display, chain: Chain, conditions: Sides
     ) -> tuple[Verdict, sp.Expr]:
+        """Judge one statement and record what it defines. Return the verdict and its last side.
+
+        If it fails but has a repair, later statements build on the repaired formula.
+        """
+
         def doubt(refuted: Verdict) -> str | None:
             return None if self._is_alone else self._doubts.about(refuted, display, self._before)
 
@@ -223,7 +247,8 @@ class Referee:
         return replace(verdict, sides=(name, *sides), relations=relations, repair=repair), sound[-1]
 
 
-def _tree(display: Display) -> Tree | Unread:
+def _parse_display(display: Display) -> Tree | Unread:
+    """Parse a display, or return why it cannot be parsed."""
     if display.fault:
         return Unread(display.fault)
     previous = rf"\mathit{{{_PREVIOUS}}}" if display.starts_with(RELATION) else ""

@@ -58,14 +58,15 @@ class C99(Language):
                     )
                 case Column(name, _, value):
                     yield f"    for (int {INDEX} = 0; {INDEX} < {size}; {INDEX}++) {{"
-                    yield from ("    " + line for line in self._summed(value))
+                    yield from ("    " + line for line in self._sum_loop(value))
                     yield f"        {name}[{INDEX}] = {self.show(value)};"
                     yield "    }"
-        yield from self._summed(routine.result)
+        yield from self._sum_loop(routine.result)
         yield f"    return {self.show(routine.result)};"
         yield "}"
 
-    def _summed(self, value: sp.Expr) -> Iterator[str]:
+    def _sum_loop(self, value: sp.Expr) -> Iterator[str]:
+        """Yield the loop that adds up the Sum in `value`, if it has one, into `total`."""
         for total in value.atoms(sp.Sum):
             ((j, low, high),) = total.limits
             yield "    double total = 0.0;"

@@ -22,13 +22,16 @@ _JOINED = {sp.Add: "({} + {})", sp.Mul: "({}) * ({})", sp.Min: "MIN({},{})", sp.
 
 
 def workbook(program: Program, inputs: Mapping[sp.Symbol, tuple[float, str]]) -> bytes:
-    """`inputs` has a starting value and a description for every parameter."""
+    """Return the program as the bytes of an xlsx file.
+
+    `inputs` has a starting value and a description for every parameter.
+    """
     openpyxl = optional("openpyxl", "excel")
     book = openpyxl.Workbook()
     front = book.active
     front.title = "Model"
     bold, fill = openpyxl.styles.Font(bold=True), openpyxl.styles.PatternFill("solid", "FFF2CC")
-    work = _Work(program, book.create_sheet("Work"), openpyxl.utils.get_column_letter)
+    work = _WorkSheet(program, book.create_sheet("Work"), openpyxl.utils.get_column_letter)
 
     def add(*values: object, is_heading: bool = False) -> int:
         row = front.max_row + (2 if is_heading else 1) if front["A1"].value else 1
@@ -59,8 +62,11 @@ def workbook(program: Program, inputs: Mapping[sp.Symbol, tuple[float, str]]) ->
     return data.getvalue()
 
 
-class _Work(Infix):
-    """The sheet of intermediate values. Its first column counts from zero."""
+class _WorkSheet(Infix):
+    """Prints formulas for Excel, and lays out their intermediate values on the sheet "Work".
+
+    That sheet's first column counts from zero, and stands for the index of a Column or a Sum.
+    """
 
     unequal, power, undefined = "<>", "POWER({},{})", "NA()"
     function_names = "EXP LN GAMMALN INT MIN MAX"
@@ -74,12 +80,15 @@ class _Work(Infix):
         self._parts: dict[str, str] = {}
         self._columns, self._rows = 1, 0
         self._cells: dict[Any, str] = {}
-        self._whole: dict[sp.Symbol, int] = {}
-        self._range: tuple[sp.Symbol, int, int] | None = None
+        self._integers: dict[sp.Symbol, int] = {}
+        self._sum_range: tuple[sp.Symbol, int, int] | None = None
 
     def body(self, routine: Routine, cells: dict[Any, str], shapes: dict[sp.Symbol, int]) -> str:
-        """Lay out a routine's steps, and give the formula of its result."""
-        outer, self._cells, self._whole = (self._cells, self._whole), cells, shapes
+        """Lay out a routine's steps, and return the formula of its result.
+
+        `cells` has the address of each real parameter, and `shapes` the value of each whole one.
+        """
+        outer, self._cells, self._integers = (self._cells, self._integers), cells, shapes
         for step in routine.steps:
             if isinstance(step, Scalar):
                 cells[step.name] = self.scalar(routine.name, step.name.name, self.show(step.value))
@@ -90,17 +99,18 @@ class _Work(Infix):
         if routine.faults:
             faults = ",".join(map(self.show, routine.faults))
             result = self.either(f"OR({faults})", self.undefined, result)
-        self._cells, self._whole = outer
+        self._cells, self._integers = outer
         return result
 
     def scalar(self, owner: str, name: str, formula: str) -> str:
+        """Put a formula in a new column, headed by `owner` and `name`, and return its address."""
         letter = self._new_column(owner, name)
         self.sheet[f"{letter}{_FIRST_ROW}"] = "=" + formula
         return f"Work!${letter}${_FIRST_ROW}"
 
     def show(self, expr: sp.Basic) -> str:
         formula = super().show(expr)
-        if self._range:
+        if self._sum_range:
             return formula  # It stands for a whole column, which no one cell can hold.
         if len(formula) > 4 * _LONGEST_PART and isinstance(expr, sp.Add | sp.Mul | sp.Min | sp.Max):
             middle = len(expr.args) // 2
@@ -112,7 +122,7 @@ class _Work(Infix):
         return self._part(formula)
 
     def _part(self, formula: str) -> str:
-        """The formula, or a cell of its own if it is long or deeply nested."""
+        """Return the formula, or move it to a cell of its own if it is long or deeply nested."""
         depths = accumulate((char == "(") - (char == ")") for char in formula)
         if len(formula) <= _LONGEST_PART and max(depths) <= _DEEPEST_PART:
             return formula
@@ -129,12 +139,13 @@ class _Work(Infix):
         return str(self.letter_of(self._columns))
 
     def _fill(self, step: Column | RunningSum) -> None:
-        letter, size = self._cells[step.name], self._count(step.size)
+        """Write the formulas of a step's column, one row for each value of the index."""
+        letter, size = self._cells[step.name], self._integer_value(step.size)
         for i in range(self._rows, size):
             self.sheet.cell(_FIRST_ROW + i, 1, i)
         self._rows = max(self._rows, size)
         for i in range(size):
-            self._whole[INDEX], row = i, _FIRST_ROW + i
+            self._integers[INDEX], row = i, _FIRST_ROW + i
             if isinstance(step, Column):
                 formula = self.show(step.value)
             else:
@@ -143,42 +154,48 @@ class _Work(Infix):
                 formula = f"{self._cells[step.source]}{row}{carried}"
             self.sheet[f"{letter}{row}"] = "=" + formula
 
-    def _count(self, index: sp.Expr, **more: int) -> int:
-        values = {symbol.name: value for symbol, value in self._whole.items()} | more
+    def _integer_value(self, index: sp.Expr, **more: int) -> int:
+        """Evaluate a size or an index, which is linear in the shapes and indices now in force."""
+        values = {symbol.name: value for symbol, value in self._integers.items()} | more
         terms = index.as_coefficients_dict().items()
         return sum(int(c) * (1 if part == 1 else values[part.name]) for part, c in terms)
 
     def _cells_of(self, letter: str, index: sp.Expr) -> str:
-        if self._range is None or not index.has(self._range[0]):
-            return f"Work!{letter}{_FIRST_ROW + self._count(index)}"
-        variable, *ends = self._range
-        first, last = (_FIRST_ROW + self._count(index, **{variable.name: end}) for end in ends)
+        """Return the address of a column's entry, or of the range that the present Sum runs
+        over."""
+        if self._sum_range is None or not index.has(self._sum_range[0]):
+            return f"Work!{letter}{_FIRST_ROW + self._integer_value(index)}"
+        variable, *ends = self._sum_range
+        first, last = (
+            _FIRST_ROW + self._integer_value(index, **{variable.name: end}) for end in ends
+        )
         return f"Work!{letter}{first}:{letter}{last}"
 
     def either(self, condition: str, value: str, otherwise: str) -> str:
         return self._part(f"IF({condition},{value},{otherwise})")
 
     def symbol(self, symbol: sp.Symbol) -> str:
-        if self._range and symbol == self._range[0]:
+        if self._sum_range and symbol == self._sum_range[0]:
             return self._cells_of("A", symbol)
-        return str(self._whole[symbol]) if symbol in self._whole else self._cells[symbol]
+        return str(self._integers[symbol]) if symbol in self._integers else self._cells[symbol]
 
     def lookup(self, entry: sp.Indexed) -> str:
         return self._cells_of(self._cells[entry.base], entry.indices[0])
 
     def total(self, total: sp.Sum) -> str:
         ((variable, low, high),) = total.limits
-        self._range = variable, self._count(low), self._count(high)
-        formula, self._range = f"SUMPRODUCT({self.show(total.function)})", None
+        self._sum_range = variable, self._integer_value(low), self._integer_value(high)
+        formula, self._sum_range = f"SUMPRODUCT({self.show(total.function)})", None
         return formula
 
     def call(self, call: AppliedUndef) -> str:
+        """Return the address of a call's result, laying out the kernel for new arguments."""
         routine = self.routines[call.name]
         if routine.is_public:
             return self.results[call.name]
         if (key := (call.name, *map(self.show, call.args))) not in self._called:
             pairs = list(zip(routine.parameters, call.args, strict=True))
-            shapes = {p: self._count(value) for p, value in pairs if p.is_integer}
+            shapes = {p: self._integer_value(value) for p, value in pairs if p.is_integer}
             cells = {
                 p: self.scalar(call.name, p.name, self.show(v)) for p, v in pairs if p not in shapes
             }

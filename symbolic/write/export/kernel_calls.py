@@ -1,6 +1,8 @@
-"""Normal forms in Erlang atoms, rewritten as calls of kernels with as few subtractions as may be.
+"""Normal forms under Erlang laws, rewritten as calls of kernels with few subtractions.
 
-Each rewriting is an identity, so one that is missed costs accuracy and nothing else.
+A difference of atoms, such as S_1(a) - S_1(b), loses digits in doubles, so it is replaced by a
+kernel that sums positive terms. Each rewriting is an identity, so one that is missed costs accuracy
+and nothing else. The notation is that of `kernels`.
 """
 
 from collections import defaultdict
@@ -21,6 +23,10 @@ _Decay = Callable[[Stages, sp.Expr], sp.Expr]
 
 
 def in_kernels(expr: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages]) -> sp.Expr:
+    """Rewrite a normal form that holds on `region`, so that kernels replace all its atoms.
+
+    `stages` has the Erlang law of each time. Raises InputError if an atom has no kernel.
+    """
     for atom in expr.atoms(LawAtom):
         if atom.law not in stages or atom.order < -1:
             raise InputError(
@@ -40,6 +46,7 @@ def _divides_by_atoms(expr: sp.Expr) -> bool:
 
 
 def _terms(expr: sp.Expr) -> _Terms:
+    """Map each product of atoms in a sum to its coefficient."""
     terms: _Terms = defaultdict(lambda: sp.S.Zero)
     for term in sp.Add.make_args(sp.expand_mul(expr)):
         coefficient, atoms = term.as_independent(LawAtom, as_Add=False)
@@ -50,7 +57,11 @@ def _terms(expr: sp.Expr) -> _Terms:
 def _scaled_decay(
     top: sp.Expr, bottom: sp.Expr, stages: Mapping[RandomTime, Stages]
 ) -> _Decay | None:
-    """For a ratio to a survival function: a decay that leaves both sides near 1 at any age."""
+    """Return the `decay`, by law and age, that keeps top and bottom near 1 at any age.
+
+    It is None unless the bottom is a sum of survival functions at one age, and each term of the top
+    is an atom of one of the same laws.
+    """
     below = list(_terms(bottom))
     if not all(isinstance(a, Tail) and (a.order, a.age) == (0, below[0].age) for a in below):
         return None
@@ -64,6 +75,11 @@ def _scaled_decay(
 
 
 class _Rewriting:
+    """A sum of atoms, out of which differences are taken one by one as calls of kernels.
+
+    Each rule looks at one term, and yields a kernel's call with the sum of atoms that it equals.
+    """
+
     def __init__(
         self, expr: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages], decay: _Decay
     ) -> None:
@@ -71,9 +87,11 @@ class _Rewriting:
         self.is_scaled = any(decay(law, sp.S.One) != law.rate for law in stages.values())
 
     def result(self) -> sp.Expr:
+        """Apply the rules, and give each atom that is left over a kernel of its own."""
         calls = []
         rules = (self._after_delay, self._in_delay, self._lived, self._failed)
-        for rule in rules[1:2] if self.is_scaled else rules:
+        # Of these kernels, only that for a failure in the delay can be rescaled.
+        for rule in (self._in_delay,) if self.is_scaled else rules:
             for atoms in list(sp.ordered(self.terms)):
                 for call, meaning in rule(atoms) if self.terms[atoms] != 0 else ():
                     parts = _terms(meaning)
@@ -83,11 +101,14 @@ class _Rewriting:
                     calls.append(times * call)
                     break
         rest = sp.Add(*calls, *(coefficient * atoms for atoms, coefficient in self.terms.items()))
-        return rest.xreplace({atom: self._plain(atom) for atom in rest.atoms(LawAtom)})
+        return rest.xreplace({atom: self._call_for_atom(atom) for atom in rest.atoms(LawAtom)})
 
     def _safe_share(self, atoms: sp.Expr, parts: _Terms) -> sp.Expr:
-        """What of a term may be rewritten. A multiple of a time that the other parts do not have
-        would be added and taken off again, and swamp the result once that time is large."""
+        """Return the part of a term's coefficient that may be rewritten.
+
+        A multiple of a time that the other `parts` lack is left out. It would be added and taken
+        off again, and swamp the result once that time is large.
+        """
         times = variables(sp.Tuple(*self.terms))
         others = [self.terms[part].as_coefficients_dict() for part in parts]
         return sp.Add(
@@ -110,6 +131,7 @@ class _Rewriting:
         ]
 
     def _after_delay(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """Match the mean time that T lives between age + X and age + gap."""
         if isinstance(atom, Overlap) and self._is_subtracted(atom):
             life, delay, age, gap = atom.law, atom.other, atom.shift, atom.start
             if (
@@ -123,6 +145,7 @@ class _Rewriting:
                 yield call, whole - atom - late
 
     def _in_delay(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """Match the chance of failure, the uptime or the downtime between age and age + X."""
         if not isinstance(atom, Overlap) or (atom.slope, atom.start) != (1, 0):
             return
         life, delay, order, age = atom.law, atom.other, atom.order, atom.shift
@@ -138,6 +161,7 @@ class _Rewriting:
             yield kernels.down_in_delay()(*arguments), delay.mean * life.survival(age) - now + atom
 
     def _lived(self, atom: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """Match S_1(age) - S_1(age + gap), the mean time that T lives in between."""
         if not (isinstance(atom, Tail) and atom.order == 1):
             return
         life, end = atom.law, atom.age
@@ -150,13 +174,14 @@ class _Rewriting:
                     yield kernels.lived()(*self._parameters(life), age, gap), other - atom
 
     def _failed(self, atoms: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """Match a multiple of 1 - S_0(age), the chance of a failure by that age."""
         for factor in sp.Mul.make_args(atoms) if self._is_subtracted(atoms) else ():
             if isinstance(factor, Tail) and factor.order == 0 and self._is_added(atoms / factor):
                 call = kernels.failed()(*self._parameters(factor.law), factor.age)
                 yield atoms / factor * call, atoms / factor - atoms
 
-    def _plain(self, atom: sp.Expr) -> sp.Expr:
-        """The call of the kernel that gives just this atom."""
+    def _call_for_atom(self, atom: sp.Expr) -> sp.Expr:
+        """Return the call of the kernel that gives just this atom."""
         law, order = self.stages[atom.law], int(atom.order)
         if isinstance(atom, Tail):
             if atom.age == 0 and order >= 0 and not self.is_scaled:

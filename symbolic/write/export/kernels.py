@@ -1,7 +1,11 @@
-"""Means under Erlang laws as sums of positive terms, so that doubles lose nothing by cancelling.
+"""Kernels: the helper routines of exported code, each of which gives one mean under Erlang laws.
 
-T has n stages of rate `rate`, and X has k stages of rate `other_rate`. A `decay` is the exponent
-that the Poisson probabilities of T are divided by; it is rate * age unless a ratio is being scaled.
+They are sums of positive terms, so that doubles lose nothing by cancelling. T has n stages of rate
+`rate`, and X has k stages of rate `other_rate`. S_m is T's tail of order m: the mean of (T - t)^m /
+m! over T > t.
+
+The Poisson probabilities of T's stages are computed as exp(-decay) (rate age)^i / i!. So `decay` is
+rate * age, unless both sides of a ratio are rescaled to keep them from underflowing.
 """
 
 from functools import cache
@@ -14,22 +18,30 @@ from symbolic.write.export.routines import INDEX, Routine, choose
 n, k, j, r = sp.symbols("n k j r", integer=True)
 rate, other_rate, age, gap, decay, slope = sp.symbols("rate other_rate age gap decay slope")
 i = INDEX
-_TINY = sp.Float(1e-300)
+_SMALLEST_MEAN = sp.Float(1e-300)
 _LIFE, _BOTH = (n, rate, age), (n, rate, k, other_rate, age)
 
 
 class _Kernel(Routine):
+    """A routine with methods that add the steps which several kernels share."""
+
     def log_factorials(self, size: sp.Expr) -> None:
-        self._lf = self.column("log_factorial", size, sp.loggamma(i + 1, evaluate=False))
+        """Add the column log(i!) for i < size, which `poisson` and `race` need."""
+        self._log_factorials = self.column(
+            "log_factorial", size, sp.loggamma(i + 1, evaluate=False)
+        )
 
     def poisson(
-        self, name: str, mean: sp.Expr, size: sp.Expr, less: sp.Expr | None = None
+        self, name: str, mean: sp.Expr, size: sp.Expr, exponent: sp.Expr | None = None
     ) -> sp.IndexedBase:
-        log_mean = self.scalar(f"log_{name}_mean", sp.log(sp.Max(mean, _TINY)))
-        return self.column(name, size, sp.exp(i * log_mean - (less or mean) - self._lf[i]))
+        """Add the column exp(-exponent) mean^i / i! for i < size. By default exponent = mean."""
+        log_mean = self.scalar(f"log_{name}_mean", sp.log(sp.Max(mean, _SMALLEST_MEAN)))
+        return self.column(
+            name, size, sp.exp(i * log_mean - (exponent or mean) - self._log_factorials[i])
+        )
 
     def more_than(self, name: str, mean: sp.Expr, size: sp.Expr) -> sp.IndexedBase:
-        """P(a Poisson count > i), from whichever end does not cancel."""
+        """Add the column P(N > i) for a Poisson count N, from whichever end does not cancel."""
         length = _long_enough(size)
         chance = self.poisson(f"{name}_exactly", mean, length)
         below = self.running_sum(f"{name}_at_most", size, chance)
@@ -37,28 +49,33 @@ class _Kernel(Routine):
         return self.column(name, size, choose((above[i + 1], mean < size), (1 - below[i], True)))
 
     def stages_left(self) -> sp.IndexedBase:
-        """P(more than i stages of T are left at the age)."""
+        """Add the column P(more than i stages of T are left at the age)."""
         done = self.running_sum("done_at_most", n, self.poisson("done", rate * age, n))
         return self.column("left", n, done[n - 1 - i])
 
     def race(self, own_rate: sp.Expr = rate) -> sp.Expr:
-        """P(stage i + 1 of T ends just after r stages of X)."""
+        """Return P(stage i + 1 of T ends when exactly r stages of X have ended).
+
+        It is binomial(i + r, r) p^(i + 1) q^r, with p = own_rate / (own_rate + other_rate) = 1 - q.
+        """
         log_p = self.scalar("log_p", sp.log(own_rate / (own_rate + other_rate)))
         log_q = self.scalar("log_q", sp.log(other_rate / (own_rate + other_rate)))
-        lf = self._lf
+        lf = self._log_factorials
         return sp.exp(lf[i + r] - lf[i] - lf[r] + (i + 1) * log_p + r * log_q)
 
-    def weighed(self, weights: sp.IndexedBase, name: str, value: sp.Expr) -> sp.Expr:
+    def weighted_sum(self, weights: sp.IndexedBase, name: str, value: sp.Expr) -> sp.Expr:
+        """Add `value` as a column, and return the sum over i < n of weights[i] value[i]."""
         return sp.Sum(weights[j] * self.column(name, n, value)[j], (j, 0, n - 1))
 
 
 def _long_enough(mean: sp.Expr) -> sp.Expr:
-    """A count beyond which a Poisson law of at most this mean has no mass worth a double."""
+    """Return a count past which a Poisson law of at most this mean has no mass worth a double."""
     return 2 * mean + 60
 
 
 @cache
 def tail(order: int) -> Routine:
+    """The kernel for S_order(age). Order 0 is the survival function, and order -1 the density."""
     described = (
         "The density of T"
         if order < 0
@@ -78,6 +95,7 @@ def tail(order: int) -> Routine:
 
 @cache
 def overlap(order: int) -> Routine:
+    """The kernel for E[S_order(age + slope (X - gap)); X > gap]."""
     f = _Kernel(
         f"erlang_overlap{order}".replace("-1", "_density"),
         f"The mean of T's tail of order {order} at age + slope (X - gap), over X > gap",
@@ -90,7 +108,7 @@ def overlap(order: int) -> Routine:
     ways = Stages.tail_weight(n - 1 - i - j, order)
     later = sp.Sum(done[j] * ways, (j, 0, n - 1 - i)) if order >= 0 else done[n - 1 - i]
     # The race ends on a stage of X, not of T.
-    f.result = f.weighed(passed, "later", later) * other_rate / (slope * rate ** (order + 1))
+    f.result = f.weighted_sum(passed, "later", later) * other_rate / (slope * rate ** (order + 1))
     return f
 
 
@@ -119,14 +137,18 @@ def lived_in_delay() -> Routine:
         "erlang_lived_in_delay", "The mean time that T lives between age and age + X", _BOTH
     )
     f.log_factorials(n + k)
-    f.result = f.weighed(f.stages_left(), "in_delay", sp.Sum(f.race(), (r, 0, k - 1))) / rate
+    f.result = f.weighted_sum(f.stages_left(), "in_delay", sp.Sum(f.race(), (r, 0, k - 1))) / rate
     return f
 
 
-def _over_failures_in_delay(f: _Kernel, reward: sp.Expr, less: sp.Expr | None) -> Routine:
+def _over_failures_in_delay(f: _Kernel, reward: sp.Expr, exponent: sp.Expr | None) -> Routine:
+    """Finish `f` as the mean of a reward over age < T <= age + X.
+
+    The reward may depend on r, the number of stages of X that have ended at the failure.
+    """
     f.log_factorials(n + k)
-    left = f.column("left", n, f.poisson("done", rate * age, n, less)[n - 1 - i])
-    f.result = f.weighed(left, "in_delay", sp.Sum(reward * f.race(), (r, 0, k - 1)))
+    left = f.column("left", n, f.poisson("done", rate * age, n, exponent)[n - 1 - i])
+    f.result = f.weighted_sum(left, "in_delay", sp.Sum(reward * f.race(), (r, 0, k - 1)))
     return f
 
 
@@ -155,7 +177,7 @@ def _lived_after_delay_by_series() -> Routine:
     events = f.poisson("events", (rate + other_rate) * gap, size)
     at_least = f.running_sum("events_at_least", size, events, backwards=True)
     in_time = sp.Sum(f.race() * at_least[i + r + 1], (r, k, last))
-    f.result = f.weighed(f.stages_left(), "after_delay", in_time) / rate
+    f.result = f.weighted_sum(f.stages_left(), "after_delay", in_time) / rate
     return f
 
 
@@ -166,13 +188,17 @@ def _lived_in_delay_and_gap() -> Routine:
     f.log_factorials(_long_enough(n + k))
     events = f.more_than("events", (rate + other_rate) * gap, n + k)
     in_time = sp.Sum(f.race() * events[i + r], (r, 0, k - 1))
-    f.result = f.weighed(f.stages_left(), "in_delay", in_time) / rate
+    f.result = f.weighted_sum(f.stages_left(), "in_delay", in_time) / rate
     return f
 
 
 @cache
 def lived_after_delay() -> Routine:
-    """Past a short gap it is a difference, of the two there are the one that cancels less."""
+    """The kernel for E[max(0, min(T, age + gap) - (age + X))].
+
+    For a short gap it sums a series. Otherwise it can be written as a difference in two ways, and
+    takes the one that cancels less.
+    """
     described = "The mean time that T lives between age + X and age + gap"
     f = _Kernel("erlang_lived_after_delay", described, (*_BOTH, gap))
     end = f.scalar("end_age", age + gap)
@@ -193,13 +219,15 @@ def lived_after_delay() -> Routine:
 def peak() -> Routine:
     f = _Kernel("erlang_peak", "The logarithm of the largest (rate age)^i / i!, for i < n", _LIFE)
     stage = f.scalar("stage", sp.Min(n - 1, rate * age))
-    f.result = stage * sp.log(sp.Max(rate * age, _TINY)) - sp.loggamma(stage + 1, evaluate=False)
+    f.result = stage * sp.log(sp.Max(rate * age, _SMALLEST_MEAN)) - sp.loggamma(
+        stage + 1, evaluate=False
+    )
     return f
 
 
 def all_kernels(highest_order: int) -> list[Routine]:
-    """Each after those that it calls."""
+    """List every kernel up to that order of tail, each after those that it calls."""
     orders = range(-1, max(highest_order, 1) + 1)
     parts = (failed, lived, lived_in_delay, fails_in_delay, down_in_delay, peak)
-    shelf = (_lived_after_delay_by_series, _lived_in_delay_and_gap, lived_after_delay)
-    return [*map(tail, orders), *map(overlap, orders), *(make() for make in (*parts, *shelf))]
+    after_delay = (_lived_after_delay_by_series, _lived_in_delay_and_gap, lived_after_delay)
+    return [*map(tail, orders), *map(overlap, orders), *(make() for make in (*parts, *after_delay))]

@@ -20,9 +20,14 @@ _FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max)
 
 
 class Infix(ABC):
-    """`function_names` are the target's names for those in `_FUNCTIONS`, in that order.
+    """Prints a formula in infix form. Each target of export fills in its own syntax.
 
-    `undefined` stands where a quantity has no value, as a chance given survival past the last age.
+    Attributes:
+        function_names: The target's names for those in `_FUNCTIONS`, in that order.
+        unequal: Its operator for "not equal".
+        power: Its template for a base and an exponent.
+        undefined: What stands where a quantity has no value, as does a chance that is conditional
+            on surviving past the last possible age.
     """
 
     function_names: ClassVar[str]
@@ -31,6 +36,7 @@ class Infix(ABC):
     undefined: ClassVar[str] = "NaN"
 
     def show(self, expr: sp.Basic) -> str:
+        """Print a formula. Raises InputError if it has a function that cannot be exported."""
         if expr in (sp.nan, sp.zoo):
             return self.undefined
         if expr.is_number and not expr.has(AppliedUndef):
@@ -78,7 +84,7 @@ class Infix(ABC):
         return repr(value)
 
     def _where(self, condition: sp.Basic, value: str, otherwise: str) -> str:
-        """SymPy joins the conditions of equal cases; here they are taken apart again."""
+        """Print a choice of two values, as nested choices if the condition has And or Or."""
         if not isinstance(condition, sp.And | sp.Or):
             return self.either(self.show(condition), value, otherwise)
         first, *rest = condition.args
@@ -103,34 +109,45 @@ class Infix(ABC):
         coefficient, rest = product.as_coeff_Mul()
         factors = [f for f in (abs(coefficient), *sp.Mul.make_args(rest)) if f != 1]
         below = [f for f in factors if f.is_Pow and f.exp.is_negative]
-        text = " * ".join(self._factor(f) for f in factors if f not in below) or self.number(
-            sp.S.One
-        )
-        return (
-            "-" * bool(coefficient < 0) + text + "".join(f" / {self._factor(1 / f)}" for f in below)
-        )
+        above = " * ".join(self._factor(f) for f in factors if f not in below)
+        divisions = "".join(f" / {self._factor(1 / f)}" for f in below)
+        sign = "-" if coefficient < 0 else ""
+        return sign + (above or self.number(sp.S.One)) + divisions
 
     def _factor(self, factor: sp.Expr) -> str:
         return f"({self.show(factor)})" if factor.is_Add or factor.is_Mul else self.show(factor)
 
     @abstractmethod
-    def either(self, condition: str, value: str, otherwise: str) -> str: ...
+    def either(self, condition: str, value: str, otherwise: str) -> str:
+        """Write `value` if the condition holds, and else `otherwise`."""
 
     @abstractmethod
-    def symbol(self, symbol: sp.Symbol) -> str: ...
+    def symbol(self, symbol: sp.Symbol) -> str:
+        """Write a parameter, a scalar or an index."""
 
     @abstractmethod
-    def lookup(self, entry: sp.Indexed) -> str: ...
+    def lookup(self, entry: sp.Indexed) -> str:
+        """Write an entry of a column, whose index counts from zero."""
 
     @abstractmethod
-    def total(self, total: sp.Sum) -> str: ...
+    def total(self, total: sp.Sum) -> str:
+        """Write a Sum over one index."""
 
     @abstractmethod
-    def call(self, call: AppliedUndef) -> str: ...
+    def call(self, call: AppliedUndef) -> str:
+        """Write a call of another routine."""
 
 
 class Language(Infix):
-    """`reserved` holds the keywords, and the names that the written code relies on."""
+    """A programming language. `str(Language(program))` is the program's source code.
+
+    Attributes:
+        comment: What starts a comment.
+        reserved: The keywords, and the names that the written code relies on.
+        prelude: The code between the opening comment and the first routine.
+        between_routines: What separates two routines.
+        continuation: What ends a line that goes on in the next.
+    """
 
     comment: ClassVar[str]
     reserved: ClassVar[frozenset[str]]
@@ -159,10 +176,11 @@ class Language(Infix):
         return self.between_routines.join(blocks) + "\n"
 
     @abstractmethod
-    def routine(self, routine: Routine) -> Iterator[str]: ...
+    def routine(self, routine: Routine) -> Iterator[str]:
+        """Yield the lines that define a routine."""
 
     def commented(self, text: str) -> list[str]:
-        """Without anything that could end a comment, or carry it on to the next line."""
+        """Write text as comment lines, without anything that could end or continue a comment."""
         plain = re.sub(r"\\|\?\?|coding[:=]", " ", ascii_name(printable(text)))
         return [f"{self.comment} {line}" for line in textwrap.wrap(plain, WIDTH - 3)]
 
@@ -182,6 +200,7 @@ class Language(Infix):
         return name in self.reserved
 
     def _safe_names(self, names: Iterable[str], taken: set[str]) -> dict[str, str]:
+        """Map each name to a distinct identifier that is neither reserved nor `taken`."""
         safe: dict[str, str] = {}
         for name in names:
             plain = re.sub(r"\W", "_", ascii_name(name))
@@ -192,7 +211,7 @@ class Language(Infix):
         return safe
 
     def _folded(self, line: str) -> str:
-        """Long lines break after an operator or a comma, inside brackets."""
+        """Break a long line after an operator or a comma, and only inside brackets."""
         indent = " " * (len(line) - len(line.lstrip()) + 8)
         lines, depth = [""], 0
         for word in re.split(r"(?<=[-+*/,:?] )|(?<=else )", line):

@@ -10,6 +10,17 @@ from symbolic.write.export.routines import INDEX, Column, Routine, RunningSum, S
 
 
 class _OneBased(Language):
+    """What Octave and R share. Each gives its own templates.
+
+    Attributes:
+        assignment: For a name and its value.
+        brackets: For an index.
+        loop: The first line of a loop, for its variable and range, and the last line.
+        reverse: For a vector in reverse order.
+        zeros: For a vector of that many zeros.
+        refusal: For returning NaN if a condition holds.
+    """
+
     assignment: ClassVar[str]
     brackets: ClassVar[str]
     loop: ClassVar[tuple[str, str]]
@@ -19,6 +30,7 @@ class _OneBased(Language):
     power = "({})^({})"
 
     def steps(self, routine: Routine) -> Iterator[str]:
+        """Yield the lines of a routine's body, up to its result."""
         if routine.faults:
             yield "  " + self.refusal.format(self.listed(routine.faults, " || "))
         for step in routine.steps:
@@ -26,9 +38,9 @@ class _OneBased(Language):
                 case Scalar(name, value):
                     yield self.assigned(self.show(name), self.show(value))
                 case RunningSum(name, size, source, backwards):
-                    turn = self.reverse if backwards else "{}"
+                    flip = self.reverse if backwards else "{}"
                     part = str(source) + self.brackets.format(f"1:({self.show(size)})")
-                    yield self.assigned(name, turn.format(f"cumsum({turn.format(part)})"))
+                    yield self.assigned(name, flip.format(f"cumsum({flip.format(part)})"))
                 case Column(name, size, value) if value.has(sp.Sum):
                     yield self.assigned(name, self.zeros.format(self.show(size)))
                     yield "  " + self.loop[0].format(INDEX, f"0:({self.show(size - 1)})")
@@ -41,6 +53,7 @@ class _OneBased(Language):
         yield from self.ranges(routine.result)
 
     def ranges(self, value: sp.Expr) -> Iterator[str]:
+        """Yield the line that sets the index of each Sum in `value` to the vector of its range."""
         for ((index, low, high),) in (total.limits for total in value.atoms(sp.Sum)):
             yield self.assigned(index, f"{self.show(low)}:({self.show(high)})")
 

@@ -19,10 +19,11 @@ from symbolic.write.formula_sheet import assumptions
 from symbolic.write.readable import scenario_rows
 from symbolic.write.text_math import as_text
 
-_FAR = sp.Float(1e100)  # Stands in for an infinite time, which would give inf - inf.
+_HUGE_TIME = sp.Float(1e100)  # Stands in for an infinite time, which would give inf - inf.
 
 
 def program_of(sheet: Sheet) -> Program:
+    """Turn a sheet's formulas into routines, preceded by the kernels that they need."""
     if missing := [name for name in sheet.model.times if name not in sheet.scenario.laws]:
         raise InputError(f"{missing[0]} is missing; code needs every law, with numbers or names")
     builder = _Builder(sheet)
@@ -51,11 +52,14 @@ def _calls(routines: list[Routine]) -> set[str]:
 
 
 class _Builder:
+    """Makes the public routine of each formula once, after the routines that it calls."""
+
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.routines = sheet, dict[sp.Expr, Routine]()
         self.substitution = Substitution(sheet.scenario.distributions, bool(sheet.model.conditions))
 
     def routine(self, label: sp.Expr) -> Routine:
+        """Return the routine of a formula. Its parameters are its decisions, then other symbols."""
         if label not in self.routines:
             formula = self.sheet.formulas[label]
             decisions = [symbol for symbol in self.sheet.point if label.has(symbol)]
@@ -67,7 +71,7 @@ class _Builder:
             )  # fmt: skip
             if formula.reduced is not None:
                 far = {
-                    t: routine.scalar(f"{t}_finite", sp.Min(t, _FAR))
+                    t: routine.scalar(f"{t}_finite", sp.Min(t, _HUGE_TIME))
                     for t in decisions
                     if body.has(t)
                 }
@@ -77,6 +81,7 @@ class _Builder:
         return self.routines[label]
 
     def _body(self, formula: Formula) -> sp.Expr:
+        """Write a formula in calls of kernels if it is a mean, and else of other routines."""
         if formula.reduced is not None:
             return self.substitution.by_cases(formula.reduced, self.sheet.region, self._one_case)
         used = {
@@ -90,16 +95,16 @@ class _Builder:
         return _safe_near_a_last_age(value, self.sheet.point)
 
     def _name(self, label: sp.Expr) -> str:
-        """The quantity's name, followed by its arguments where they are not the sheet's own."""
+        """Name a routine by its quantity, and by its arguments if they are not the sheet's own."""
         usual = tuple(self.sheet.point[a] for a in self.sheet.quantities[label.name].arguments)
         special = () if label.args == usual else label.args
         return "_".join([label.name, *(as_text(value).replace("/", "over") for value in special)])
 
 
 def _safe_near_a_last_age(value: sp.Expr, times: Iterable[sp.Symbol]) -> sp.Expr:
-    """A uniform life's survival, by which a formula may divide, falls to 0 at its last age.
+    """Guard a formula that divides by a uniform life's survival, which is 0 at its last age.
 
-    Terms that grow and cancel near that age are cancelled here, and at it there is no value.
+    Terms that grow and cancel near that age are cancelled here, and at it the value is NaN.
     """
     divisors = {power.base for power in value.atoms(sp.Pow) if power.exp.is_negative}
     ends = {
@@ -121,6 +126,7 @@ def _safe_near_a_last_age(value: sp.Expr, times: Iterable[sp.Symbol]) -> sp.Expr
 
 
 def _faults(decisions: list[sp.Symbol], others: list[sp.Symbol]) -> list[sp.Basic]:
+    """List the conditions for bad arguments: times out of order, or a shape that is not whole."""
     faults = [sp.Lt(b, a, evaluate=False) for a, b in zip([0, *decisions], decisions, strict=False)]
     for shape in (symbol for symbol in others if symbol.is_integer):
         whole = sp.Max(sp.floor(shape, evaluate=False), 1, evaluate=False)

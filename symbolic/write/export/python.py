@@ -54,8 +54,8 @@ class Python(Language):
                 case Scalar(name, value):
                     yield f"    {self.show(name)} = {self.show(value)}"
                 case RunningSum(name, size, source, backwards):
-                    turn = "[::-1]" * backwards
-                    yield f"    {name} = np.cumsum({source}[: {self.show(size)}]{turn}){turn}"
+                    flip = "[::-1]" if backwards else ""
+                    yield f"    {name} = np.cumsum({source}[: {self.show(size)}]{flip}){flip}"
                 case Column(name, size, value) if value.has(sp.Sum):
                     yield from self._ranges(value, only_fixed=True)
                     yield f"    {name} = np.zeros({self.show(size)})"
@@ -69,6 +69,11 @@ class Python(Language):
         yield f"    return {self.show(routine.result)}"
 
     def _ranges(self, value: sp.Expr, only_fixed: bool) -> Iterator[str]:
+        """Yield the line that sets the index of each Sum in `value` to the array of its range.
+
+        With `only_fixed`, these are the ranges that do not depend on a column's index; without it,
+        those that do.
+        """
         for ((index, low, high),) in (total.limits for total in value.atoms(sp.Sum)):
             if high.has(INDEX) != only_fixed:
                 yield f"    {index} = np.arange({self.show(low)}, {self.show(high + 1)})"

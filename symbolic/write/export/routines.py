@@ -1,6 +1,6 @@
 """The small language in which exported code is stated once, for every target.
 
-Values are SymPy expressions. Inside a Sum, tables are read in rising order of its index.
+Values are SymPy expressions. Inside a Sum, columns are read in rising order of its index.
 """
 
 from dataclasses import dataclass, field
@@ -12,13 +12,15 @@ INDEX = sp.Symbol("i", integer=True)
 
 @dataclass(frozen=True)
 class Scalar:
+    """The step name = value."""
+
     name: sp.Symbol
     value: sp.Expr
 
 
 @dataclass(frozen=True)
 class Column:
-    """name[i] = value, for i from 0 to size - 1."""
+    """The step name[i] = value, for i from 0 to size - 1."""
 
     name: sp.IndexedBase
     size: sp.Expr
@@ -27,7 +29,7 @@ class Column:
 
 @dataclass(frozen=True)
 class RunningSum:
-    """name[i] is the sum of source up to i, or from i on if `backwards`."""
+    """The step that makes name[i] the sum of source up to i, or from i on if `backwards`."""
 
     name: sp.IndexedBase
     size: sp.Expr
@@ -40,9 +42,11 @@ Step = Scalar | Column | RunningSum
 
 @dataclass
 class Routine:
-    """A function of numbers. Parameters that are declared integer are shapes.
+    """A function of numbers, which runs its `steps` and returns its `result`.
 
-    It gives no number if any of its `faults` holds.
+    Parameters that are declared integer are shapes. It gives no number if any condition in `faults`
+    holds. A routine that `is_public` is a model's quantity; the others are kernels. `scalar`,
+    `column` and `running_sum` each add a step, and return its name for later formulas.
     """
 
     name: str
@@ -78,12 +82,12 @@ class Routine:
 
 @dataclass(frozen=True)
 class Program:
-    """`notes` say what it computes and when. A routine calls only those before it."""
+    """Routines that each call only earlier ones, and `notes` on what they compute and assume."""
 
     notes: list[str]
     routines: list[Routine]
 
 
 def choose(*cases: tuple[sp.Expr, sp.Basic | bool]) -> sp.Expr:
-    """The first value whose condition holds, kept just as it is written."""
+    """Build a Piecewise of (value, condition) pairs, which SymPy leaves just as it is written."""
     return sp.Piecewise(*cases, evaluate=False)
