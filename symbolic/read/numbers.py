@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from decimal import Decimal
+from decimal import Context, Decimal
 from numbers import Rational, Real
 from typing import Any
 
@@ -10,6 +10,7 @@ import mpmath
 import sympy as sp
 
 from symbolic.errors import InputError, quoted
+from symbolic.model.floats import with_exact_floats
 
 MAX_NUMBER_LENGTH = 1000
 MAX_EXPONENT = 1000
@@ -19,18 +20,18 @@ DECIMAL = r"[+-]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NAME = r"[^\W\d_]\w{0,39}"
 _INFINITE = ("inf", "+inf", "infinity", "oo", "∞")
 _CURRENCY = re.compile(r"^([+-]?)\s*[$€£¥]\s*|\s*[$€£¥]$")
-_OTHER = {".": ",", ",": "."}
+_GROUPING_MARK = {".": ",", ",": "."}
 
 
 def tidy(text: str) -> str:
-    """Text without the odd spaces, dashes and quotes that word processors put in."""
+    """Replace the odd spaces, dashes and quotes that word processors put in, and strip the ends."""
     plain = text.translate(str.maketrans("−–‘’“”", "--''\"\"", "\u200b\ufeff"))
     spaced = (" " if unicodedata.category(char) == "Zs" else char for char in plain)
     return plain.strip() if plain.isascii() else "".join(spaced).strip()
 
 
 def greek_name(char: str) -> str | None:
-    """A Greek letter spelt out, as LaTeX spells it."""
+    """Spell out a Greek letter as LaTeX does; None for any other character."""
     words = unicodedata.name(unicodedata.normalize("NFKC", char)[0], "").split()
     if words[:1] != ["GREEK"] or not words[-1].isalpha():
         return None
@@ -39,12 +40,12 @@ def greek_name(char: str) -> str | None:
 
 
 def key(text: object) -> str:
-    """A key or header, whatever its letter case and spacing."""
+    """Normalise a key or a header to lower case with underscores: "Lead time" is lead_time."""
     return re.sub(r"[\s_-]+", "_", tidy(str(text)).lower())
 
 
 def number_or_name(value: Any, what: str, whole: bool = False) -> sp.Expr:
-    """An exact finite number, or a positive symbol for a name."""
+    """Read an exact finite number, or a name as a positive symbol, an integer one if `whole`."""
     if isinstance(value, sp.Symbol):
         value = value.name
     is_word = isinstance(value, str) and re.fullmatch(NAME, tidy(value))
@@ -54,31 +55,35 @@ def number_or_name(value: Any, what: str, whole: bool = False) -> sp.Expr:
 
 
 def exact_formula(side: sp.Expr) -> sp.Expr:
-    """A SymPy expression or a number, never text. A float means its decimal text."""
+    """Return a SymPy expression or a number with its floats made exact. Text is refused."""
     try:
         expr = sp.sympify(side, strict=True)
     except sp.SympifyError:
         expr = None
     if not isinstance(expr, sp.Expr):
         raise InputError(f"{quoted(side)} is no SymPy expression; use check() for LaTeX")
-    ratios = {x: Decimal(float_text(x)).as_integer_ratio() for x in expr.atoms(sp.Float)}
-    return expr.xreplace({x: sp.Rational(*ratio) for x, ratio in ratios.items()})
+    return with_exact_floats(expr)
 
 
 def float_text(value: Any) -> str:
-    """The decimal that a float stands for: a double's shortest, or all the digits of a longer one.
+    """Write a value as text, and a float as the shortest decimal that stands for it.
 
-    SymPy and mpmath print a double to 15 digits, which need not tell it from its neighbours.
+    `str` will not do: SymPy and mpmath print a double to 15 digits, which need not tell it from its
+    neighbours.
     """
     if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
         value = sp.Float(value, precision=max(mpmath.mp.prec, value.bc))
-    if isinstance(value, sp.Float) and value._prec == 53 and sp.Float(float(value)) == value:
-        return repr(float(value))
-    return str(value)
+    if not isinstance(value, sp.Float):
+        return str(value)
+    is_too_long = value._prec > 4 * MAX_NUMBER_LENGTH
+    if is_too_long or (value and abs(mpmath.mag(value)) > 4 * MAX_EXPONENT):
+        return str(value)  # `number` refuses it, so it is not worth making exact.
+    exact = with_exact_floats(value)
+    return str(Context(prec=value._prec + 1).divide(exact.p, exact.q))
 
 
 def time(value: Any, what: str) -> sp.Expr:
-    """An exact time, which may be infinite."""
+    """Read an exact time, which is not negative and may be infinite."""
     if tidy(str(value)).lower() in _INFINITE:
         return sp.oo
     exact = number(value, what)
@@ -88,6 +93,10 @@ def time(value: Any, what: str) -> sp.Expr:
 
 
 def number(value: Any, what: str) -> sp.Rational:
+    """Read a finite number exactly, from a Python number or from text such as 2.5 or 1/3.
+
+    Here and below, `what` names the value in the message of an InputError.
+    """
     if isinstance(value, Rational) and not isinstance(value, bool):
         top, bottom = int(value.numerator), int(value.denominator)
         if max(top.bit_length(), bottom.bit_length()) > 7 * MAX_NUMBER_LENGTH:
@@ -116,10 +125,13 @@ def _decimal(text: str, what: str) -> sp.Rational:
 
 
 def readings(text: str) -> dict[str, str]:
-    """A number in plain form, for each decimal mark with which it makes sense."""
+    """Map each decimal mark with which the text is a number to that number in plain form.
+
+    "1,234" gives {".": "1234", ",": "1.234"}, and "1,5" gives only {",": "1.5"}.
+    """
     bare = _CURRENCY.sub(r"\1", tidy(text))
     found = {}
-    for mark, other in _OTHER.items():
+    for mark, other in _GROUPING_MARK.items():
         gap = f"[{other} ']"
         whole = rf"[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{3}})+|[0-9]*"
         if bare and re.fullmatch(rf"[+-]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?", bare):
@@ -128,7 +140,12 @@ def readings(text: str) -> dict[str, str]:
 
 
 def with_decimal_point(text: str, mark: str | None, what: str, point_is_usual: bool = True) -> str:
-    """A number without its currency and grouping. `mark` is the decimal mark, if that is known."""
+    """Rewrite a number with a decimal point, and without its currency and grouping.
+
+    `mark` is the decimal mark, if that is known. If it is not and the text has two readings, a
+    point is taken as the mark when `point_is_usual` or the currency implies it; otherwise
+    InputError is raised. Text that is no number is only tidied.
+    """
     if len(text) > MAX_NUMBER_LENGTH or not (ways := readings(text)):
         return tidy(text)
     if len(set(ways.values())) == 1:
