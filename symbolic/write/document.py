@@ -2,6 +2,7 @@
 
 import html
 import re
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
@@ -9,7 +10,6 @@ from importlib.resources import files
 import sympy as sp
 
 from symbolic.write.latex_math import latex_lines
-from symbolic.write.readable import paragraph
 from symbolic.write.tables import (
     Row,
     latex_row,
@@ -19,7 +19,7 @@ from symbolic.write.tables import (
     printable,
     text_table,
 )
-from symbolic.write.text_math import text_equation
+from symbolic.write.text_math import WIDTH, text_equation
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,10 @@ def as_plain_text(document: Document) -> str:
             case str():
                 lines.append(paragraph(printable(part)))
     return "\n".join(lines) + "\n"
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def as_markdown(document: Document) -> str:

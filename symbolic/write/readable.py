@@ -1,14 +1,12 @@
 """The base of results that print as paragraphs and tables, on a terminal and in a notebook."""
 
-import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from symbolic.model.scenario import Scenario
-from symbolic.write.tables import Row, markdown_table, markdown_text, text_table
-
-WIDTH = 100
+from symbolic.write.document import Table, as_markdown, paragraph
+from symbolic.write.tables import Row, text_table
 
 Block = str | Sequence[Row]
 
@@ -27,20 +25,11 @@ class Readable(ABC):
         )
 
     def _repr_markdown_(self) -> str:
-        return "\n\n".join(
-            markdown_text(block) if isinstance(block, str) else markdown_table(block)
-            for block in self._blocks()
-        )
+        parts = [block if isinstance(block, str) else Table(block) for block in self._blocks()]
+        return as_markdown(parts).removesuffix("\n")
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(str(self))
-
-
-def paragraph(text: str, indent: str = "") -> str:
-    return textwrap.fill(
-        text, WIDTH, initial_indent=indent, subsequent_indent=indent,
-        break_long_words=False, break_on_hyphens=False,
-    )  # fmt: skip
 
 
 def scenario_rows(scenario: Scenario) -> list[Row]:

@@ -8,7 +8,7 @@ from itertools import zip_longest
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from symbolic.write.readable import WIDTH
+WIDTH = 100
 
 
 class _Printer(StrPrinter):

@@ -13,8 +13,8 @@ from sympy.core.relational import Relational
 from symbolic.errors import InputError
 from symbolic.write.export.routines import Program, Routine, Scalar
 from symbolic.write.latex_math import ascii_name
-from symbolic.write.readable import WIDTH
 from symbolic.write.tables import printable
+from symbolic.write.text_math import WIDTH
 
 _FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max)
 
