@@ -63,6 +63,8 @@ def test_constant_lead_times(life, lead):
 
 
 def test_a_constant_life():
+    # By hand: the spare comes at 400 + X, so the downtime and the holding time are the means of
+    # max(X - 100, 0) and max(100 - X, 0). An order at the failure waits the mean lead time.
     case = scenario("park-sun", lifetime="constant(500)", lead_time="uniform(0, 200)")
     found = evaluate(case, order_time=400, replacement_time="inf")
     assert (found.uptime, found.downtime, found.holding_time) == (500, 25, 25)
@@ -77,6 +79,8 @@ def test_stages_in_series_are_a_sum_of_exponentials():
     assert_matches(case, stats.exponweib(2, 1, scale=1000), stats.erlang(2, scale=50), 400, 700)
 
 
+# By hand, r(inf) = 1 - E exp(-h X) for the final failure rate h, which is 0.003, infinite and 0.
+# For the example's lead time, E exp(-0.003 X) = (20/23)^2.
 @pytest.mark.parametrize(
     ("life", "r"),
     [

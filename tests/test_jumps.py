@@ -48,6 +48,7 @@ def test_a_boundary_goes_as_written(compare, left, life):
     assert exported["C"](200) == expected
 
 
+# Each length is the integral of the survival function from 0 to 200, in closed form.
 @pytest.mark.parametrize(
     ("life", "length"),
     [
@@ -64,6 +65,7 @@ def test_a_best_value_that_is_only_approached_is_not_certified(life, length):
 
 
 def test_optima_at_and_between_jumps():
+    # By hand: the cost rate is (2^2 + 1) / 2 just above the jump at 2, and 1/10 from 20 to 30.
     assert solve(aged(cheap_if((tau >= 200) & (tau <= 200)))).age == 200
     falling = solve(aged(Min(tau, 90) ** 2 * cheap_if(tau > 2) + 1, "constant(50)"))
     assert (falling.age, falling.cost_rate) == (2, 2.5) and "from above" in falling.reason

@@ -32,6 +32,9 @@ def aged(lifetime, preventive, failure, discount_rate=0):
     )
 
 
+# Each long decimal agrees with mpmath's root, at 35 digits, of the classical condition
+# (c_f - c_p) (h(tau) L(tau) - P(tau)) = c_p, with L by quadrature. The second and third are the
+# first in other units. The uniform and constant lives have closed forms.
 @pytest.mark.parametrize(
     ("case", "age"),
     [
@@ -65,6 +68,8 @@ def test_age_replacement_that_never_pays(life):
     assert "never rises" in found.notes[0]
 
 
+# These agree with mpmath's stationary point, at 35 digits, of the cost rate along t1 = t0, with
+# the means of a cycle by quadrature.
 @pytest.mark.parametrize(
     ("name", "order_time", "cost_rate"),
     [

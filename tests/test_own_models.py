@@ -71,6 +71,7 @@ def test_a_criterion_that_is_negative_without_action():
 
     best = least(lambda t: 1 - integral(survival, 0, t) / 125 / (10 - 9 * survival(t)), 50, 600)
     assert found.certified and float(found.a) == pytest.approx(best.x, rel=1e-6)
+    # Without action the return is (950 / 125 - 10) / 10 = -0.24, as the mean life is 950.
     assert float(found.improvement) == pytest.approx((0.24 - best.fun) / 0.24)
 
 
@@ -83,6 +84,7 @@ def test_a_cycle_that_grows_with_the_decision():
     assert (found.never.value, float(found.improvement)) == (1, pytest.approx(1 - best.fun))
     never = solve(own(2000 + Max(tau - T, 0), tau, "exponential(mean=1000)"))
     assert (never.a, never.cost_rate) == (math.inf, 1)
+    # By hand, (9 + tau^2) / tau is least at 3.
     square = solve(own(9 + tau**2, tau, "exponential(mean=1)"))
     assert (square.a, square.cost_rate, square.never.value) == (3, 6, math.inf)
     with pytest.raises(InputError, match="must grow"):
@@ -145,6 +147,7 @@ def test_a_constant_beside_a_law_with_no_closed_form():
 
 
 def test_exported_code_holds_at_huge_times():
+    # By then the unit has surely failed, so the cost is 5000 + 2 * 800.
     cost = exported(own(Piecewise((5000 + 2 * T, tau > T), (1000, True)), tau, ERLANG), "C")
     assert [cost(age) for age in (1e12, 1e18, math.inf)] == pytest.approx([6600] * 3, rel=1e-13)
 

@@ -162,6 +162,8 @@ def test_the_case_of_each_theorem_is_named(changes, remark):
 
 
 def test_the_gain_over_ordering_at_failure():
+    # The best effectiveness is from reference-values.json. Ordering at failure has
+    # 1000 / (8000 + 10 * 1000 + 80 * 100) = 1/26.
     assert agrees(solve("park-sun").improvement, Decimal("0.041395397062955466719") * 26 - 1, 15)
 
 
@@ -205,5 +207,6 @@ def test_an_optimum_by_quadrature_is_a_peak_of_the_double_integrals():
     "job", [solve, lambda case: evaluate(case, order_time=400, replacement_time=700)]
 )
 def test_a_cost_that_is_not_positive_is_refused(job):
+    # C1(0) = 8000 + 10 U + 80 (100 - U) - 15 (1000 - U), with U = E min(T, X) by quadrature.
     with pytest.raises(InputError, match=r"must be positive, but it is -4471\.87"):
         job(scenario("park-sun", costs={"salvage": 15}))

@@ -46,6 +46,7 @@ def test_grades(suite, name, cli, tmp_path):
     run = cli("grade", name, "answers.csv", "--json")
     grades = {row["name"]: row for row in run.json["scenarios"]}
     assert grades["example"]["digits"] == {"order_time": 4, "effectiveness": 10}
+    # The effectivenesses are from reference-values.json: the example, and "holding the spare wins".
     near = park_sun(stats.erlang(3, scale=1000 / 3), stats.erlang(2, scale=50), COSTS, 540.7, 540.7)
     assert float(grades["example"]["lost"]) == pytest.approx(
         1 - near["effectiveness"] / 0.04139539706295547, rel=0.02
@@ -66,6 +67,7 @@ def test_grades(suite, name, cli, tmp_path):
 
 @pytest.mark.parametrize("name", ["suite-v1.json", "suite-v1.csv"])
 def test_a_stored_suite_of_format_1_opens(name):
+    # The order time of the example in reference-values.json, cut to nine digits.
     answer = {"name": "example", "order_time": 540.738190, "replacement_time": 540.738190}
     (found,) = grade(ROOT / "tests/data" / name, [answer])
     assert (found.status, found.digits) == ("ok", {"order_time": 8})

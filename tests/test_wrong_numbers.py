@@ -106,6 +106,7 @@ def test_a_tiny_gamma_shape_with_discounting():
     """The mean of exp(-T) is 2^-shape."""
     case = aged("gamma(shape=0.0001, rate=1)", discount_rate=1)
     worth = mp.mpf(2) ** mp.mpf("-0.0001")
+    # 7.2e4 is 5 worth / (1 - worth), to two digits.
     assert evaluate(case, replacement_time="inf", digits=2).cost_rate == Decimal("7.2e4")
     assert is_near(solve(case, 12).cost_rate, 5 * worth / (1 - worth), 12)
 
@@ -191,6 +192,7 @@ def test_a_limit_at_zero_where_most_of_the_mass_is_closer_than_any_step():
     assert (found.age, found.cost_rate) == (0, 1)
 
 
+# E T^2 in closed form: scale^2 Gamma(1 + 2 / shape), and half of shape (shape + 1).
 @pytest.mark.parametrize(
     ("life", "square"),
     [
@@ -205,6 +207,7 @@ def test_an_optimum_far_beyond_the_life(life, square):
 
 
 def test_an_optimum_on_the_scale_of_an_exponential():
+    """Far beyond the life the slope of the cost is 1 - 1000 exp(-tau / 10^9)."""
     cost = 1 + tau + 10**12 * exp(-tau / 10**9) + Expected(Min(T, tau))
     assert is_near(solve(rate_of(cost, 1, WEIBULL), 10).age, 10**9 * mp.log(1000))
 
