@@ -93,19 +93,19 @@ BREAKS = {
         up_to(later(2 * t)), up_to(later(t), 2 * a) / 2, up_to(later(t), 2 * a),
     ),
     "shifted limit": (
-        Reducer._between, "self._end(primitive, x, upper)", "self._end(primitive, x, upper + 1)",
+        Reducer._definite_integral, "(primitive, x, upper)", "(primitive, x, upper + 1)",
         up_to(f(t)), F(a), F(a + 1),
     ),
     "dropped lower limit": (
-        Reducer._between, " - self._end(primitive, x, lower)", "",
+        Reducer._definite_integral, " - self._at_limit(primitive, x, lower)", "",
         up_to(f(t)), F(a), -Fbar(a),
     ),
     "branches of a minimum swapped": (
         Reducer._branches, "(slope > 0) ==", "(slope > 0) !=",
         whole(Min(t, a) * f(t)), up_to(Fbar(t)), a + whole(Fbar(t), a),
     ),
-    "the wrong contender": (
-        Reducer._contenders, "(other - value)", "(value - other)",
+    "the wrong extreme": (
+        Reducer._possible_extremes, "(other - value)", "(value - other)",
         up_to(Min(t, a)), a**2 / 2, a**2,
     ),
     "distribution function for survival": (
@@ -113,7 +113,7 @@ BREAKS = {
         F(a), 1 - Fbar(a), Fbar(a),
     ),
     "arguments of a definition": (
-        Reducer._put_in, "map(self._reduce, places)", "(2 * at for at in places)",
+        Reducer._substitute, "map(self._reduce, places)", "(2 * at for at in places)",
         W(a), a * F(a), 2 * a * F(2 * a),
     ),
     "sign of a tail's derivative": (

@@ -17,11 +17,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda p: p.name)
 def test_examples(page, cli):
     """A block that starts with a file's name is saved. Shown output must appear in the real one."""
+    names = {}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.DOTALL):
         if saved := re.match(r"# (\w+\.\w+)\n", code):
             Path(saved[1]).write_text(code)
         elif language == "python":
-            exec(code, {})
+            exec(code, names)
         elif language == "console":
             for command, *shown in map(str.splitlines, code.split("$ sparesym ")[1:]):
                 run = cli(*shlex.split(command))

@@ -95,7 +95,7 @@ def test_point_masses_give_the_enumerated_mean_or_a_refusal(reward, lives, leads
     model = Model("m", {"lifetime": T, "lead_time": X}, {"a": t0, "b": t1}, {}, [C], criterion)
     case = scenario(model, lifetime=law(lives), lead_time=law(leads))
     if lives[1:] and reward in REWARDS[3:]:
-        with pytest.raises(InputError, match="can tie"):
+        with pytest.raises(InputError, match="can be an equality"):
             evaluate(case, a=1, b=2)
         return
     exec(derive(case, "C").export("python"), exported := {})

@@ -11,13 +11,14 @@ CONSTANT = 0
 
 
 class Unknowns:
-    """Gives each term a number. A product is one unknown, and is not multiplied out."""
+    """Turns SymPy forms into whole coefficients, with a number for each distinct term. A product
+    counts as one unknown, and is not multiplied out."""
 
     def __init__(self) -> None:
         self._numbers: dict[sp.Expr, int] = {sp.S.One: CONSTANT}
 
     def coefficients(self, form: sp.Expr) -> dict[int, int]:
-        """Those of a positive multiple of the form, in which they are whole."""
+        """The whole coefficients of a positive multiple of the form, by their unknowns' numbers."""
         terms = {term: c for term, c in form.as_coefficients_dict().items() if c != 0}
         scale = lcm(*(c.q for c in terms.values()))
         return {
@@ -27,13 +28,19 @@ class Unknowns:
 
 
 def row(coefficients: Mapping[int, int], factor: int, sign: int) -> Row:
+    """The statement that factor times a form is positive (sign 1) or zero (sign 0), in lowest
+    terms."""
     common = gcd(*coefficients.values()) or 1
     return frozenset((x, factor * c // common) for x, c in coefficients.items() if c), sign
 
 
 @lru_cache(maxsize=100_000)
 def is_feasible(rows: frozenset[Row]) -> bool:
-    """Equations are substituted, and strict inequalities combined as Fourier and Motzkin do."""
+    """Whether some real values of the unknowns meet all the rows.
+
+    One unknown is eliminated at a time: by substitution if an equation has it, and else by
+    adding each of its lower bounds to each of its upper bounds (Fourier-Motzkin elimination).
+    """
     forms = [(dict(coefficients), sign) for coefficients, sign in rows]
     constants = [(form.get(CONSTANT, 0), sign) for form, sign in forms if not {*form} - {CONSTANT}]
     if not all(value > 0 if sign else value == 0 for value, sign in constants):

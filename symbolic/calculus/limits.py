@@ -10,7 +10,8 @@ from symbolic.calculus.rational import as_fraction, is_zero
 
 
 def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
-    """The limit as x grows. What makes its tails vanish is added to the needs."""
+    """The limit as x grows. What makes its tails vanish is added to the needs. Raises Diverges
+    if it is infinite, and NotReducible if it depends on more than the laws' moments."""
     if not expr.has(x):
         return expr
     if any(power.exp.is_negative and power.base.has(x) for power in expr.atoms(sp.Pow)):
@@ -20,12 +21,12 @@ def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
         if is_zero(bottom):
             raise NotReducible(f"the limit as {x} grows depends on the laws")
         return top / bottom
-    if (limit := lasting_part(expr, x, needs)).has(x):
+    if (limit := without_vanishing_terms(expr, x, needs)).has(x):
         raise Diverges(f"{limit} has no finite limit as {x} grows")
     return limit
 
 
-def lasting_part(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
+def without_vanishing_terms(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
     """An expression without the terms that vanish as x grows."""
     moving = (atom for atom in expr.atoms(LawAtom) if atom.has(x))
     steps = (step for step in expr.atoms(sp.Heaviside) if step.has(x))

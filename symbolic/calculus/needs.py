@@ -36,8 +36,12 @@ class DensityVanishes:
 
 @dataclass
 class Needs:
-    """How many `moments` of each time must be finite, how many continuous derivatives its density
-    needs (`smoothness`), which symbols in rates must be `positive`, and any other `provisos`."""
+    """What the laws and symbols must be like for a reduction to hold.
+
+    `moments` says how many moments of each time must be finite, and `smoothness` how many
+    continuous derivatives its density needs. `positive` has the symbols in rates, which must not
+    be zero.
+    """
 
     moments: dict[RandomTime, int] = field(default_factory=dict)
     smoothness: dict[RandomTime, int] = field(default_factory=dict)
@@ -45,6 +49,7 @@ class Needs:
     provisos: set[Defined | DensityVanishes] = field(default_factory=set)
 
     def include(self, other: "Needs") -> None:
+        """Add all of another reduction's needs."""
         for mine, theirs in ((self.moments, other.moments), (self.smoothness, other.smoothness)):
             for time, count in theirs.items():
                 _raise_to(mine, time, count)
@@ -52,7 +57,7 @@ class Needs:
         self.provisos |= other.provisos
 
     def note_atoms(self, expr: sp.Expr) -> None:
-        """What it takes for an expression's atoms to exist."""
+        """Add what it takes for an expression's atoms to be finite."""
         for atom in expr.atoms(LawAtom):
             atom.note_existence(self)
 
@@ -63,10 +68,11 @@ class Needs:
         _raise_to(self.smoothness, law, derivatives)
 
     def note_rate(self, rate: sp.Expr) -> None:
+        """A rate was divided by, or taken to make its exponential decay."""
         self.positive |= {s for s in rate.free_symbols if s.is_nonnegative and not s.is_positive}
 
     def note_decay(self, law: sp.Expr, order: int, power: int) -> None:
-        """What it takes for t^power Tail(law, order, t) to vanish as t grows."""
+        """Add what it takes for t^power Tail(law, order, t) to tend to zero as t grows."""
         if order >= 0:
             _raise_to(self.moments, law, order + power)
         else:
@@ -75,5 +81,6 @@ class Needs:
 
 
 def _raise_to(counts: dict[RandomTime, int], law: sp.Expr, count: int) -> None:
+    """Make the count for a law's time at least this one."""
     time = time_and_rate(law)[0]
     counts[time] = max(counts.get(time, 0), int(count))

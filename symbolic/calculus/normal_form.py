@@ -29,11 +29,11 @@ _NEED_A_RANGE = (AppliedUndef, sp.Subs, sp.Min, sp.Max)
 
 
 class Reducer:
-    """Brings expressions to normal form within a region, and notes what that took.
+    """Brings expressions to normal form within a region. Call it with an expression.
 
-    `prepare` writes the expectations in an expression out as integrals.
-
-    `steps` holds each integral with its value, inner ones first, and `needs` what was assumed.
+    `prepare` writes the expectations in an expression out as integrals. Its notes are `steps`,
+    which holds each integral with its value, inner ones first, and `needs`, which is what the
+    steps took for granted.
     """
 
     def __init__(
@@ -50,13 +50,15 @@ class Reducer:
         self._memory: dict[tuple[sp.Expr, Region], tuple[sp.Expr, Reducer]] = {}
 
     def fresh(self, region: Region | None = None) -> "Reducer":
-        """A reducer with no notes yet, which need not redo what this one has done."""
-        twin = Reducer(region or self.region, (), self._prepare)
-        twin.quantities, twin._memory = self.quantities, self._memory
-        return twin
+        """A reducer with no notes yet, which shares this one's quantities and cached results."""
+        helper = Reducer(region or self.region, (), self._prepare)
+        helper.quantities, helper._memory = self.quantities, self._memory
+        return helper
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
-        return _defined(settle(self._definition(sp.sympify(expr, strict=True)), self.region))
+        return _require_defined(
+            settle(self._reduce_as_written(sp.sympify(expr, strict=True)), self.region)
+        )
 
     def at(self, reduced: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         """A normal form with values put in. Infinite ones are limits, the last taken first."""
@@ -65,17 +67,18 @@ class Reducer:
         finite = {
             symbol: sp.sympify(v, strict=True) for symbol, v in values.items() if v is not sp.oo
         }
-        return _defined(settle(reduced.xreplace(finite), Region()))
+        return _require_defined(settle(reduced.xreplace(finite), Region()))
 
     def _reduce(self, expr: sp.Expr) -> sp.Expr:
+        """Choose the rule for the outermost operation, after reducing its arguments."""
         if expr.is_Atom:
             return expr
         if isinstance(expr, sp.Integral):
-            return self._adopted(*self._recalled(expr, Reducer._integral, self.region))
+            return self._with_notes_of(*self._cached(expr, Reducer._integral, self.region))
         if isinstance(expr, sp.Derivative):
             return self._derivative(expr)
         if isinstance(expr, sp.Subs):
-            return self._put_in(expr, expr.expr, expr.variables, expr.point)
+            return self._substitute(expr, expr.expr, expr.variables, expr.point)
         if isinstance(expr, AppliedUndef):
             return self._unfold(expr)
         if isinstance(expr, sp.Sum | sp.Product | sp.Limit | sp.Piecewise):
@@ -86,17 +89,18 @@ class Reducer:
         if isinstance(expr, Tail):
             return self._tail(*args)
         if isinstance(expr, sp.Min | sp.Max):
-            return expr.func(*self._contenders(args, 1 if isinstance(expr, sp.Max) else -1))
+            return expr.func(*self._possible_extremes(args, 1 if isinstance(expr, sp.Max) else -1))
         if expr.is_Pow and args[1].is_negative:
             if is_zero(settle(args[0], self.region)):
                 raise NotReducible(f"the divisor {expr.base} is zero")
             self.needs.provisos.add(Defined.DIVISION)
         if isinstance(expr, sp.log) or (expr.is_Pow and not args[1].is_integer):
             self._require_real(expr, args[0])
-        return _defined(logarithm(*args) if isinstance(expr, sp.log) else expr.func(*args))
+        return _require_defined(logarithm(*args) if isinstance(expr, sp.log) else expr.func(*args))
 
-    def _contenders(self, values: list[sp.Expr], sign: int) -> list[sp.Expr]:
-        """Without those that the region keeps below another, or above it for a negative sign."""
+    def _possible_extremes(self, values: list[sp.Expr], sign: int) -> list[sp.Expr]:
+        """The values that may be the greatest (sign 1) or the least (sign -1) somewhere in the
+        region."""
         kept = list(dict.fromkeys(values))
         for value in list(kept):
             others = [other for other in kept if other != value]
@@ -105,13 +109,15 @@ class Reducer:
         return kept
 
     def _tail(self, law: sp.Expr, order: sp.Integer, t: sp.Expr) -> sp.Expr:
+        """A tail at a reduced age. At infinity it is zero, which is a need of its law."""
         if t is sp.oo:
             self.needs.note_decay(law, order, 0)
             return sp.S.Zero
-        return self._noted(Tail(law, order, sp.expand(t)))
+        return self._with_needs_noted(Tail(law, order, sp.expand(t)))
 
     def _require_real(self, root_or_log: sp.Expr, inside: sp.Expr) -> None:
-        """SymPy would go on in complex numbers, and take exp(log(t)) for t whatever its sign."""
+        """Refuse a root or logarithm whose argument is never positive, and note the need of any
+        other that may not be. SymPy would go on in complex numbers."""
         if inside.is_positive:
             return
         inside = settle(inside, self.region)
@@ -120,20 +126,24 @@ class Reducer:
         self.needs.provisos.add(Defined.ROOT_OR_LOGARITHM)
 
     def _unfold(self, call: AppliedUndef) -> sp.Expr:
+        """The normal form of a named quantity at its arguments."""
         quantity = self.quantities.get(call.name)
         if quantity is None or len(quantity.arguments) != len(call.args):
             raise NotReducible(f"{call} is not defined")
-        value = self._put_in(call, quantity.definition, quantity.arguments, call.args)
+        value = self._substitute(call, quantity.definition, quantity.arguments, call.args)
         if not variables(call) - set(quantity.arguments):
             self.steps[call] = value
         return value
 
-    def _definition(self, definition: sp.Expr) -> sp.Expr:
+    def _reduce_as_written(self, definition: sp.Expr) -> sp.Expr:
         return self._reduce(self._prepare(definition))
 
-    def _put_in(self, call: sp.Expr, body: sp.Expr, symbols: _Exprs, places: _Exprs) -> sp.Expr:
-        """Substitute `places` for `symbols` in `body`. Raises SignUnknown if a value may leave the
-        domain on which the body was reduced."""
+    def _substitute(self, call: sp.Expr, body: sp.Expr, symbols: _Exprs, places: _Exprs) -> sp.Expr:
+        """Substitute `places` for `symbols` in `body`, which is reduced once for all places.
+
+        Raises SignUnknown if a place may leave the domain on which the body was reduced. `call`
+        names the whole in messages.
+        """
         values = dict(zip(symbols, map(self._reduce, places), strict=True))
         # The range of a caller's variable of integration says nothing of the body's own variables.
         visible = body.free_symbols
@@ -144,32 +154,34 @@ class Reducer:
             if value is not sp.nan and not self.region.keeps_nonnegative(value):
                 raise SignUnknown(f"{call} is defined only where {form} >= 0")
         domain = Region(tuple(f for f in forms if f in own or f.free_symbols.isdisjoint(values)))
-        reduced, twin = self._recalled(body, Reducer._definition, domain)
-        no_rate = {symbol: sp.S.Zero for symbol in twin.needs.positive if values.get(symbol) == 0}
+        reduced, helper = self._cached(body, Reducer._reduce_as_written, domain)
+        no_rate = {symbol: sp.S.Zero for symbol in helper.needs.positive if values.get(symbol) == 0}
         if no_rate and not body.has(sp.Derivative, sp.Subs, AppliedUndef):
-            return self._put_in(call, body.subs(no_rate), symbols, places)
-        self.needs.include(replace(twin.needs, positive=twin.needs.positive - {*values}))
-        for symbol in twin.needs.positive & {*values}:
+            return self._substitute(call, body.subs(no_rate), symbols, places)
+        self.needs.include(replace(helper.needs, positive=helper.needs.positive - {*values}))
+        for symbol in helper.needs.positive & {*values}:
             if values[symbol] is not sp.oo and sign_of_rate(values[symbol]) != 1:
                 raise NotReducible(f"{call} was worked out only for {symbol} > 0")
             self.needs.note_rate(values[symbol])
         return self.at(reduced, values)
 
-    def _recalled(
+    def _cached(
         self, expr: sp.Expr, work: Callable[["Reducer", sp.Expr], sp.Expr], region: Region
     ) -> tuple[sp.Expr, "Reducer"]:
-        """The result of some work, and the reducer that has its notes."""
+        """work(reducer, expr) within a region, and the reducer that has the notes of that work."""
         if (expr, region) not in self._memory:
-            twin = self.fresh(region)
-            self._memory[expr, region] = work(twin, expr), twin
+            helper = self.fresh(region)
+            self._memory[expr, region] = work(helper, expr), helper
         return self._memory[expr, region]
 
-    def _adopted(self, value: sp.Expr, twin: "Reducer") -> sp.Expr:
-        self.steps |= twin.steps
-        self.needs.include(twin.needs)
+    def _with_notes_of(self, value: sp.Expr, helper: "Reducer") -> sp.Expr:
+        """Take over another reducer's notes, and pass its value on."""
+        self.steps |= helper.steps
+        self.needs.include(helper.needs)
         return value
 
     def _derivative(self, derivative: sp.Derivative) -> sp.Expr:
+        """Differentiate the normal form, and refuse a result that may not exist."""
         result = self._reduce(derivative.expr)
         for variable in derivative.variables:
             if not variable.is_Symbol:
@@ -180,10 +192,11 @@ class Reducer:
             for overlap in result.atoms(Overlap):
                 x = sp.Dummy("x")
                 self._require_smooth(overlap.integrand(x), x, overlap.start, sp.oo)
-        return self._noted(result)
+        return self._with_needs_noted(result)
 
     def _slope(self, reduced: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-        """SymPy gives a minimum or maximum the mean of its two slopes at its corner."""
+        """One derivative. A minimum or maximum gets no slope at its corner, where SymPy would
+        give it the mean of its two slopes."""
         slope = reduced.diff(variable)
         steps = slope.atoms(sp.Heaviside) - reduced.atoms(sp.Heaviside)
         if steps:
@@ -191,6 +204,7 @@ class Reducer:
         return slope.xreplace({step: sp.Heaviside(step.args[0], sp.nan) for step in steps})
 
     def _integral(self, integral: sp.Integral) -> sp.Expr:
+        """Reduce the integrand of the outermost integral, and then integrate it."""
         if any(len(limit) != 3 for limit in integral.limits):
             raise NotReducible("an integral has no limits")
         *inner, (x, lower, upper) = integral.limits
@@ -203,71 +217,82 @@ class Reducer:
         inside = all(self.region.keeps_nonnegative(end) for end in (lower, upper))
         bound = _bound_variable(x.name, inside, len(inner), _depth(integral))
         body = sp.Integral(integral.function, *inner) if inner else integral.function
-        within = self.fresh(self._range(bound, lower, upper) if body.has(*_NEED_A_RANGE) else None)
-        integrand = self._adopted(within._reduce(body.xreplace({x: bound})), within)
-        value = sp.expand(self._between(integrand, bound, lower, upper))
+        within = self.fresh(
+            self._region_inside(bound, lower, upper) if body.has(*_NEED_A_RANGE) else None
+        )
+        integrand = self._with_notes_of(within._reduce(body.xreplace({x: bound})), within)
+        value = sp.expand(self._definite_integral(integrand, bound, lower, upper))
         self.steps[sp.Integral(integrand, (bound, lower, upper))] = value
         return value
 
-    def _range(self, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> Region:
-        """The region, with what is known of a variable of integration."""
+    def _region_inside(self, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> Region:
+        """The region with lower < x < upper added, where that is known to be the order."""
         if not self.region.keeps_nonnegative(upper - lower):
             return self.region
         forms = (form for form in map(sp.expand, (x - lower, upper - x)) if is_linear(form))
         region = self.region.where(*forms)
         return self.region if region.is_empty else region
 
-    def _between(self, integrand: sp.Expr, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr) -> sp.Expr:
+    def _definite_integral(
+        self, integrand: sp.Expr, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr
+    ) -> sp.Expr:
+        """P(upper) - P(lower), for an antiderivative P of a reduced integrand. The range is
+        first split wherever a minimum or maximum changes over."""
         nodes = sp.postorder_traversal(integrand) if integrand.has(sp.Min, sp.Max) else ()
-        if kink := next((n for n in nodes if isinstance(n, sp.Min | sp.Max) and n.has(x)), None):
+        if choice := next((n for n in nodes if isinstance(n, sp.Min | sp.Max) and n.has(x)), None):
             return sp.Add(
                 *(
-                    self._between(self._reduce(integrand.xreplace({kink: branch})), x, start, end)
-                    for branch, start, end in self._branches(kink, x, lower, upper)
+                    self._definite_integral(
+                        self._reduce(integrand.xreplace({choice: branch})), x, start, end
+                    )
+                    for branch, start, end in self._branches(choice, x, lower, upper)
                 )
             )
         self._require_smooth(integrand, x, lower, upper)
         for term in sp.Add.make_args(sp.expand(integrand)) if integrand.has(sp.exp) else ():
             self.needs.note_rate(factors_in(term, x)[1])
-        primitive = self._noted(antiderivative(integrand, x))
-        return self._end(primitive, x, upper) - self._end(primitive, x, lower)
+        primitive = self._with_needs_noted(antiderivative(integrand, x))
+        return self._at_limit(primitive, x, upper) - self._at_limit(primitive, x, lower)
 
     def _branches(
-        self, kink: sp.Expr, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr
+        self, choice: sp.Expr, x: sp.Symbol, lower: sp.Expr, upper: sp.Expr
     ) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
-        """A Min or Max with one choice made, and the range over which that choice is right."""
-        first, second, *rest = kink.args
+        """A Min or Max with the choice between its first two arguments made, and the range over
+        which that choice is right. Raises SignUnknown if the place of the change is not known."""
+        first, second, *rest = choice.args
         slope, offset = slope_and_offset(first - second, x)
-        unknown = f"it is not known where in the range of {x} {kink} changes over"
+        unknown = f"it is not known where in the range of {x} {choice} changes over"
         if not slope.is_Rational or slope == 0:
             raise SignUnknown(unknown, offset if slope == 0 else None)
-        turn = sp.expand(-offset / slope)
-        is_first_early = (slope > 0) == isinstance(kink, sp.Min)
+        crossing = sp.expand(-offset / slope)
+        is_first_early = (slope > 0) == isinstance(choice, sp.Min)
         early, late = (first, second) if is_first_early else (second, first)
         pieces = []
         for end in (lower, upper):
-            if self.region.keeps_nonnegative(turn - end):
-                pieces.append(kink.func(early, *rest))
-            elif self.region.keeps_nonnegative(end - turn):
-                pieces.append(kink.func(late, *rest))
+            if self.region.keeps_nonnegative(crossing - end):
+                pieces.append(choice.func(early, *rest))
+            elif self.region.keeps_nonnegative(end - crossing):
+                pieces.append(choice.func(late, *rest))
             else:
-                raise SignUnknown(unknown, turn - end)
-        return [(pieces[0], lower, turn), (pieces[1], turn, upper)]
+                raise SignUnknown(unknown, crossing - end)
+        return [(pieces[0], lower, crossing), (pieces[1], crossing, upper)]
 
-    def _end(self, primitive: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
+    def _at_limit(self, primitive: sp.Expr, x: sp.Symbol, end: sp.Expr) -> sp.Expr:
+        """An antiderivative at one limit of its integral, which may be infinite."""
         if end is -sp.oo:
             return at_infinity(primitive.xreplace({x: -x}), x, self.needs)
         return self.at(primitive, {x: end})
 
     def _require_smooth(self, integrand: sp.Expr, x: sp.Symbol, *ends: sp.Expr) -> None:
-        """A density may jump at zero, so its derivative cannot be integrated across zero."""
+        """Refuse to integrate a density's derivative across age zero, where the density may
+        jump."""
         for tail in integrand.atoms(Tail):
             if tail.order < -1 and tail.age.has(x):
                 values = (tail.age.xreplace({x: end}) for end in ends)
                 if not all(self.region.keeps_nonnegative(value) for value in values):
                     raise SignUnknown(f"{tail} is integrated where its argument may pass zero")
 
-    def _noted(self, expr: sp.Expr) -> sp.Expr:
+    def _with_needs_noted(self, expr: sp.Expr) -> sp.Expr:
         self.needs.note_atoms(expr)
         return expr
 
@@ -279,11 +304,14 @@ def _bound_variable(name: str, nonnegative: bool, *nesting: int) -> sp.Dummy:
 
 
 def _depth(expr: sp.Basic) -> int:
+    """How deep the integrals in an expression are nested."""
     below = max(map(_depth, expr.args), default=0)
     return below + (len(expr.limits) if isinstance(expr, sp.Integral) else 0)
 
 
-def _defined(expr: sp.Expr) -> sp.Expr:
+def _require_defined(expr: sp.Expr) -> sp.Expr:
+    """Refuse an expression with an undefined value in it. A step whose value is undefined only
+    at its jump is allowed."""
     steps = {step: sp.Dummy() for step in expr.atoms(sp.Heaviside) if step.args[0] is not sp.nan}
     if expr.xreplace(steps).has(sp.nan, sp.zoo):
         raise NotReducible("a value is undefined, as 0/0 is")

@@ -10,9 +10,21 @@ from sympy.core.function import AppliedUndef
 
 @dataclass(frozen=True)
 class Quantity:
-    """name(*arguments) = definition. Call it to use it in another formula.
+    """A named formula: name(*arguments) = definition. Call it to use it in another formula.
 
-    `key` is its name in the output of `evaluate`, which leaves out quantities without one.
+    Args:
+        name: What it is printed as.
+        arguments: The symbols that a call gives values to.
+        definition: A SymPy expression, which may use `Expected` and other quantities.
+        description: A few words for the sheet of formulas.
+        key: Its name in the output of `evaluate`, which leaves out quantities without one.
+
+    >>> from sympy import Min, Symbol, oo
+    >>> from symbolic import Expected, T
+    >>> tau = Symbol("tau", nonnegative=True)
+    >>> U = Quantity("U", (tau,), Expected(Min(T, tau)), "uptime per cycle", "uptime")
+    >>> U(), U(oo)
+    (U(tau), U(oo))
     """
 
     name: str
@@ -30,7 +42,8 @@ class Quantity:
 
 @lru_cache(maxsize=20_000)
 def free_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
-    """The free symbols. SymPy finds those of an integral anew each time, by rebuilding it."""
+    """The free symbols of an expression, cached. SymPy finds those of an integral anew each
+    time, by rebuilding it."""
     if isinstance(expr, sp.Integral):
         free = free_in(expr.function)
         for x, *ends in expr.limits:
@@ -45,6 +58,7 @@ def free_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
 
 @lru_cache(maxsize=20_000)
 def names_called(expr: sp.Basic) -> frozenset[str]:
+    """The names of the quantities that an expression calls."""
     own = {expr.name} if isinstance(expr, AppliedUndef) else set()
     return frozenset(own.union(*map(names_called, expr.args)))
 

@@ -24,7 +24,7 @@ def is_zero(expr: sp.Expr) -> bool:
 
 @lru_cache(maxsize=1024)
 def as_fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """A numerator and a denominator that do not divide."""
+    """The numerator and the denominator of a normal form, neither of which holds a division."""
     if not any(power.exp.is_negative for power in expr.atoms(sp.Pow)):
         return expr, sp.S.One
     # SymPy would move a decaying exponential below the line.
@@ -35,6 +35,7 @@ def as_fraction(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
+    """The parts that sums, products and whole powers are built from, other than numbers."""
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         for part in expr.args:
             yield from _leaves(part)
@@ -43,7 +44,8 @@ def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _is_zero_in_its_leaves(expr: sp.Expr) -> bool:
-    """FLINT multiplies out polynomials far faster than SymPy does."""
+    """Whether it is zero with each leaf taken for an unknown. False also if it is too large to
+    multiply out. FLINT does that far faster than SymPy."""
     leaves = list(dict.fromkeys(_leaves(expr)))
     ring = fmpq_mpoly_ctx.get(("x", len(leaves) + 1))
     generators, one = dict(zip(leaves, ring.gens(), strict=False)), ring.constant(1)

@@ -20,19 +20,21 @@ def is_linear(expr: sp.Expr) -> bool:
 
 @dataclass(frozen=True)
 class Region:
-    """Where each form is positive, and so is each symbol declared non-negative.
+    """The points at which each of the linear `forms` is positive, and so is each symbol that is
+    declared non-negative.
 
-    Boundaries are not told apart from the inside: a region with no inside is empty.
+    The boundary is not told apart from the inside, so a region with no inside is empty.
     """
 
     forms: tuple[sp.Expr, ...] = ()
 
     @classmethod
     def ordered(cls, chain: Iterable[sp.Expr]) -> "Region":
-        """Where each link of the chain is at most the next."""
+        """The region in which each link of the chain is less than the next."""
         return cls(tuple(later - earlier for earlier, later in pairwise(chain)))
 
     def where(self, *forms: sp.Expr) -> "Region":
+        """The part of the region in which these forms are positive too."""
         return Region((*self.forms, *map(sp.expand, forms)))
 
     @property
@@ -52,7 +54,7 @@ class Region:
 
 
 def sides_of(form: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """The smaller and the larger side of form > 0, as a person writes it: with no minus signs."""
+    """The smaller and the larger side of form > 0, with no minus signs: (a, b) for b - a."""
     larger = sp.Add(*(term for term in sp.Add.make_args(form) if term.as_coeff_Mul()[0] > 0))
     return larger - form, larger
 

@@ -35,8 +35,8 @@ def with_coincidences_as_written(model: Model, laws: Mapping[RandomTime, Distrib
     for condition, times in _miscounted_conditions(substituted):
         if times <= with_point_mass:
             raise InputError(
-                f"the condition {condition} can tie at a constant that is a symbol or part of a "
-                "mixture; give a plain constant, or a narrow uniform law in its place"
+                f"the condition {condition} can be an equality at a constant that is a symbol or "
+                "part of a mixture; give a plain constant, or a narrow uniform law in its place"
             )
     return substituted
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symbolic.calculus.atoms import LawAtom, Tail
-from symbolic.calculus.limits import lasting_part
+from symbolic.calculus.limits import without_vanishing_terms
 from symbolic.calculus.needs import Needs
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import Quantity
@@ -122,7 +122,8 @@ def growth_of(model: Model) -> Growth | None:
         return None
     try:
         asymptotes = [
-            lasting_part(model.reduce(f), t, Needs()) for f in (criterion.gain, criterion.outlay)
+            without_vanishing_terms(model.reduce(f), t, Needs())
+            for f in (criterion.gain, criterion.outlay)
         ]
     except NotReducible:
         return None

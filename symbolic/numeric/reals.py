@@ -85,7 +85,9 @@ class Real:
             if found is not None and (self.is_proved or found == earlier):
                 return found
             earlier = found
-        raise Unresolved("it cannot be told from zero, or from a tie between two roundings")
+        raise Unresolved(
+            "it cannot be told from zero, or from a value halfway between two roundings"
+        )
 
     def _rounded(self, ball: arb, digits: int, try_exact: bool) -> Decimal | None:
         """Return the decimal to which the whole ball rounds, or None if there is none.

@@ -59,7 +59,7 @@ class InteriorMaximum:
             steps = [b * here[1] - d * here[0], c * here[0] - a * here[1]]
             steps = [step / determinant for step in steps]
             if not (determinant > 0 and all(abs(step) < 0.5 for step in steps)):
-                raise Unresolved("the hill has no clear top")
+                raise Unresolved("the criterion has no clear maximum there")
             self._at = centre(x * (1 + steps[0])), centre(y * (1 + steps[1]))
             size = abs(steps[0]) + abs(steps[1]) + arb(2) ** -bits
             self._bits = int(float(-size.upper().log_base(2)))

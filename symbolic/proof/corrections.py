@@ -16,7 +16,8 @@ def with_corrections_noted(
     quantities: Mapping[str, Quantity],
     builds_on: Mapping[str, Sequence[str]],
 ) -> list[Verdict]:
-    """A claim uses the first statement of each quantity in it, and the claims that it builds on."""
+    """Add a note to each verdict that depends on a claim that had to be repaired. A claim
+    depends on the first statement of each quantity in it, and on the claims that it `builds_on`."""
 
     @cache
     def with_its_own(name: str) -> set[str]:

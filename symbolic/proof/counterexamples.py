@@ -61,6 +61,8 @@ def find_counterexample(
 
 
 def _settings(link: Statement, is_smooth: bool, first: Setting | None) -> Iterator[Setting]:
+    """The settings to try: the given one, then plain points, then points on both sides of each
+    corner, each with the next laws of the stock."""
     times, symbols = link.times, link.symbols
     if first and {*times} <= {*first.laws} and {*symbols} <= {*first.point}:
         laws, point = {t: first.laws[t] for t in times}, {s: first.point[s] for s in symbols}

@@ -28,6 +28,7 @@ class RoutesDisagree(Exception):
 
 
 def own_fault(sides: Sides, disagreement: RoutesDisagree) -> Verdict:
+    """The verdict on a claim about which the two routes disagree."""
     laws, point = disagreement.setting
     where = [f"{time} ~ {law}" for time, law in laws.items()]
     where += [f"{symbol} = {value}" for symbol, value in point.items()]

@@ -19,7 +19,8 @@ _Rule = Callable[[sp.Expr, frozenset[sp.Symbol]], Iterator[_Change]]
 def edits(
     sides: Sides, quantities: Mapping[str, Quantity], others: set[sp.Symbol]
 ) -> Iterator[Edit]:
-    """`others` are symbols that the claim does not show, but that might have been meant."""
+    """Each distinct chain that one edit makes of the sides. `others` are symbols that the claim
+    does not show, but that might have been meant."""
     rules = _Rules(sp.Tuple(*sides), quantities, others)
     seen = {sides}
     for rule in (rules.limit, rules.complement, rules.sign, rules.symbol, rules.function):
@@ -31,6 +32,8 @@ def edits(
 
 
 def _everywhere(expr: sp.Expr, rule: _Rule, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+    """The expression with the rule applied at each place in turn. `bound` holds the variables of
+    the integrals around it."""
     yield from rule(expr, bound)
     if isinstance(expr, sp.Integral):
         inside = bound | {*expr.variables}
@@ -48,6 +51,8 @@ def _everywhere(expr: sp.Expr, rule: _Rule, bound: frozenset[sp.Symbol]) -> Iter
 
 
 class _Rules:
+    """The kinds of edit. Each yields the edited part, what was changed, and the old and the new."""
+
     def __init__(
         self, claim: sp.Tuple, quantities: Mapping[str, Quantity], others: set[sp.Symbol]
     ) -> None:
@@ -67,6 +72,7 @@ class _Rules:
         )
 
     def limit(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Change one limit of an integral, or swap the differentials of a double one."""
         if not isinstance(expr, sp.Integral):
             return
         limits = [list(limit) for limit in expr.limits]
@@ -102,24 +108,28 @@ class _Rules:
             yield swapped_order, "the order of the differentials", sp.Tuple(x, y), sp.Tuple(y, x)
 
     def complement(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Put a distribution function for its survival function, or the reverse."""
         if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.order == 0):
             time, age = expr.law, expr.age
             new = time.survival(age) if isinstance(expr, Cdf) else Cdf(time, age)
             yield new, "a function", expr, new
 
     def sign(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Change the sign of one term, or of the whole."""
         for term in expr.args if expr.is_Add else ():
             yield expr - 2 * term, "a sign", term, -term
         if expr.is_Mul or isinstance(expr, sp.Integral | sp.Function):
             yield -expr, "a sign", expr, -expr
 
     def symbol(self, expr: sp.Expr, bound: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Put one symbol or mean for another."""
         means = [time.mean for time in self.times]
         if expr in means or (expr.is_Symbol and not isinstance(expr, RandomTime)):
             for new in chain(self.symbols, sorted(bound, key=str), means):
                 yield new, "a symbol", expr, new
 
     def function(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Put one of the laws' functions for another, or a quantity for one of the same letter."""
         news = []
         if isinstance(expr, Cdf) or (isinstance(expr, Tail) and expr.order <= 0):
             age = expr.age

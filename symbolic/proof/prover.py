@@ -41,8 +41,11 @@ SECONDS_FOR_A_CLAIM = 10.0
 
 
 class Prover:
-    """Claims are judged within a region, with named quantities unfolded. Counterexamples are
-    sought first at the `example`. `integrals` writes expectations out, for the reduction alone."""
+    """Judges claims within a region, with named quantities unfolded.
+
+    Counterexamples are sought first at the `example`. `integrals` writes expectations out for
+    the reduction; the direct evaluator takes them as they are.
+    """
 
     def __init__(
         self,
@@ -105,6 +108,8 @@ class Prover:
     def first_proved(
         self, candidates: Iterable[tuple[Sides, Edit | None]], screen: Screen, conditions: Sides
     ) -> Verdict | None:
+        """The proof of the first candidate that passes the screen and can be proved, with its
+        edit."""
         for sides, edit in candidates:
             if screen.may_hold(sides):
                 statement = self.statement(sides, conditions)
@@ -114,6 +119,8 @@ class Prover:
         return None
 
     def _last_in_time(self, sides: Sides, findings: Iterable[Verdict]) -> Verdict:
+        """The last of the findings that is reached within the time limit. Each refines the one
+        before."""
         found = [undecided(sides, f"it took more than the limit of {self.seconds:g} s")]
         try:
             within(self.seconds, lambda: found.extend(findings))
@@ -128,6 +135,8 @@ class Prover:
     def _decide(
         self, statement: Statement, conditions: Sides, seeks_only_a_proof: bool = False
     ) -> Verdict:
+        """Reduce the statement case by case. Confirm a proof; or else seek a counterexample to
+        the normal forms, and then try the statement directly."""
         if verdict := _malformed(statement):
             return verdict
         sides, proofs, unproved = statement.sides, [], None
@@ -152,6 +161,7 @@ class Prover:
     def _proof(
         self, statement: Statement, conditions: Sides, cases: Sequence[Reduction]
     ) -> Verdict:
+        """The verdict on a statement whose sides have one normal form in every case."""
         needs, steps, checks = Needs(), [], []
         for case in cases:
             form = case.forms[len(statement.sides) - 1]
@@ -181,6 +191,7 @@ class Prover:
         )
 
     def _refutation(self, case: Reduction) -> Verdict | None:
+        """A counterexample to the first two sides whose normal forms differ, if one is found."""
         is_smooth = bool(case.reducer.needs.smoothness)
         for (first, a), (second, b) in pairwise(case.forms.items()):
             if not is_zero(a - b):
@@ -219,7 +230,8 @@ class Prover:
         return self.first_proved(((edit.sides, edit) for edit in tried), screen, conditions)
 
     def _region(self, sides: Sides, conditions: Sides) -> Region:
-        """With the conditions, and with what the claim's quantities need of their arguments."""
+        """The prover's region with the conditions added, and with what the claim's quantities
+        need of their arguments, such as that one decision comes before the other."""
         region = domain = self.reducer.region
         needed = list(conditions)
         for call in sp.ordered(sp.Tuple(*sides).atoms(AppliedUndef)):
@@ -245,6 +257,8 @@ class Prover:
 
 
 def malformation(expr: sp.Basic) -> str | None:
+    """Why an expression is malformed, or None: a variable of integration may not stand in its
+    own limit."""
     for integral in sp.ordered(expr.atoms(sp.Integral)):
         for x, *ends in integral.limits:
             if x in sp.Tuple(*ends).free_symbols:
@@ -258,6 +272,7 @@ def _malformed(statement: Statement) -> Verdict | None:
 
 
 def _unproved(case: Reduction) -> Verdict:
+    """The verdict on a case that is no proof, with the first thing that stood in the way."""
     if not case.obstacles:
         return undecided(case.statement.sides, "no rule brings the sides to one normal form")
     obstacle = case.obstacles[0]

@@ -31,7 +31,8 @@ _SHARP_AT_ZERO = 1e-5
 
 
 class Readings:
-    """A reading is a ball that is sharp enough to mean something, or None."""
+    """Gives readings, and remembers the work. A reading is a ball around the direct value of an
+    expression; it is None where there is no value, or none sharp enough to mean anything."""
 
     def __init__(self, quantities: Mapping[str, Quantity], domain: Sequence[sp.Expr]) -> None:
         self._quantities, self._domain = quantities, domain
@@ -58,7 +59,7 @@ class Readings:
         return self._evaluators[key]
 
     def first(self, expr: sp.Expr, setting: Setting) -> arb | None:
-        """By the quickest method that gives one."""
+        """The reading by the quickest method, or by another if that one gives few digits."""
         evaluator = self.evaluator(setting, GAUSS)
         depth = evaluator.anatomy.depth(expr)
         is_singular = not all(isfinite(float_law(x).density_at_zero) for x in setting.laws.values())
@@ -91,6 +92,7 @@ class Readings:
         return None if ball is None else _if_sharp(ball)
 
     def _by(self, method: Method, expr: sp.Expr, setting: Setting) -> arb | None:
+        """The reading by one method."""
         with suppress(TooMuchWork):
             found = self.evaluator(setting, method).value(expr, setting.point)
             value, error = float(found.value), float(found.error)
@@ -100,6 +102,7 @@ class Readings:
 
 
 def _if_sharp(ball: arb) -> arb | None:
+    """The ball, if it has four digits or lies closely around zero."""
     is_sharp = ball.rad() <= _SHARP * abs(ball.mid()) or (0 in ball and ball.rad() < _SHARP_AT_ZERO)
     return ball if ball.is_finite() and is_sharp else None
 

@@ -46,6 +46,8 @@ def reductions(
 
 
 def _reduced(statement: Statement, reducer: Reducer) -> Reduction:
+    """Reduce each side within the reducer's region. No side counts unless all that cancelled has
+    a value."""
     reduction = Reduction(statement, reducer)
     try:
         for part in statement.cancelled:

@@ -26,7 +26,8 @@ _ROUGH = Method(
 
 
 class Screen:
-    """Every time is taken to be Erlang of shape 4, whose corner at zero is too mild to matter."""
+    """Tells in a millisecond whether sides may be equal, by rough quadrature at one point. Every
+    time is taken to be Erlang of shape 4, whose corner at zero is too mild to matter."""
 
     def __init__(self, statement: Statement, readings: Readings) -> None:
         laws = {

@@ -30,6 +30,8 @@ _MOST_CORNERS = 6
 
 
 class Setting(NamedTuple):
+    """A law for each time, and a value for each symbol."""
+
     laws: Mapping[RandomTime, Distribution]
     point: Mapping[sp.Symbol, sp.Expr]
 
@@ -173,6 +175,8 @@ def _moved_inside(
 
 
 def _within(value: sp.Expr, low: sp.Expr | None, high: sp.Expr | None) -> sp.Expr:
+    """The value if it lies between the bounds, of which either may be missing; else one that
+    does."""
     if (low is None or low < value) and (high is None or value < high):
         return value
     if low is None or high is None:
@@ -182,6 +186,7 @@ def _within(value: sp.Expr, low: sp.Expr | None, high: sp.Expr | None) -> sp.Exp
 
 @lru_cache(maxsize=4096)
 def _suits(symbol: sp.Symbol, value: sp.Expr) -> bool:
+    """Whether a value is all that the symbol was declared to be, such as an integer."""
     return bool(check_assumptions(value, symbol))
 
 

@@ -19,6 +19,8 @@ _Test = Callable[[_Signs], bool | None]
 
 
 class Facts:
+    """A growing list of statements about signs, and what follows from them."""
+
     def __init__(self) -> None:
         self._forms: dict[sp.Expr, int] = {}
         self._tests: list[_Test] = []
@@ -34,6 +36,7 @@ class Facts:
             self._tests.append(self._product_test(term))
 
     def imply(self, statement: sp.Basic) -> bool:
+        """Whether the statement holds for every choice of signs that the facts allow."""
         return not self._can_hold([*self._tests, self._test(sp.Not(statement))])
 
     @property
@@ -41,12 +44,14 @@ class Facts:
         return self._can_hold(self._tests)
 
     def _number(self, form: sp.Expr) -> int:
+        """The number by which a compared form is known."""
         return self._forms.setdefault(form, len(self._forms))
 
     def _test(self, statement: sp.Basic) -> _Test:
         return _compiled(sp.to_nnf(statement, simplify=False), self._number)
 
     def _product_test(self, term: sp.Expr) -> _Test:
+        """The test that a product has the sign that its factors give it."""
         number, rest = term.as_coeff_Mul()
         powers = (
             f.args if f.is_Pow and f.exp.is_Integer else (f, 1) for f in sp.Mul.make_args(rest)
@@ -64,6 +69,8 @@ class Facts:
         return test
 
     def _can_hold(self, tests: list[_Test]) -> bool:
+        """Whether some choice of a sign for each form passes the tests, and is possible for
+        linear forms. It is a search with backtracking."""
         terms = (term for form in self._forms for term in form.as_coefficients_dict())
         declared = dict.fromkeys(term for term in terms if term.is_Symbol and term.is_nonnegative)
         tests = tests + [self._test(sp.Ge(symbol, 0, evaluate=False)) for symbol in declared]
@@ -109,6 +116,8 @@ def truth(statement: sp.Basic, signs: Mapping[sp.Expr, int]) -> bool | None:
 
 
 def _compiled(statement: sp.Basic, number: Callable[[sp.Expr], int]) -> _Test:
+    """A statement in negation normal form as a test of the signs chosen so far, which gives None
+    while they leave it open."""
     if isinstance(statement, Relational):
         form, allowed = number(statement.lhs - statement.rhs), _SIGNS[statement.rel_op]
         return lambda signs: signs[form] in allowed if form in signs else None

@@ -164,10 +164,12 @@ def with_witness(
 
 
 def _statement(hypotheses: Sequence[sp.Basic], conclusion: sp.Basic) -> sp.Basic:
+    """The theorem as one logical formula."""
     return sp.Implies(sp.And(*hypotheses), conclusion, evaluate=False) if hypotheses else conclusion
 
 
 def _reduced(formula: sp.Expr, scenario: Scenario, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """The normal form of a formula in the model's quantities, at a point that may be infinite."""
     model = scenario.cycle
     slopes = {d: model.reduce(d).xreplace(point) for d in formula.atoms(sp.Derivative)}
     plain = formula.xreplace(slopes).xreplace(point)
@@ -176,7 +178,8 @@ def _reduced(formula: sp.Expr, scenario: Scenario, point: Mapping[sp.Symbol, sp.
 
 
 def _is_nonnegative(relation: Relational, model: Model) -> bool:
-    """For a law's own function, or for a quantity that is the mean of a reward."""
+    """Whether a relation says, rightly, that something is never negative: a law's own function,
+    or a quantity that is the mean of a reward that is never negative."""
     if relation.rel_op not in ("<=", ">=") or relation.lts != 0:
         return False
     formula = relation.gts

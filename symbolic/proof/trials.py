@@ -51,6 +51,7 @@ class Trial:
 
     @property
     def _is_varied(self) -> bool:
+        """Whether it has held at enough settings, and under enough laws, to count as tested."""
         statement = self._statement
         laws = {law for setting, _ in self._held for law in setting.laws.values()}
         has_laws = len(laws) >= _FEWEST_LAWS or not statement.times
@@ -58,6 +59,7 @@ class Trial:
         return has_laws and len(self._held) >= fewest
 
     def _run(self) -> None:
+        """Try one setting after another, until one fails or enough work is done."""
         statement, start = self._statement, self._readings.samples
         stock = _without_corners if _integrates_a_derivative(statement) else for_a_test
         size = len(stock(sp.S.One))
@@ -73,6 +75,7 @@ class Trial:
                 return
 
     def _try(self, setting: Setting) -> None:
+        """Compare the sides at one setting, and record how that came out."""
         statement, readings = self._statement, self._readings
         cancelled = statement.parts[len(statement.sides) :]
         if any(readings.first(part, setting) is None for part in cancelled):
@@ -142,6 +145,8 @@ def _without_corners(unit: sp.Expr) -> list[Distribution]:
 
 
 def _fails(left: arb, relation: str, right: arb, margin: int = 1) -> bool:
+    """Whether the relation is false for all values in the balls, with their radii times the
+    margin."""
     with working(BITS):
         gap = left - right
         gap = arb(gap.mid(), margin * gap.rad())
@@ -157,11 +162,13 @@ def _sure_digits(ball: arb) -> Decimal:
 
 
 def _integrates_a_derivative(statement: Statement) -> bool:
-    """Where a density jumps, the integral of its derivative is a matter of convention."""
+    """Whether it has both a derivative and an integral. Where a density jumps, the integral of
+    its derivative is a matter of convention."""
     whole = statement.unfolded
     has_a_slope = whole.has(sp.Derivative) or any(tail.order < -1 for tail in whole.atoms(Tail))
     return bool(has_a_slope and whole.has(sp.Integral))
 
 
 def _is_smooth(law: Distribution) -> bool:
+    """Whether its density starts from zero, and so has no jump at age zero."""
     return float_law(law).density_at_zero == 0

@@ -6,7 +6,7 @@ from functools import lru_cache
 import sympy as sp
 
 from symbolic.calculus.atoms import LawAtom, Overlap, Tail, time_and_rate
-from symbolic.calculus.limits import lasting_part
+from symbolic.calculus.limits import without_vanishing_terms
 from symbolic.calculus.needs import Needs
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.settling import without_spikes
@@ -47,7 +47,7 @@ def asymptotic_slope(
     rates = {power.exp.diff(t) for power in formulas.xreplace(vanished).atoms(sp.exp)}
     coefficients = []
     with suppress(NotReducible):
-        top, bottom = (lasting_part(formula, t, Needs()) for formula in (gain, outlay))
+        top, bottom = (without_vanishing_terms(formula, t, Needs()) for formula in (gain, outlay))
         slope = sp.expand(top.diff(t) * bottom - top * bottom.diff(t))
         if slope != 0 and slope.is_polynomial(t):
             coefficients = [slope.coeff(t, power) for power in range(sp.degree(slope, t) + 1)]

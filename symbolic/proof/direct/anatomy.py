@@ -15,7 +15,8 @@ from symbolic.proof.direct.laws import Support
 
 
 class Anatomy:
-    """It depends on the laws only through their `supports`, so many evaluators can share one."""
+    """An expression's symbols, depth and corners, cached. They depend on the laws only through
+    their `supports`, so many evaluators can share one."""
 
     def __init__(
         self, quantities: Mapping[str, Quantity], supports: Mapping[RandomTime, Support]

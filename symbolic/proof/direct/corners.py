@@ -62,6 +62,7 @@ class Corners:
         return any(map(self.has_a_hidden_one, parts))
 
     def _search(self, expr: sp.Basic) -> Iterator[sp.Expr]:
+        """The forms of one node, and of all that is within it."""
         if isinstance(expr, sp.Integral):
             yield from self._of_integral(expr)
             return
@@ -94,6 +95,7 @@ class Corners:
     def _moved(
         self, body: sp.Expr, symbols: Iterable[sp.Symbol], places: Iterable[sp.Expr]
     ) -> Iterator[sp.Expr]:
+        """The forms of a body, with places put in for its symbols."""
         values = dict(zip(symbols, places, strict=False))
         infinite = {symbol for symbol, place in values.items() if place.has(sp.oo, -sp.oo)}
         for form in self.forms(body):

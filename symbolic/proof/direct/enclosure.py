@@ -45,8 +45,11 @@ def enclose(
 
 
 class _Balls:
-    """Arb bounds the error of a quadrature from the integrand's size off the real line. There the
-    integrand `must_be_analytic`, and so has no value on a ball that holds a corner."""
+    """Evaluates an expression in complex balls, which Arb's quadrature needs.
+
+    Arb bounds the error of a quadrature from the integrand's size off the real line. There the
+    integrand `must_be_analytic`, and so has no value on a ball that holds a corner.
+    """
 
     def __init__(
         self,

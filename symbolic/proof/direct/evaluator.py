@@ -49,9 +49,13 @@ class TooMuchWork(Exception):
 
 @dataclass(frozen=True)
 class Method:
-    """`effort(depth)` is for integrals nested that deep. Its `unit` of length is a multiple of the
-    laws' own, so that two methods share no node. Integrals up to a `thorough_depth` are surveyed
-    at every scale, and their limits followed to the end. `most_samples` is for one expression."""
+    """A way of integrating. `effort(depth)` gives the rule for integrals that are nested that
+    deep.
+
+    Its `unit` of length is a multiple of the laws' own, so that two methods share no node.
+    Integrals up to a `thorough_depth` are surveyed at every scale, and their limits followed to
+    the end. `most_samples` limits the work on one expression.
+    """
 
     effort: Callable[[int], Effort]
     unit: float = 1.0
@@ -111,6 +115,8 @@ class DirectEvaluator:
             )
 
     def _value(self, expr: sp.Expr, scope: _Scope) -> Estimate:
+        """Choose the rule for the outermost operation. The scope has each symbol's value, which
+        is an array inside an integral, a derivative or a limit."""
         if expr.is_Symbol:
             if expr not in scope:
                 raise NoRule(f"{expr} is random, and stands outside an expectation")
@@ -140,7 +146,7 @@ class DirectEvaluator:
         return reduce(mul, values)
 
     def _recalled(self, expr: sp.Expr, scope: _Scope) -> Estimate:
-        """The costly nodes are worked out once for each point."""
+        """An integral, derivative, substitution or call, worked out once for each point."""
         scope = {symbol: scope[symbol] for symbol in self.anatomy.symbols(expr) if symbol in scope}
         if any(np.size(at.value) > _LARGEST_REMEMBERED for at in scope.values()):
             return self._costly(expr, scope)
@@ -158,6 +164,7 @@ class DirectEvaluator:
         return _like(scope, rule(expr, scope))
 
     def _call(self, call: AppliedUndef, scope: _Scope) -> Estimate:
+        """A quantity's definition at its arguments, where they lie within its domain."""
         quantity = self.anatomy.quantities.get(call.name)
         if quantity is None or len(quantity.arguments) != len(call.args):
             raise NoRule(f"{call} is not defined")
@@ -179,6 +186,7 @@ class DirectEvaluator:
         return value
 
     def _limit(self, body: sp.Expr, growing: Sequence[sp.Symbol], scope: _Scope) -> Estimate:
+        """The limit of the body as each of these symbols grows, the last first."""
         if not growing:
             return self._value(body, scope)
         x, *later = growing
@@ -191,6 +199,7 @@ class DirectEvaluator:
         return _like(scope, limit_at_infinity(sampler, start, is_thorough))
 
     def _integral(self, integral: sp.Integral, scope: _Scope) -> Estimate:
+        """The outermost integral by quadrature, split at the integrand's corners and peaks."""
         if any(len(limit) != 3 for limit in integral.limits):
             raise NoRule("an integral has no limits")
         body, (x, *ends) = outermost(integral)
@@ -210,6 +219,7 @@ class DirectEvaluator:
         return choose(may_diverge, NO_VALUE, value)
 
     def _derivative(self, derivative: sp.Derivative, scope: _Scope) -> Estimate:
+        """The outermost derivative by finite differences."""
         *inner, (x, order) = derivative.variable_count
         if not (x.is_Symbol and order.is_Integer):
             raise NoRule(f"a derivative in {x} is not one of a whole order in a symbol")
@@ -222,6 +232,8 @@ class DirectEvaluator:
         return differentiate(sampler, at, int(order), length * self.method.unit)
 
     def _sampler(self, x: sp.Symbol, scope: _Scope, body: Callable[[_Scope], Estimate]) -> Sampler:
+        """The body as a function of x, for each of the scope's points. It counts the work."""
+
         def sampler(which: Array, at: Estimate) -> Estimate:
             self.samples += len(which)
             if self.samples > self._last_sample:
@@ -288,6 +300,7 @@ _FUNCTIONS: dict[type, Callable[..., Array]] = {
 
 
 def _function(expr: sp.Expr, arguments: list[Estimate]) -> Estimate:
+    """An elementary or special function at the values of its arguments."""
     if isinstance(expr, sp.exp):
         return arguments[0].exp()
     if expr.is_Pow and expr.exp.is_Integer and expr.exp != 0:
@@ -327,6 +340,7 @@ def _as_and_or(condition: sp.Basic) -> sp.Basic:
 
 @cache
 def _number(number: sp.Expr) -> Estimate:
+    """A SymPy number as a double. One that a double cannot hold has no value."""
     if number is sp.nan or not number.is_extended_real:
         return NO_VALUE
     value = float(number)
@@ -337,6 +351,7 @@ def _number(number: sp.Expr) -> Estimate:
 
 
 def _where_nonnegative(condition: Estimate, value: Estimate) -> Estimate:
+    """The value where the condition may be non-negative, and no value elsewhere."""
     return choose(condition.value >= -condition.error, value, NO_VALUE)
 
 

@@ -25,7 +25,8 @@ class Support(NamedTuple):
 
 
 class FloatLaw:
-    """Its density is that of the part that has no masses."""
+    """A law's functions on arrays of doubles. Its density is that of the part that has no
+    masses."""
 
     def __init__(self, law: Distribution) -> None:
         self.mean = float(law.mean)
@@ -35,7 +36,7 @@ class FloatLaw:
 
     @cached_property
     def density_at_zero(self) -> float:
-        """NaN if the density is infinite there."""
+        """Its density at age zero, which is not finite if the law is singular there."""
         with np.errstate(all="ignore"):
             return float(self.survival_derivative(1, Estimate.of(0)).value) * -1
 

@@ -146,6 +146,8 @@ def integrate(
 def _first_panels(
     low: Array, high: Array, cuts: Sequence[Array], scale: float, rule: Rule
 ) -> _Panels:
+    """One panel for each piece between two cuts, or two for a piece that is measured from both
+    ends."""
     first, last = np.minimum(low, high), np.maximum(low, high)
     inside = [np.fmin(np.fmax(cut, first), last) for cut in cuts]
     if np.isneginf(first).any():
