@@ -200,3 +200,8 @@ def test_latex_compiles_and_fits_the_page(case, options, tmp_path):
 def test_a_name_for_two_things_is_refused():
     with pytest.raises(InputError, match="two things"):
         derive(scenario(lifetime="exponential(rate=t0)"))
+
+
+def test_a_parameter_is_not_taken_for_a_variable_of_the_legend():
+    sheet = str(derive(scenario("park-sun", lifetime="weibull(shape=s, scale=t)"), "U"))
+    assert "exp(-(t_i/t)^s)" in sheet and "s_i=t_i..inf" in sheet

@@ -209,9 +209,11 @@ def _with_fallbacks(names: Iterable[str]) -> Iterator[str]:
 def _overlap_terms(
     n: int, k: sp.Expr, order: int, a: sp.Expr, b: sp.Expr, p: sp.Expr, q: sp.Expr
 ) -> _Polynomial:
-    """Write out the sum of an overlap in `ClosedForms._of_atom`, by monomials a^i b^j.
+    """The overlap of a tail of n stages with a density of k stages, as {a^i b^j: coefficient}.
 
-    If b is zero, the common factor q^k is left to the caller.
+    Their sum, times exp(-a - b) / rate^order, is the overlap. a and b are each law's rate times
+    its age at the start. p is the chance that the first law is the next to end a stage, and q =
+    1 - p. If b is zero, the factor q^k is left to the caller.
     """
     tail_weights = [int(Stages.tail_weight(stages, order)) for stages in range(n)]
     powers = [p**l for l in range(n)]  # noqa: E741

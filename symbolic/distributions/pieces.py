@@ -1,4 +1,4 @@
-"""The three pieces for which every integral has a closed form: stages, a point and a flat stretch.
+"""The three pieces for which every integral has a closed form: stages, a point and a flat range.
 
 A law that is a weighted sum of these gets closed forms, exported code and certified optima.
 """

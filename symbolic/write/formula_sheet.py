@@ -72,11 +72,13 @@ def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
     """Yield the definition of each survival function and higher tail that occurs in `shown`."""
     plain = shown.replace(lambda e: isinstance(e, Overlap), lambda e: e.definition())
     tails = {(tail.law, tail.order) for tail in plain.atoms(Tail) if not tail.is_a_mean}
-    t = sp.Symbol("t", nonnegative=True)
     laws = sheet.scenario.distributions if sheet else {}
+    # A law's parameter may have the name that a variable would get.
+    parameters = sp.Tuple(*(symbol for law in laws.values() for symbol in law.free_symbols))
+    t = dummy_for(RandomTime("T"), parameters)
+    x = dummy_for(RandomTime("S"), sp.Tuple(shown, parameters))
     for law, order in sorted(tails, key=str):
         time, rate = time_and_rate(law)
-        x = dummy_for(RandomTime("S"), shown)
         if order > 0 or (order == 0 and rate != 0):
             yield Display((Tail(law, order, t), Tail(law, order, t).definition(x)))
     for time in sorted({time_and_rate(law)[0] for law, _ in tails}, key=str):
