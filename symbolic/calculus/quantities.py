@@ -44,16 +44,29 @@ class Quantity:
 def free_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     """The free symbols of an expression, cached. SymPy finds those of an integral anew each
     time, by rebuilding it."""
-    if isinstance(expr, sp.Integral):
+    if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
         free = free_in(expr.function)
         for x, *ends in expr.limits:
             free = (free - {x}).union(*map(free_in, ends)) if ends else free | {x}
         return free
     if isinstance(expr, sp.Subs):
         return (free_in(expr.expr) - {*expr.variables}) | free_in(expr.point)
+    if isinstance(expr, sp.Limit):
+        body, x, place, _ = expr.args
+        return (free_in(body) - {x}) | free_in(place)
     if expr.is_Add or expr.is_Mul or expr.is_Pow or isinstance(expr, sp.Function | sp.Tuple):
         return frozenset().union(*map(free_in, expr.args))
     return frozenset(expr.free_symbols)
+
+
+BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit)
+
+
+def bound_by(node: sp.Basic) -> tuple[sp.Symbol, ...]:
+    """The variables that a node binds, which are none unless it is one of the `BINDERS`."""
+    if isinstance(node, sp.Limit):
+        return (node.args[1],)
+    return tuple(node.variables) if isinstance(node, BINDERS) else ()
 
 
 @lru_cache(maxsize=20_000)

@@ -8,6 +8,8 @@ from sympy.core.relational import Relational
 
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.region import Region, is_linear
+from symbolic.calculus.times import RandomTime
+from symbolic.distributions import Distribution
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.audit import Audit, Claim
 from symbolic.jobs.manuscripts.referee import Referee
@@ -15,8 +17,10 @@ from symbolic.jobs.recorded_papers import audit_paper, prover_for
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
+from symbolic.proof.statements import Statement
 from symbolic.read.files import is_a_mere_name
 from symbolic.read.latex.displays import Manuscript, one_display
+from symbolic.read.laws import parse_law
 from symbolic.read.manuscripts import manuscript_in
 from symbolic.read.numbers import exact_formula
 from symbolic.read.registry import find, find_model, installed, is_python_file
@@ -28,6 +32,7 @@ def prove(
     definitions: Iterable[Quantity] | Model = (),
     repair: bool = True,
     seconds: float = SECONDS_FOR_A_CLAIM,
+    laws: Mapping[RandomTime | str, str] | None = None,
 ) -> Claim:
     """Prove or refute that SymPy expressions are equal, for all laws of their random times.
 
@@ -37,6 +42,9 @@ def prove(
         definitions: The quantities that the sides name, or a model that has them.
         repair: If the claim fails, look for one small edit that makes it true.
         seconds: The time limit, past which the claim is left undecided.
+        laws: The only laws for which the claim is made, as in {T: "exponential(rate=a)"}. A name
+            in a law is the claim's symbol of that name. The claim is tested or refuted at these
+            laws alone, and is proved only if it holds for all.
 
     Returns:
         A Claim. Compare its `verdict` with "proved"; it has no truth value of its own.
@@ -59,7 +67,8 @@ def prove(
     conditions = tuple(_condition(relation) for relation in assume if relation is not sp.true)
     if prover.reducer.region.where(*conditions).is_empty:
         raise InputError("the assumptions leave no room; drop one, or substitute an equality")
-    return Claim(**vars(prover.judge(chain, conditions, repair)))
+    declared = _declared_laws(laws or {}, prover.statement(chain, conditions))
+    return Claim(**vars(prover.judge(chain, conditions, repair, laws=declared)))
 
 
 def check(
@@ -147,6 +156,24 @@ def _valid_time_limit(seconds: float) -> float:
     if not 0 < seconds < 10**6:
         raise InputError(f"the time limit must be a positive number of seconds, not {seconds}")
     return seconds
+
+
+def _declared_laws(
+    texts: Mapping[RandomTime | str, str], claim: Statement
+) -> dict[RandomTime, Distribution]:
+    """Read the law of each time, with the claim's own symbols for the names in it."""
+    times = {time.name: time for time in claim.times}
+    symbols = {s.name: s for s in (*claim.unfolded.atoms(sp.Symbol), *claim.symbols)}
+    laws = {}
+    for time, text in texts.items():
+        if str(time) not in times:
+            raise InputError(f"the claim has no random time {quoted(time)}; drop its law")
+        law = parse_law(str(text))
+        own = {s: symbols.get(s.name, s) for s in law.free_symbols}
+        if any(isinstance(symbol, RandomTime) for symbol in own.values()):
+            raise InputError(f"a parameter of {law} is a random time; give it another name")
+        laws[times[str(time)]] = law.with_values(own)
+    return laws
 
 
 def _condition(relation: Relational) -> sp.Expr:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbolic.numeric.reals import Unresolved
 from symbolic.proof.cross_check import confirm_values
+from symbolic.proof.declared_laws import allowed_settings
 from symbolic.proof.form_values import value_of_form
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
 from symbolic.proof.settings import (
@@ -15,7 +16,6 @@ from symbolic.proof.settings import (
     erlang_mixtures,
     exact_laws,
     is_inside,
-    laws_from,
     plain_points,
     varied_points,
 )
@@ -64,14 +64,17 @@ def _settings(link: Statement, is_smooth: bool, first: Setting | None) -> Iterat
     """The settings to try: the given one, then plain points, then points on both sides of each
     corner, each with the next laws of the stock."""
     times, symbols = link.times, link.symbols
-    if first and {*times} <= {*first.laws} and {*symbols} <= {*first.point}:
+    is_general = not (link.laws or link.trends)
+    if first and is_general and {*times} <= {*first.laws} and {*symbols} <= {*first.point}:
         laws, point = {t: first.laws[t] for t in times}, {s: first.point[s] for s in symbols}
         if is_inside(link.region, point) and not any(law.masses for law in laws.values()):
             yield Setting(laws, point)
     stock = erlang_mixtures if is_smooth else exact_laws
     size = len(stock(sp.S.One))
-    count = size * _POINTS_FOR_EACH_LAW if symbols else 2 * size if times else 1
-    for points in (plain_points(link.region, symbols), varied_points(link)):
-        for attempt, point in enumerate(islice(points, count)):
-            yield Setting(laws_from(stock, link, attempt), point)
+    count = size * _POINTS_FOR_EACH_LAW if symbols else 2 * size if link.open_times else 1
+    for points in (plain_points(link.region, symbols, link.whole_symbols), varied_points(link)):
+        for setting in islice(allowed_settings(stock, link, points), count):
+            # A normal form takes a density for granted, and perhaps a smooth one.
+            if not any(x.masses or (is_smooth and x.knots != (0,)) for x in setting.laws.values()):
+                yield setting
         count = 2 * size if symbols else 0

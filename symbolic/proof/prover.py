@@ -1,6 +1,6 @@
 """The verdict on a chain of sides: proved, refuted, tested or undecided, always by two routes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -14,11 +14,13 @@ from symbolic.calculus.obstacles import Diverges
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear, sides_of
-from symbolic.calculus.times import variables
+from symbolic.calculus.times import RandomTime, variables
+from symbolic.distributions.law import Distribution, Trend
 from symbolic.proof.assumptions import assumptions_of
 from symbolic.proof.counterexamples import find_counterexample
 from symbolic.proof.cross_check import RoutesDisagree, confirm_proof, own_fault
 from symbolic.proof.deadline import OutOfTime, within
+from symbolic.proof.declared_laws import varied_parameter, whole_parameters
 from symbolic.proof.direct.evaluator import NoRule
 from symbolic.proof.edits import edits
 from symbolic.proof.readings import Readings
@@ -66,32 +68,40 @@ class Prover:
         repair: bool = True,
         cancelled: Sides = (),
         keeps_first: bool = False,
+        laws: Mapping[RandomTime, Distribution] = {},
+        trends: Mapping[RandomTime, Trend] = {},
     ) -> Verdict:
         """The verdict on a chain of equal sides, where each of the conditions is positive.
 
         `cancelled` are parts that SymPy took out of the sides, which must have a value too. If
         it `keeps_first`, a repair of a later side is preferred.
+
+        The claim is made only for the `laws` of some times, whose parameters may hold its symbols,
+        and for the `trends` of the failure rates of others. It is tried and refuted at no other
+        law. A proof, and so a repair, still holds for all.
         """
-        statement = self.statement(sides, conditions, cancelled)
+        statement = _declaring(self.statement(sides, conditions, cancelled), laws, trends)
 
         def findings() -> Iterable[Verdict]:
             yield (verdict := self._decide(statement, conditions))
             if repair and (verdict.has_failed or verdict.obstacle is Obstacle.DIVERGENCE):
-                yield replace(verdict, repair=self._mend(sides, conditions, keeps_first))
+                yield replace(verdict, repair=self._mend(statement, conditions, keeps_first))
 
         return self._last_in_time(sides, findings())
 
     def judge_inequality(
         self, sides: Sides, relations: tuple[str, ...], conditions: Sides, cancelled: Sides,
-        refute: bool,
+        refute: bool, laws: Mapping[RandomTime, Distribution] = {},
+        trends: Mapping[RandomTime, Trend] = {},
     ) -> Verdict:  # fmt: skip
         """The verdict on a chain with <, <=, > or >= in it, which is at best tested. Unless it is
-        to `refute`, one that fails is undecided."""
+        to `refute`, one that fails is undecided. `laws` and `trends` are as for `judge`."""
         statement = replace(self.statement(sides, conditions, cancelled), relations=relations)
+        statement = _declaring(statement, laws, trends)
 
         def findings() -> Iterable[Verdict]:
             unproved = undecided(sides, "only equalities are proved, and this is none")
-            yield _malformed(statement) or self._tried(statement, unproved, refute)
+            yield _refusal(statement) or self._tried(statement, unproved, refute)
 
         return self._last_in_time(sides, findings())
 
@@ -137,9 +147,9 @@ class Prover:
     ) -> Verdict:
         """Reduce the statement case by case. Confirm a proof; or else seek a counterexample to
         the normal forms, and then try the statement directly."""
-        if verdict := _malformed(statement):
+        if verdict := _refusal(statement):
             return verdict
-        sides, proofs, unproved = statement.sides, [], None
+        sides, proofs, unproved, unequal = statement.sides, [], None, []
         try:
             for case in reductions(statement, self.reducer):
                 if case.is_a_proof:
@@ -148,10 +158,17 @@ class Prover:
                 unproved = unproved or _unproved(case)
                 if seeks_only_a_proof:
                     return unproved
-                if refutation := self._refutation(case):
+                if statement.laws:
+                    unequal.append(case)
+                elif refutation := self._refutation(case):
                     return refutation
             if unproved:
-                return self._tried(statement, unproved)
+                verdict = self._tried(statement, unproved)
+                if verdict.tested or verdict.has_failed:
+                    return verdict
+                # Under a declared law unequal forms are often equal in value, which is slow to
+                # find out in ball arithmetic. So there they come last.
+                return next(filter(None, map(self._refutation, unequal)), verdict)
             return self._proof(statement, conditions, proofs)
         except RoutesDisagree as disagreement:
             return own_fault(sides, disagreement)
@@ -221,10 +238,13 @@ class Prover:
             return replace(unproved, reason=f"{unproved.reason}; {outcome}")
         return unproved
 
-    def _mend(self, sides: Sides, conditions: Sides, keeps_first: bool) -> Verdict | None:
+    def _mend(self, statement: Statement, conditions: Sides, keeps_first: bool) -> Verdict | None:
         """The first single edit that makes a chain provable."""
+        sides = statement.sides
         screen, hidden = self.screen(sides, conditions)
         tried: Iterable[Edit] = edits(sides, self.reducer.quantities, hidden)
+        if statement.laws:
+            tried = (edit for edit in tried if _respects_the_laws(edit, statement))
         if keeps_first:
             tried = sorted(tried, key=lambda edit: edit.sides[0] != sides[0])
         return self.first_proved(((edit.sides, edit) for edit in tried), screen, conditions)
@@ -266,9 +286,32 @@ def malformation(expr: sp.Basic) -> str | None:
     return None
 
 
-def _malformed(statement: Statement) -> Verdict | None:
-    fault = malformation(sp.Tuple(*statement.sides, *statement.cancelled))
-    return Verdict("malformed", statement.sides, scope="all", reason=fault) if fault else None
+def _declaring(
+    statement: Statement,
+    laws: Mapping[RandomTime, Distribution],
+    trends: Mapping[RandomTime, Trend],
+) -> Statement:
+    """The statement with those of the laws and trends that bear on its times."""
+    laws = {time: law for time, law in laws.items() if time in statement.times}
+    trends = {time: trend for time, trend in trends.items() if time in statement.times}
+    return replace(statement, laws=laws, trends=trends, counts=whole_parameters(laws))
+
+
+def _respects_the_laws(edit: Edit, statement: Statement) -> bool:
+    """Whether an edit may be a repair under declared laws. One that does away with a parameter
+    makes a claim about the law into another that is idle, as m = rate into m = m."""
+    parameters = {symbol for law in statement.laws.values() for symbol in law.free_symbols}
+    is_idle = edit.old in parameters or any(a == b for a, b in pairwise(edit.sides))
+    return not (is_idle or varied_parameter(replace(statement, sides=edit.sides)))
+
+
+def _refusal(statement: Statement) -> Verdict | None:
+    """The verdict on a statement that neither route should be asked about."""
+    if fault := malformation(sp.Tuple(*statement.sides, *statement.cancelled)):
+        return Verdict("malformed", statement.sides, scope="all", reason=fault)
+    if parameter := varied_parameter(statement):
+        return undecided(statement.sides, f"it varies {parameter}, which is a parameter of a law")
+    return None
 
 
 def _unproved(case: Reduction) -> Verdict:

@@ -34,7 +34,8 @@ class Screen:
             time: Erlang(sp.Integer(4), sp.Rational(21 + 16 * i, 10))
             for i, time in enumerate(statement.times)
         }
-        point = next(generic_points(statement.region, statement.symbols), None)
+        points = generic_points(statement.region, statement.symbols, statement.whole_symbols)
+        point = next(points, None)
         self._setting = None if point is None else Setting(laws, point)
         self._readings = readings
         self._value = cache(self._find_value)  # An edit leaves most terms as they were.

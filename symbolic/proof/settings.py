@@ -1,6 +1,6 @@
 """The concrete laws and points at which statements are tried."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import count, islice
 from random import Random
@@ -27,6 +27,7 @@ from symbolic.proof.statements import Statement
 Point = dict[sp.Symbol, sp.Expr]
 _MOST_DRAWS = 200
 _MOST_CORNERS = 6
+_GREATEST_COUNT = 8
 
 
 class Setting(NamedTuple):
@@ -100,28 +101,38 @@ def laws_from(stock: Stock, statement: Statement, attempt: int) -> dict[RandomTi
     return {time: laws[(attempt + i) % len(laws)] for i, time in enumerate(statement.times)}
 
 
-def plain_points(region: Region, symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
-    """Points that are easy to check by hand: 1, 2, 3, ... at first, then numbers of many sizes."""
+def plain_points(
+    region: Region, symbols: Sequence[sp.Symbol], whole: Collection[sp.Symbol] = ()
+) -> Iterator[Point]:
+    """Points that are easy to check by hand: 1, 2, 3, ... at first, then numbers of many sizes.
+    Integer symbols, and those that are to be `whole`, get small whole numbers."""
     random = Random(0)
 
     def draws() -> Iterator[list[sp.Expr]]:
         yield [Integer(i + 1) for i in range(len(symbols))]
         yield [Rational(3 * i + 1, 2) for i in range(len(symbols))]
-        while True:
+        for attempt in count():
             scale = random.choice([1, 1, 1, 10, Rational(1, 10), 1000])
             signs = (random.choice([1, 1 if s.is_nonnegative else -1]) for s in symbols)
-            yield [
+            values = [
                 sign * scale * Rational(random.randint(1, 24), random.choice([1, 4, 4, 8]))
                 for sign in signs
             ]
+            yield [
+                sp.sign(value) * _small_count(s, attempt) if s.is_integer or s in whole else value
+                for s, value in zip(symbols, values, strict=True)
+            ]
 
-    return _moved_inside(draws(), region, tuple(symbols))
+    return _moved_inside(draws(), region, tuple(symbols), whole)
 
 
-def generic_points(region: Region, symbols: Sequence[sp.Symbol]) -> Iterator[Point]:
+def generic_points(
+    region: Region, symbols: Sequence[sp.Symbol], whole: Collection[sp.Symbol] = ()
+) -> Iterator[Point]:
     """Points with no simple relation between their values, mostly of the size of the stock's laws.
 
     A symbol's values follow from its name, so that statements share the work on their quantities.
+    Integer symbols, and those that are to be `whole`, get small whole numbers.
     """
 
     def draw(symbol: sp.Symbol, attempt: int) -> sp.Expr:
@@ -129,18 +140,28 @@ def generic_points(region: Region, symbols: Sequence[sp.Symbol]) -> Iterator[Poi
         value = Rational(random.randint(15, 300), 100)
         if attempt % 4 == 3:
             value *= random.choice([Rational(1, 20), 1, 10])
+        if symbol.is_integer or symbol in whole:
+            value = _small_count(symbol, attempt)
         return (
             value if symbol.is_nonnegative or attempt % 2 == 0 else random.choice([1, -1]) * value
         )
 
     draws = ([draw(symbol, attempt) for symbol in symbols] for attempt in count())
-    return _moved_inside(draws, region, tuple(symbols))
+    return _moved_inside(draws, region, tuple(symbols), whole)
+
+
+def _small_count(symbol: sp.Symbol, attempt: int) -> sp.Expr:
+    """One of 1 to 8, each of which comes once in eight attempts. Zero never does, since a claim
+    about counts is often not meant for it."""
+    turn, place = divmod(attempt, _GREATEST_COUNT)
+    order = Random(f"{symbol.name} {turn}").sample(range(_GREATEST_COUNT), _GREATEST_COUNT)
+    return Integer(1 + order[place])
 
 
 def varied_points(statement: Statement) -> Iterator[Point]:
     """Generic points that soon reach both sides of each of the statement's corners."""
-    region, symbols = statement.region, statement.symbols
-    points = generic_points(region, symbols)
+    region, symbols, whole = statement.region, statement.symbols, statement.whole_symbols
+    points = generic_points(region, symbols, whole)
     seen = list(islice(points, 2))
     yield from seen
     forms = Corners(statement.quantities, {}).forms(sp.Tuple(*statement.parts))
@@ -149,7 +170,8 @@ def varied_points(statement: Statement) -> Iterator[Point]:
     for form in islice(linear, _MOST_CORNERS):
         for side in (form, -form):
             if not any(side.xreplace(point) > 0 for point in seen):
-                seen += (found := list(islice(generic_points(region.where(side), symbols), 1)))
+                found = list(islice(generic_points(region.where(side), symbols, whole), 1))
+                seen += found
                 yield from found
     yield from points
 
@@ -159,7 +181,10 @@ def is_inside(region: Region, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
 
 
 def _moved_inside(
-    draws: Iterator[list[sp.Expr]], region: Region, symbols: tuple[sp.Symbol, ...]
+    draws: Iterator[list[sp.Expr]],
+    region: Region,
+    symbols: tuple[sp.Symbol, ...],
+    whole: Collection[sp.Symbol],
 ) -> Iterator[Point]:
     """Each draw, with any value that the earlier ones rule out moved into its range."""
     if region.is_empty:
@@ -169,7 +194,7 @@ def _moved_inside(
         for symbol, value, ends in zip(symbols, values, _ranges(region, symbols), strict=True):
             lower, upper = ([end.xreplace(point) for end in some] for some in ends)
             value = _within(value, max(lower, default=None), min(upper, default=None))
-            point[symbol] = sp.ceiling(value) if symbol.is_integer else value
+            point[symbol] = sp.ceiling(value) if symbol.is_integer or symbol in whole else value
         if is_inside(region, point) and all(_suits(s, value) for s, value in point.items()):
             yield point
 

@@ -1,13 +1,21 @@
 """A statement to be judged, with all that gives it its meaning."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
 from symbolic.calculus.atoms import Cdf, Tail
-from symbolic.calculus.quantities import Quantity, free_in, hidden_symbols, names_called
+from symbolic.calculus.quantities import (
+    BINDERS,
+    Quantity,
+    bound_by,
+    free_in,
+    hidden_symbols,
+    names_called,
+)
 from symbolic.calculus.region import Region
 from symbolic.calculus.times import RandomTime
 
@@ -18,7 +26,10 @@ Sides = tuple[sp.Expr, ...]
 class Statement:
     """A chain of `sides`, with one of =, <, <=, > and >= between each two, throughout a region.
 
-    `cancelled` are parts that SymPy took out of the sides, which must have a value too.
+    `cancelled` are parts that SymPy took out of the sides, which must have a value too. It
+    is made only for the `laws` of some times, each a Distribution whose parameters may hold
+    symbols, and for the `trends` of the failure rates of others. Those parameters that are `counts`
+    must be whole. A proof uses none of these three.
     """
 
     sides: Sides
@@ -26,6 +37,9 @@ class Statement:
     region: Region
     quantities: Mapping[str, Quantity]
     cancelled: Sides = ()
+    laws: Mapping[RandomTime, Any] = field(default_factory=dict)
+    trends: Mapping[RandomTime, str] = field(default_factory=dict)
+    counts: frozenset[sp.Symbol] = frozenset()
 
     def between(self, first: int, second: int) -> "Statement":
         """What it says of two of its sides."""
@@ -34,9 +48,9 @@ class Statement:
 
     @cached_property
     def parts(self) -> Sides:
-        """The sides, then each cancelled part that does not lie within an integral."""
+        """The sides, then each cancelled part that does not lie within an integral or its kin."""
         everything = sp.Tuple(*self.sides, *self.cancelled)
-        bound = {x for part in everything.atoms(sp.Integral, sp.Subs) for x in part.variables}
+        bound = {x for part in everything.atoms(*BINDERS) for x in bound_by(part)}
         bound -= free_in(sp.Tuple(*self.sides))
         return (*self.sides, *(p for p in self.cancelled if bound.isdisjoint(p.free_symbols)))
 
@@ -46,8 +60,25 @@ class Statement:
 
     @cached_property
     def symbols(self) -> tuple[sp.Symbol, ...]:
-        """Those that stand for numbers, the ones that its quantities hide included."""
-        return tuple(s for s in self._free_symbols if not isinstance(s, RandomTime))
+        """Those that stand for numbers, with those that its quantities and its laws hide."""
+        laws = (self.laws[time] for time in self.times if time in self.laws)
+        symbols = dict.fromkeys(self._free_symbols)
+        symbols |= dict.fromkeys(s for law in laws for s in law.free_symbols)
+        return tuple(sorted((s for s in symbols if not isinstance(s, RandomTime)), key=str))
+
+    @cached_property
+    def open_times(self) -> tuple[RandomTime, ...]:
+        """The times that have no declared law."""
+        return tuple(time for time in self.times if time not in self.laws)
+
+    @cached_property
+    def whole_symbols(self) -> frozenset[sp.Symbol]:
+        """The symbols that must be whole for it to have a value, whatever they were declared to
+        be: its `counts`, and the terms of the limits of its sums and products."""
+        series = self.unfolded.atoms(sp.Sum, sp.Product)
+        ends = (end for node in series for _, *both in node.limits for end in both)
+        terms = (term.as_coeff_Mul()[1] for end in ends for term in sp.Add.make_args(end))
+        return self.counts | {term for term in terms if term.is_Symbol}
 
     @cached_property
     def unfolded(self) -> sp.Tuple:

@@ -12,9 +12,10 @@ from symbolic.calculus.atoms import Tail
 from symbolic.distributions import Distribution
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.precision import working
+from symbolic.proof.declared_laws import allowed_settings
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
-from symbolic.proof.settings import Setting, for_a_test, laws_from, varied_points
+from symbolic.proof.settings import Setting, for_a_test, varied_points
 from symbolic.proof.statements import Statement
 from symbolic.proof.verdicts import Basis, Counterexample, Evidence
 
@@ -53,9 +54,11 @@ class Trial:
     def _is_varied(self) -> bool:
         """Whether it has held at enough settings, and under enough laws, to count as tested."""
         statement = self._statement
-        laws = {law for setting, _ in self._held for law in setting.laws.values()}
-        has_laws = len(laws) >= _FEWEST_LAWS or not statement.times
-        fewest = _FEWEST_SETTINGS if statement.symbols or statement.times else 1
+        laws = {
+            law for setting, _ in self._held for law in map(setting.laws.get, statement.open_times)
+        }
+        has_laws = len(laws) >= _FEWEST_LAWS or not statement.open_times
+        fewest = _FEWEST_SETTINGS if statement.symbols or statement.open_times else 1
         return has_laws and len(self._held) >= fewest
 
     def _run(self) -> None:
@@ -63,11 +66,15 @@ class Trial:
         statement, start = self._statement, self._readings.samples
         stock = _without_corners if _integrates_a_derivative(statement) else for_a_test
         size = len(stock(sp.S.One))
-        count = _MOST_SETTINGS if statement.symbols else size if statement.times else 1
+        count = _MOST_SETTINGS if statement.symbols else size if statement.open_times else 1
         if statement.symbols and {*statement.relations} != {"="}:
             count = _MOST_FOR_AN_INEQUALITY  # Unlike an equation, it may fail in a small part only.
-        for attempt, point in enumerate(islice(varied_points(statement), count)):
-            self._try(Setting(laws_from(stock, statement, attempt), point))
+        settings, tried = allowed_settings(stock, statement, varied_points(statement)), []
+        for attempt, setting in enumerate(islice(settings, count)):
+            if setting in tried:  # Small whole numbers soon come again.
+                continue
+            tried.append(setting)
+            self._try(setting)
             work = self._readings.samples - start
             is_enough = work > _ENOUGH_SAMPLES and attempt >= size - 1 and self._is_varied
             is_settled = self.failure if self._seeks_a_counterexample else self.is_in_doubt
