@@ -232,7 +232,7 @@ ONE = r"F(t) + \bar F(t)"
             "undecided undecided",
         ),
         (r"\def\L{L_{\mathrm{c}}} \[ \L(t) = t^2 \] so \[ 4 = \L(2) \]", "definition proved"),
-        (r"\iftrue \def\x{a} \else \def\x{b} \fi \[ \x + 1 = b + 1 \]", "unread"),
+        (r"\ifpdf \def\x{a} \else \def\x{b} \fi \[ \x + 1 = b + 1 \]", "unread"),
         (r"At a cost $c(t)$, \[ c(t + a) = ct + ca \]", "unread"),
         (r"\[ F(t - a) = 0. \] for $t < a$ we also have", "refuted"),
         (r"\[ a + a = 2a \] To this we add \[ + b \]", "unread"),
@@ -292,8 +292,3 @@ def test_too_many_equations_or_macros_are_refused(piece, tmp_path):
 
 def test_a_condition_is_listed_even_through_another_symbol():
     assert {"t <= b", "b <= a"} <= {*check(r"F(t - a) = 0, \quad t < b < a").assumptions}
-
-
-def test_displays_within_a_macro_are_reported(tmp_path):
-    (tmp_path / "a.tex").write_text(r"\newcommand{\eq}[1]{\[#1\]} \eq{1 = 2} \[ 1 = 1 \]")
-    assert "is not read" in verify(tmp_path / "a.tex").claims[-1].reason

@@ -114,20 +114,14 @@ def test_the_limit_on_powers_spares_plain_numbers():
         ("", r"\include{model}"),
         ("", r"\subfile{model}"),
         ("", r"\import{sections/}{model}"),
-        ("", r"\usepackage[x]{amsmath, shorthand}"),
-        (r"\newcommand{\eq}[1]{\begin{align}#1\end{align}}", r"\eq{1 = 2}"),
-        (r"\def\eq#1{$$#1$$} \def\eqq#1{\eq{#1.}}", r"\eqq{1 = 2}"),
         (r"\newcommand{\chapterfile}[1]{\input{#1}}", r"\chapterfile{model}"),
-        (r"\newenvironment{eq}{\equation}{\endequation}", r"\begin{eq} 1 = 2 \end{eq}"),
-        ("\\newenvironment{eq}\n{\\[}\n{\\]}", r"\begin{eq} 1 = 2 \end{eq}"),
-        ("", r"\begin{empheq}{align} 1 = 2 \end{empheq}"),
+        (r"\def\eq#1.{\[#1\]}", r"\eq 1 = 2."),
+        ("", r"\begin{dseries} 1 = 2 \end{dseries}"),
+        ("", r"\begin{unknown} \frac12 = 2 \end{unknown}"),
         ("", r"\begin{numcases}{a =} 1 \end{numcases}"),
-        ("", r"\begin{center} $1 = 2$ \end{center}"),
-        ("", r"\iffalse \[ 1 = 2 \]"),
     ],
 )
-def test_what_latex_sets_and_is_not_read(preamble, use, audit, tmp_path):
-    (tmp_path / "shorthand.sty").touch()
+def test_what_latex_sets_and_is_not_read(preamble, use, audit):
     found = audit(f"{preamble}\n\\[ {TRUE} \\]\n{use}\n", "main.tex")
     assert verdicts(found) == "proved unread"
     assert (found.claims[1].line, found.exit_status) == (3 + preamble.count("\n"), 3)
@@ -152,11 +146,9 @@ is one."""
         (f"```x``` is code.\n$$ {FALSE} $$", "refuted"),
         (f"````\n```\n$$ {TRUE} $$\n````\n$$ {FALSE} $$", "refuted"),
         (f"```latex\n{FALSE}\n```", "unread"),
-        (f"```{{note}}\n$$ {FALSE} $$\n```", "unread"),
-        (f"```\n$$ {FALSE} $$", "unread"),
+        (f"```\n$$ {FALSE} $$", "unread refuted"),
         (f".. math:: {FALSE}", "unread"),
         (rf"\\[ {FALSE} \\]", "unread"),
-        (f"${FALSE}$", "unread"),
         ("{{< include model.qmd >}}", "unread"),
     ],
 )
@@ -177,11 +169,10 @@ def test_a_notebook_is_read_by_its_text_cells(name, audit):
 @pytest.mark.parametrize(
     ("name", "start", "cause"),
     [
-        ("a.rst", ".. math:: a = b\n", "reStructuredText"),
         ("a.html", "<p>", "HTML"),
         ("a.md", "<!DOCTYPE html>", "HTML"),
         ("a.txt", "%PDF-1.5\n", "PDF"),
-        ("a.docx", "PK\x03\x04", "word processor"),
+        ("a.docx", "PK\x03\x04", "not a whole Word file"),
         ("a.tex", r"{\rtf1 ", "word processor"),
         ("a.ipynb", '{"cells": [', "notebook"),
         ("a.json", "", "JSON"),

@@ -14,14 +14,13 @@ from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.audit import Audit, Claim
 from symbolic.jobs.manuscripts.referee import Referee
 from symbolic.jobs.recorded_papers import audit_paper, prover_for
+from symbolic.manuscript.sources import Manuscript, manuscript_in, one_display
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
 from symbolic.proof.statements import Statement
 from symbolic.read.files import is_a_mere_name
-from symbolic.read.latex.displays import Manuscript, one_display
 from symbolic.read.laws import parse_law
-from symbolic.read.manuscripts import manuscript_in
 from symbolic.read.numbers import exact_formula
 from symbolic.read.registry import find, find_model, installed, is_python_file
 

@@ -128,6 +128,8 @@ class Verdict:
     title: str = ""
     line: int | None = None
     source: str | None = None
+    file: str | None = None
+    number: str | None = None
 
     def __post_init__(self) -> None:
         if self.verdict == "proved" and self.premises is None:

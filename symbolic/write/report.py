@@ -29,7 +29,9 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
     example = claim.counterexample
     optional = {
         "title": claim.title,
+        "file": claim.file,
         "line": claim.line,
+        "number": claim.number,
         "latex": claim.sides and latex_chain(claim.sides, claim.relations),
         "reason": claim.reason,
         "assumptions": list(claim.assumptions),
@@ -98,6 +100,10 @@ def _is_cut_short(claim: Verdict) -> bool:
     return len(claim.reason or "") > _LONGEST_REMARK and not claim.tested
 
 
+def _has_several_files(claims: Sequence[Verdict]) -> bool:
+    return len({claim.file for claim in claims}) > 1
+
+
 def overview(claims: Sequence[Verdict]) -> Table:
     """Tabulate the claims, each with its outcome and a short remark."""
 
@@ -107,8 +113,12 @@ def overview(claims: Sequence[Verdict]) -> Table:
         text = _change_text(claim.repair) if claim.repair else said or claim.title
         return text if len(text) <= _LONGEST_REMARK else text[: _LONGEST_REMARK - 3] + "..."
 
+    has_files = _has_several_files(claims)
     rows = [["claim", "line", "verdict", "repair, reason or subject"]]
-    rows += [[claim.id[:24], str(claim.line), claim.outcome, remark(claim)] for claim in claims]
+    for claim in claims:
+        name = f"({claim.number})" if claim.number and claim.id == str(claim.line) else claim.id
+        line = f"{claim.file}:{claim.line}" if has_files else str(claim.line)
+        rows.append([name[:24], line, claim.outcome, remark(claim)])
     if not any(claim.line for claim in claims):
         rows = [[label, *rest] for label, _line, *rest in rows]
     return Table(rows)
@@ -116,17 +126,25 @@ def overview(claims: Sequence[Verdict]) -> Table:
 
 def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
     """Lay out the terminal's report: the overview, then the claims that need attention."""
+    has_files = _has_several_files(claims)
     document: list[Part] = [overview(claims), tally(claims)]
     for claim in claims:
         if explain:
-            document += [Heading(_heading(claim)), *evidence(claim, explain)]
+            document += [Heading(_heading(claim, has_files)), *evidence(claim, explain)]
         elif claim.has_failed or claim.repair or claim.slips or _is_cut_short(claim):
             example = [_counterexample_text(claim.counterexample)] if claim.counterexample else []
             reason = [_sentence(claim.reason)] if claim.reason and not example else []
             mend = [_repair_text(claim.repair)] if claim.repair else []
             document.append(
                 " ".join(
-                    [f"{_heading(claim)}.", *reason, *example, *mend, *claim.notes, *claim.slips]
+                    [
+                        f"{_heading(claim, has_files)}.",
+                        *reason,
+                        *example,
+                        *mend,
+                        *claim.notes,
+                        *claim.slips,
+                    ]
                 )
             )
     return [*document, *(notes if explain or any(c.line for c in claims) else ())]
@@ -142,8 +160,9 @@ def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: b
         overview(claims),
         *notes,
     ]
+    has_files = _has_several_files(claims)
     for claim in claims:
-        document += [Heading(_heading(claim)), *evidence(claim, explain)]
+        document += [Heading(_heading(claim, has_files)), *evidence(claim, explain)]
     shown = sp.Tuple(
         *(side for part in document if isinstance(part, Display) for side in part.sides)
     )
@@ -195,11 +214,14 @@ def _extent_text(evidence: Evidence) -> str:
     return f"at {points} point{'s' if points > 1 else ''}{under}, to {evidence.digits} digits"
 
 
-def _heading(claim: Verdict) -> str:
+def _heading(claim: Verdict, shows_file: bool) -> str:
     is_number = claim.id[:1].isdigit() and claim.id != str(claim.line)
     name = f"({claim.id})" if is_number else claim.id
     if claim.line:
-        name = f"Line {claim.line}" if claim.id == str(claim.line) else f"{name}, line {claim.line}"
+        place = f"line {claim.line}" + (f" of {claim.file}" if shows_file else "")
+        if claim.id == str(claim.line):
+            name = f"({claim.number})" if claim.number else ""
+        name = f"{name}, {place}" if name else f"L{place[1:]}"
     else:
         name = _sentence(name.replace("-", " "))[:-1]
     return f"{name}{', ' if claim.title else ''}{claim.title}: {claim.outcome}"

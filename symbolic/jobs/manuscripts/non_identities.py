@@ -15,11 +15,11 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.times import RandomTime, variables
+from symbolic.manuscript.sources import Display
 from symbolic.proof.statements import Sides
 from symbolic.proof.verdicts import Verdict
 from symbolic.read.latex.namings import Naming
 from symbolic.read.latex.notation import LawName, Notation
-from symbolic.read.latex.rows import Display
 
 _OF_THE_LAWS = (LawFunction, AppliedUndef, sp.Integral)
 _BRINGS_IN_A_CONDITION = re.compile(

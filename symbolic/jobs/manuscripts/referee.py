@@ -16,19 +16,18 @@ from symbolic.jobs.manuscripts.judge import Judge
 from symbolic.jobs.manuscripts.non_identities import Doubts
 from symbolic.jobs.manuscripts.slips import slips_in
 from symbolic.jobs.recorded_papers import prover_for
+from symbolic.manuscript.sources import Display, Manuscript
 from symbolic.model.model import Model
 from symbolic.proof.corrections import with_corrections_noted
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.prover import Prover, malformation
 from symbolic.proof.statements import Sides
 from symbolic.proof.verdicts import Verdict
-from symbolic.read.latex.displays import Manuscript
 from symbolic.read.latex.grammar import parse
 from symbolic.read.latex.meaning import Reader
 from symbolic.read.latex.namings import Naming, namings_in
 from symbolic.read.latex.notation import Notation, Unknown
 from symbolic.read.latex.ordering import display_order, statement_order
-from symbolic.read.latex.rows import Display
 from symbolic.read.latex.statements import (
     Chain,
     chain_of,
@@ -105,7 +104,11 @@ class Referee:
             Verdict("unread", scope="none", reason=d.fault, id=d.id, line=d.line, source=d.latex)
             for d in manuscript.unread
         ]
-        return sorted(judged + unread, key=lambda verdict: verdict.line or 0)
+        placed = sorted(
+            zip(judged + unread, displays + manuscript.unread, strict=True),
+            key=lambda pair: pair[1].position,
+        )
+        return [replace(v, file=d.file or None, number=d.number) for v, d in placed]
 
     def _assumption(self, text: str) -> list[sp.Expr]:
         """Read an assumption that the user gave, as linear forms that are not negative."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from lark import Tree
 
+from symbolic.manuscript.sources.blocks import Display
 from symbolic.read.latex.factors import names_in
 from symbolic.read.latex.grammar import parse
-from symbolic.read.latex.rows import Display
 from symbolic.read.latex.spelling import NAME, SEPARATOR, plainly_spelt
 from symbolic.read.latex.statements import DEFINES_ITS_RIGHT, name_and_arguments
 from symbolic.read.latex.tokens import EQUALS, MAX_FORMULA_LENGTH, Unread

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from lark import Tree
 
+from symbolic.manuscript.sources.blocks import Display
 from symbolic.read.latex.factors import names_in
 from symbolic.read.latex.namings import Naming
 from symbolic.read.latex.notation import Notation
-from symbolic.read.latex.rows import Display
 from symbolic.read.latex.statements import name_and_arguments
 from symbolic.read.latex.tokens import Unread
 

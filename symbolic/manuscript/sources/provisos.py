@@ -7,25 +7,27 @@ from symbolic.read.latex.notation import plain_name
 from symbolic.read.latex.spelling import NAME
 from symbolic.read.latex.tokens import EQUALS, IF_WORDS, INEQUALITY
 
-_INLINE = r"\$([^$]{1,300})\$|\\\((.{1,300}?)\\\)"
+_INLINE = r"(?<!\\)\$([^$]+)\$"
 _FORMULAS = rf"[\s~]+(?P<formulas>(?:{_INLINE})(?:[\s,~]*(?:and[\s~]+)?(?:{_INLINE}))*)"
 _MEAN = r"(?:mean|expectation|MTTF)(?: (?:life(?:time)?|value|time to failure|lead time))?"
 
 
-def equations(text: str, start: int, end: int) -> Iterator[tuple[int, str]]:
-    """Each with its position. "With mean $x$" says m = x. A special case ends with its sentence."""
-    for formula in re.compile(_INLINE).finditer(text, start, end):
-        latex, at = formula[1] or formula[2], formula.start()
-        before, after = text[max(start, at - 40) : at], text[formula.end() : formula.end() + 40]
+def equations(text: str) -> Iterator[str]:
+    """Yield a paragraph's equations, but for those of a special case that ends with its sentence.
+
+    "With mean $x$" says m = x.
+    """
+    for formula in re.finditer(_INLINE, text):
+        latex, start, end = formula[1], formula.start(), formula.end()
+        before, after = text[max(0, start - 40) : start], text[end : end + 40]
         if re.search(EQUALS, latex):
             is_a_case = re.search(r"(?i)\b(?:if|when|either|or|as|at|case)\b[^.]*$", before)
-            rest = text[formula.end() : min(end, formula.end() + 400)]
-            if not (is_a_case and re.search(r"\.\s", rest)):
-                yield at, latex
+            if not (is_a_case and re.search(r"\.(?:\s|$)", text[end : end + 400])):
+                yield latex
         elif re.search(rf"\b{_MEAN}(?: is| of)?[\s~]+$", before) or re.match(
             rf"\s+(?:is|be|denotes?) (?:the|its) {_MEAN}(?: of\b|[,.;]| and\b)", after
         ):
-            yield at, f"m = {latex}"
+            yield f"m = {latex}"
 
 
 def provisos(before: str, after: str) -> list[str]:
@@ -47,4 +49,4 @@ def function_names(text: str) -> set[str]:
 
 
 def _in(found: re.Match[str] | None) -> list[str]:
-    return ["".join(groups) for groups in re.findall(_INLINE, found["formulas"])] if found else []
+    return re.findall(_INLINE, found["formulas"]) if found else []

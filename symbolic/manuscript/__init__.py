@@ -1,0 +1,1 @@
+"""Reading a manuscript: from its files to the statements that it makes."""
