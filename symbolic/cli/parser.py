@@ -214,7 +214,9 @@ def _add_solve(parser: Parser) -> None:
 
 def _add_verify(parser: Parser) -> None:
     parser.add_argument(
-        "source", metavar="PAPER|FILE", help="a bundled paper, or a .tex, .md or .ipynb file"
+        "source",
+        metavar="PAPER|FILE",
+        help="a bundled paper, or a manuscript: a folder, an archive, .tex, .md, .docx, ...",
     )
     parser.add_argument("--report", metavar="FILE", help="also write a report: .md, .tex or .html")
 

@@ -115,7 +115,7 @@ def verify(
 
     Args:
         source: A Paper, a bundled paper's name, a Python file that defines PAPER, or a manuscript
-            as .tex, .md or .ipynb.
+            as a folder, an archive, .tex, .md, .qmd, .Rmd, .ipynb, .rst or .docx.
         model: A Model, its name or its file, whose quantities the manuscript may name.
         notation: Other meanings for names, as in {"R": "Fbar"} or {"m": "free"}.
         assume: Linear inequalities that may be assumed, as text such as "a <= b".

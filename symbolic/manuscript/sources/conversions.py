@@ -68,6 +68,8 @@ def _from_rst(text: str) -> str:
         explicit = re.match(r"(\s*(?:[-*] +)?)\.\.(?: +([\w:-]+?) ?::(.*)| .*|$)", line)
         if explicit:
             at += _rewrite_directive(lines, at, explicit)
+        elif re.match(r"\s+:[\w-]+:(?: |$)", line) and not lines[at - 1].strip():  # An option.
+            lines[at] = ""
         elif line.rstrip().endswith("::"):  # What is indented below is literal text.
             size = _block_size(lines, at, _indent(line))
             lines[at : at + size + 1] = [_rst_roles(line.rstrip()[:-1]), *[""] * size]

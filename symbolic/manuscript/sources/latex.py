@@ -4,11 +4,11 @@ import posixpath
 import re
 
 from symbolic.manuscript.sources.folders import Folder
-from symbolic.manuscript.sources.macros import DEFINING, DISPLAY_OPENER, DONE
+from symbolic.manuscript.sources.macros import DEFINING, DISPLAY_OPENER, DONE, INCLUSION
 from symbolic.manuscript.sources.numbering import COUNTER_COMMAND
 from symbolic.manuscript.sources.reader import EMPTY_LINE, Reader
 from symbolic.manuscript.sources.scopes import SEQUELS, STATEMENTS
-from symbolic.manuscript.sources.stream import COMMAND, closing, uncommented
+from symbolic.manuscript.sources.stream import COMMAND, uncommented
 from symbolic.read.latex.tokens import Unread, has_relation
 
 _LEVELS = ["part", "chapter", "section", "subsection", "subsubsection", "paragraph"]
@@ -51,8 +51,7 @@ class LatexReader(Reader):
         r"|(?P<enter>\{|\\b(?:egin)?group\b)|(?P<leave>\}|\\e(?:nd)?group\b)"
         rf"|(?P<heading>\\(?:{'|'.join(_LEVELS)})\b\*?(?=\s*[\[{{]))|(?P<item>\\item\b)"
         rf"|(?P<lead_in>(?:\\text(?:bf|it|sc)|\\emph)(?=\{{(?P<word>(?i:{STATEMENTS}|{SEQUELS}))\b))"
-        r"|(?P<include>\\(?:input|include|subfile(?:include)?|InputIfFileExists"
-        r"|(?:sub)?(?:import|inputfrom|includefrom))(?![A-Za-z@])\*?)"
+        rf"|(?P<include>{INCLUSION})"
         r"|(?P<package>\\(?:usepackage|RequirePackage|documentclass|LoadClass)(?:WithOptions)?\b)"
         r"|(?P<theorem>\\(?:(?:sp)?newtheorem|declaretheorem)\b\*?)"
         r"|(?P<new_flag>\\newif\s*\\if(?P<flag>[A-Za-z@]+))"
@@ -67,8 +66,7 @@ class LatexReader(Reader):
         self._flags: dict[str, bool | None] = {"true": True, "false": False}
         self._branches: list[bool] = []  # For each open \if, whether its outcome is known.
         self._braces: list[str] = []  # For each open group, what its end adds to the prose.
-        self._hidden: set[str] = set()
-        self._shown: set[str] = set()
+        self._is_hidden: dict[str, bool] = {}  # The environments of the comment package.
         self._generated: set[str] = set()  # Files into which LaTeX copies the solutions.
         self._own_frames: int | None = None  # How many frames lie below a borrowed preamble.
         self._documents = 0
@@ -169,7 +167,7 @@ class LatexReader(Reader):
     def _on_item(self, event: re.Match[str]) -> None:
         if self.macros.is_in_package or self._is_preamble:
             return
-        self.out.end_paragraph("item")
+        self.out.end_paragraph("item", is_gap=True)
         self.scopes.item()
         if label := self.stream.option():
             self.stream.insert(f"{label} ", self.place, self.stream.top.depth + 1)
@@ -210,8 +208,7 @@ class LatexReader(Reader):
         """Read past an environment of code, comments or drawing, and return whether it was one."""
         closer = rf"\\end\s*\{{{re.escape(name)}\}}"
         is_redefined = name == "comment" and self.macros.get(r"\begin{comment}")
-        is_code = re.fullmatch(_CODE, name) and not is_redefined and name not in self._shown
-        if is_code or name in self._hidden:
+        if self._is_hidden.get(name, re.fullmatch(_CODE, name) and not is_redefined):
             self.pass_over(rf"\begin{{{name}}}", closer)
             return True
         if re.fullmatch(_PICTURES, name) and not self.stream.top.depth:
@@ -243,7 +240,7 @@ class LatexReader(Reader):
         elif name == r"\endinput" and is_sure:
             self._end_file(is_last=False)
         elif name in (r"\excludecomment", r"\includecomment"):
-            (self._hidden if "ex" in name else self._shown).add(self.stream.argument())
+            self._is_hidden[self.stream.argument()] = "exclude" in name and is_sure
         elif name in (r"\Opensolutionfile", r"\Closesolutionfile"):
             self._generated.add(self.stream.argument())
         elif self.macros.is_in_package and name != r"\AtBeginDocument":
@@ -280,10 +277,8 @@ class LatexReader(Reader):
         frame = self.stream.top
         if not re.fullmatch(r"eqn?|equ|eqa", name) or not frame.text.startswith("{", frame.at):
             return False
-        end = closing(frame.text, frame.at + 1, end=frame.at + 10_000)
-        if end is None or not has_relation(frame.text[frame.at : end]):
-            return False
-        text = rf"\begin{{align*}}{self.stream.argument()}\end{{align*}}"
+        text = self.stream.argument()
+        text = rf"\begin{{align*}}{text}\end{{align*}}" if has_relation(text) else text
         self.stream.insert(text, self.place, frame.depth + 1)
         return True
 
@@ -332,8 +327,9 @@ class LatexReader(Reader):
         written = self.macros.expanded(bare[1] if bare else self.stream.argument()).strip()
         if written in self._generated:
             return
+        bases = self._bases[::-1] if base is None else [""]
         try:
-            name = self.find(written, self._bases[::-1] if base is None else [base], ".tex")
+            name = self.find(posixpath.join(base or "", written), bases, ".tex")
         except Unread:
             if command == "InputIfFileExists" or re.fullmatch(_STANDARD_FILES, written):
                 return
@@ -343,15 +339,15 @@ class LatexReader(Reader):
             return
         if command.startswith("subfile"):
             base = posixpath.dirname(name)
-        bases, was_preamble = self._bases, self._is_preamble
+        outer_bases = self._bases
 
         def restore() -> None:
-            self._bases = bases
-            if not was_preamble and command != "input":
+            self._bases = outer_bases
+            if command != "input":
                 self.out.end_paragraph()
 
         self.open(name, restore)
-        self._bases = bases if base is None else [*bases, base]
+        self._bases = outer_bases if base is None else [*outer_bases, base]
 
     def _on_package(self, event: re.Match[str]) -> None:
         options, names = self.stream.option(), self.stream.argument()

@@ -10,7 +10,6 @@ from symbolic.read.latex.tokens import Unread
 MAX_DEFINITIONS = 5000
 MAX_EXPANSIONS = 300_000
 MAX_EXPANDED_MEGABYTES = 30
-_DEEPEST = 40
 _MOST_IN_A_FORMULA = 3000
 
 DISPLAY_ENVIRONMENTS = (
@@ -18,6 +17,10 @@ DISPLAY_ENVIRONMENTS = (
     r"|dmath|empheq|(?:sub)?numcases)\*?"
 )
 DISPLAY_OPENER = rf"\$\$|(?<!\\)\\\[|\\begin\s*\{{{DISPLAY_ENVIRONMENTS}\}}"
+INCLUSION = (
+    r"\\(?:input|include|subfile(?:include)?|InputIfFileExists"
+    r"|(?:sub)?(?:import|inputfrom|includefrom))(?![A-Za-z@])\*?"
+)
 # A command, or the start or end of an environment.
 USE = rf"\\(?:begin|end)\s*\{{[^{{}}\n]*\}}|{COMMAND}"
 DEFINING = re.compile(
@@ -47,6 +50,7 @@ class Macro:
     """A macro with `count` arguments, of which the first is optional if it has a `default`.
 
     A `body` of None is not known. `skips` matches what may follow the name and means nothing.
+    One that includes a file `sets_display` too, for all that is known.
     """
 
     body: str | None
@@ -113,7 +117,7 @@ class Macros:
             is_changed = earlier.body != macro.body if earlier else "renew" in command
             uses = re.findall(USE, macro.body or "")
             sets_display = macro.sets_display or bool(
-                re.search(DISPLAY_OPENER, macro.body or "")
+                re.search(rf"{DISPLAY_OPENER}|{INCLUSION}", macro.body or "")
                 or any(self._defined[use].sets_display for use in uses if use in self._defined)
             )
             body = None if self.is_conditional and is_changed else macro.body
@@ -143,7 +147,7 @@ class Macros:
         count, default = _parameters(command, stream)
         body = _body(stream)
         if count is None:
-            return Macro(None, sets_display=bool(re.search(DISPLAY_OPENER, body)))
+            return Macro(None, sets_display=bool(re.search(rf"{DISPLAY_OPENER}|{INCLUSION}", body)))
         if command in (r"\edef", r"\xdef") and not self.is_in_package:
             body = self.expanded(body)
         return Macro(body, count, default)
@@ -169,10 +173,12 @@ class Macros:
             rf"\end{{{name}}}": Macro(rf"{end}\end{{{name}{DONE}}}"),
         }
 
-    def can_expand(self, name: str) -> bool:
+    def can_expand(self, name: str, is_prose: bool = False) -> bool:
         """Whether a macro is plain substitution, rather than a program in TeX."""
         macro = self._defined.get(name)
         if not macro or macro.body is None or _STRUCTURAL.fullmatch(name):
+            return False
+        if is_prose and "@" in macro.body and not macro.sets_display:
             return False
         return macro.sets_display or not any(
             _PROGRAMMING.fullmatch(use)
@@ -188,8 +194,6 @@ class Macros:
     def expand(self, name: str, stream: Stream) -> None:
         """Read the arguments of the macro that was just read, and put its body in their place."""
         macro, place, depth = self._defined[name], stream.top.place, stream.top.depth + 1
-        if depth > _DEEPEST:
-            raise Unread(f"the macro {name} expands without end")
         if macro.skips:
             stream.take(macro.skips)
         arguments = []
@@ -206,7 +210,10 @@ class Macros:
                 f"the macros are past the limit of {MAX_EXPANSIONS} uses or "
                 f"{MAX_EXPANDED_MEGABYTES} MB of text; see whether {name} expands without end"
             )
-        stream.insert(joined(pieces), place, depth)
+        try:
+            stream.insert(joined(pieces), place, depth)
+        except Unread:
+            raise Unread(f"the macro {name} expands without end") from None
 
     def formula(self, stream: Stream, end: str) -> tuple[str, re.Match[str] | None]:
         """Read mathematics up to the pattern `end` or the end of the file, expanding its macros.

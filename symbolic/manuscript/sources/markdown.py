@@ -32,13 +32,14 @@ class MarkdownReader(Reader):
         rf"(?=(?P<word>(?i:{STATEMENTS}|{SEQUELS}))\b))"
         r"|(?P<gap>\n(?:[ \t>]*+\n)++)|(?P<quote>^[ \t]*>+)|(?P<comment><!--)"
         r"|(?P<role>\{math\}`[^`\n]*`|\$`[^`\n]*`\$)|(?P<code>`++(?:[^`\n]*+`+)?)"
-        r"|(?P<include>\{\{<\s*(?:include|embed)\s+(?P<path>[^>\n]*)>\}\})"
+        r"|(?P<include>\{\{<\s*(?:include|embed)\s+(?P<path>[^>\n]{1,300})>\}\})"
         rf"|(?P<other>{_OTHER_DISPLAYS}|\{{%-?\s*include[^\n]*|^[ \t]*\.\. (?:math|include)::)"
         r"|(?P<doubled>\\\\\[(?![-.\d ]+[a-z]{2}\]))"
         r"|(?P<display>\$\$|\\\[)|(?P<inline>\$|\\\()"
         r"|(?P<begin>\\begin\s*\{[^{}\n]*\})|(?P<end>\\end\s*\{[^{}\n]*\})"
         rf"|(?P<command>(?:{COMMAND}){DONE}?)|(?P<cell>\|)"
-        r"|(?P<style>\*\*+|\*(?=\w)|(?<=\S)\*|</?(?:[bip]|em|strong|center|div|span|br)\b[^<>\n]*>)",
+        r"|(?P<style>\*\*+|\b__|__\b|"
+        r"\*(?=\w)|(?<=\S)\*|</?(?:[bip]|em|strong|center|div|span|br)\b[^<>\n]*>)",
         re.MULTILINE,
     )
 
@@ -205,7 +206,7 @@ class MarkdownReader(Reader):
 
     def _on_item(self, event: re.Match[str]) -> None:
         if not self.stream.top.depth:
-            self.out.end_paragraph("item")
+            self.out.end_paragraph("item", is_gap=True)
             self.scopes.item(len(event["indent"].expandtabs(4)))
 
     def _on_gap(self, event: re.Match[str]) -> None:
@@ -238,9 +239,12 @@ class MarkdownReader(Reader):
             super().words(text)
 
     def _on_code(self, event: re.Match[str]) -> None:
-        self.words(" ")
+        """Leave code out, but for the term in R Markdown's `r Gloss("failure rate")`."""
+        term = re.fullmatch(r"""`r \w+\(['"]([A-Za-z -]+)['"]\)`""", event[0])
+        self.words(term[1] if term else " ")
 
-    _on_quote = _on_code
+    def _on_quote(self, event: re.Match[str]) -> None:
+        self.words(" ")
 
     def _on_style(self, event: re.Match[str]) -> None:
         if "center" in event[0]:

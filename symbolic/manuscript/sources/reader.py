@@ -26,6 +26,7 @@ MAX_INCLUSIONS = 1000
 MAX_FILE_DEPTH = 20
 MAX_TEXT_MEGABYTES = 10
 _LONGEST_INLINE = 3000
+_DEEPEST_INLINE = 20
 
 EMPTY_LINE = r"\n[ \t]*\n"
 # Environments of other packages that set displays, in ways that are not read.
@@ -33,6 +34,7 @@ _OTHER_DISPLAYS = (
     r"(?!subequations)(?:[A-Za-z]{0,20}(?:eqn|equation)[A-Za-z]{0,20}|darray|dseries|mathpar"
     r"|multiline)\*?"
 )
+_PAST_INLINE = rf"{EMPTY_LINE}|{DISPLAY_OPENER}|\\\(|\\begin\{{math\}}"
 # A display that meets a heading or a new paragraph of words was never closed.
 _PAST_A_DISPLAY = (
     rf"(?={EMPTY_LINE}\s{{0,99}}(?:#+ |[*_]*[A-Za-z][a-z]+[,.:*_]* +[A-Za-z]+ +[A-Za-z]{{2}})"
@@ -128,7 +130,7 @@ class Reader(ABC):
             self.macros.define(name, self.stream)
         elif name == r"\ensuremath":
             self.words(f"${self.macros.expanded(self.stream.argument())}$")
-        elif self.macros.can_expand(name):
+        elif self.macros.can_expand(name, is_prose=True):
             try:
                 self.macros.expand(name, self.stream)
             except Unread:
@@ -215,14 +217,14 @@ class Reader(ABC):
 
     def _inline(self, closer: str) -> None:
         frame, depth = self.stream.top, 0
-        marks = re.compile(
-            rf"(?P<closer>{closer})|(?P<stop>{EMPTY_LINE}|{DISPLAY_OPENER})|\\.|[{{}}]"
-        )
+        marks = re.compile(rf"(?P<closer>{closer})|(?P<stop>{_PAST_INLINE})|\\.|[{{}}]")
         for met in marks.finditer(frame.text, frame.at, frame.at + _LONGEST_INLINE):
             depth += (met[0] == "{") - (met[0] == "}")
             if met["stop"] or (
                 met["closer"] and frame.text.startswith("$$", met.start()) and depth
             ):
+                break
+            if depth > _DEEPEST_INLINE:
                 break
             if met["closer"] and depth <= 0:
                 latex = frame.text[frame.at : met.start()]

@@ -22,6 +22,7 @@ from symbolic.read.latex.tokens import (
 
 NUMBER = r"\(\s*((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?)\s*\)"
 
+_MOST_ROWS = 300
 _BRACED = r"\{((?:[^{}]|\{[^{}]*\})*+)\}"
 _NUMBERED_BY_ROW = r"(?:fl)?align|x?alignat|(?:sub|IEEE)?eqnarray|gather"
 _NUMBERED_ONCE = r"equation|multline|dmath|(?:sub)?numcases"
@@ -89,11 +90,11 @@ def _split(body: str) -> Iterator[tuple[str, bool]]:
         stays = True
         if name := met["columns"] or met["begin"]:
             is_matrix = name in ("array", "matrix") and re.search(r"[(\[|]\s*$", row[-20:])
-            kept.append(any(kept) or bool(is_matrix) or not re.fullmatch(_ALIGNING, name))
+            kept.append(any(kept[-1:]) or bool(is_matrix) or not re.fullmatch(_ALIGNING, name))
             stays = kept[-1]
         elif met["end"] and kept:
             stays = kept.pop()
-        elif met["row"] and braces <= 0 and not any(kept):
+        elif met["row"] and braces <= 0 and not any(kept[-1:]):
             yield row, not kept
             row = ""
             continue
@@ -107,6 +108,9 @@ def _numbered_rows(body: str, line: int, environment: str, counters: Counters) -
     is_by_row = re.fullmatch(rf"(?:{_NUMBERED_BY_ROW})\*?", environment)
     is_numbered = re.fullmatch(f"{_NUMBERED_BY_ROW}|{_NUMBERED_ONCE}", environment)
     pieces = list(_split(body))
+    if len(pieces) > _MOST_ROWS:
+        yield Display(body[:200], line, fault=f"it is past the limit of {_MOST_ROWS} rows")
+        return
     together: list[Display] = []
     is_exempt = False
     for index, (text, is_outer) in enumerate(pieces, 1):
@@ -127,6 +131,8 @@ def _numbered_rows(body: str, line: int, environment: str, counters: Counters) -
 def _row(text: str, line: int, counters: Counters) -> Display:
     lead_in = " ".join(" ".join(re.findall(_INTERTEXT, text)).split())
     text = re.sub(_INTERTEXT, lambda words: "\n" * words[0].count("\n"), text)
+    # A slip at the end of the row before: a third backslash, or its full stop after the break.
+    text = re.sub(r"^(?:\\|[.,;])[ \t]*(?=\n\s*\S)", "", text)
     line += text[: len(text) - len(text.lstrip())].count("\n")
     latex = re.sub(rf"{_UNNUMBERED}|\\(?:displaybreak|qedhere|hline)\b|{_LAYOUT}", " ", text)
     latex, fault = _taken_out(f"{FAULT}([^{FAULT}]*){FAULT}", latex)

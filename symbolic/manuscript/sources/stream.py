@@ -16,6 +16,7 @@ _TOKEN = re.compile(rf"\s*+({COMMAND}|.)", re.DOTALL)
 _BRACKETS = re.compile(r"\\.|[{}\]]")
 _SPACE = re.compile(r"\s*")
 _LONGEST_OPTION = 1000
+_DEEPEST = 40
 
 
 def uncommented(text: str) -> str:
@@ -68,6 +69,8 @@ class Stream:
 
     def insert(self, text: str, place: Place, depth: int) -> None:
         """Put a text in front of what is to be read. It replaces what began at `place`."""
+        if depth > _DEEPEST:
+            raise Unread("a macro expands without end")
         self.frames.append(Frame(text, *place, depth, last_line=self.top.place.line))
 
     def take(self, pattern: str) -> re.Match[str] | None:
