@@ -213,6 +213,10 @@ def test_ways_to_set_a_display(text, read):
     assert formulas(read(text)) == ["a=b"]
 
 
+def test_a_display_macro_whose_definition_is_lost(read):
+    assert formulas(read(r"\eq{a \to b}")) == [r"a\tob"]
+
+
 def test_a_class_gives_its_macros_but_not_its_typesetting(read):
     own = r"""\def\section{\@startsection{section}} \def\[{\relax\ifmmode\else$$\fi} \def\R{F}
 \renewenvironment{equation}{$$}{\eqno(1)$$} \def\bar#1{\@accent{#1}} \def\odd#1\@nil{$$}"""
@@ -431,6 +435,17 @@ def test_word(tmp_path):
     pypandoc.convert_text(text, "docx", "markdown", outputfile=tmp_path / "a.docx")
     assert [claim.verdict for claim in verify(tmp_path / "a.docx")] == ["proved", "refuted"]
     assert manuscript_in(tmp_path / "a.docx").prose[1].text == "The mean [a] is $m$."
+
+
+def test_a_mathtype_equation_is_counted(tmp_path):
+    pypandoc = pytest.importorskip("pypandoc")
+    pypandoc.convert_text("Text", "docx", "markdown", outputfile=tmp_path / "a.docx")
+    with zipfile.ZipFile(tmp_path / "a.docx") as word:
+        files = {name: word.read(name) for name in word.namelist()}
+    embedded = b'<w:r><w:object><o:OLEObject ProgID="Equation.DSMT4"/></w:object></w:r></w:p>'
+    files["word/document.xml"] = files["word/document.xml"].replace(b"</w:p>", embedded, 1)
+    path = pack(tmp_path / "b.zip", files).rename(tmp_path / "b.docx")
+    assert ["MathType" in place.fault for place in manuscript_in(path).unread] == [True]
 
 
 def test_word_without_its_extra(tmp_path, monkeypatch):

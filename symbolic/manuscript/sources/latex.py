@@ -9,7 +9,7 @@ from symbolic.manuscript.sources.numbering import COUNTER_COMMAND
 from symbolic.manuscript.sources.reader import EMPTY_LINE, Reader
 from symbolic.manuscript.sources.scopes import SEQUELS, STATEMENTS
 from symbolic.manuscript.sources.stream import COMMAND, uncommented
-from symbolic.read.latex.tokens import Unread, has_relation
+from symbolic.read.latex.tokens import Unread
 
 _LEVELS = ["part", "chapter", "section", "subsection", "subsubsection", "paragraph"]
 _IF = r"\\if(?!f\b|thenelse)[A-Za-z@]*+(?!\{)"
@@ -277,8 +277,7 @@ class LatexReader(Reader):
         frame = self.stream.top
         if not re.fullmatch(r"eqn?|equ|eqa", name) or not frame.text.startswith("{", frame.at):
             return False
-        text = self.stream.argument()
-        text = rf"\begin{{align*}}{text}\end{{align*}}" if has_relation(text) else text
+        text = rf"\begin{{align*}}{self.stream.argument()}\end{{align*}}"
         self.stream.insert(text, self.place, frame.depth + 1)
         return True
 
