@@ -5,18 +5,24 @@ import math
 import mpmath
 import numpy as np
 import pytest
+import sympy as sp
 from scipy import stats
 from sympy import (
     Abs,
     Derivative,
     Integral,
+    Limit,
     Max,
     Min,
     Piecewise,
+    Product,
     Rational,
     Subs,
+    Sum,
     besselj,
     exp,
+    factorial,
+    floor,
     log,
     oo,
     sin,
@@ -33,7 +39,12 @@ from tests.identities import F, Fbar, f, g, t, t0, t1, x
 from tests.oracle import cycle_means
 
 a, u = symbols("a u", nonnegative=True)
+j, k = symbols("j k", integer=True, nonnegative=True)
 E = math.e
+
+
+def poisson(count, mean):
+    return mean**count * exp(-mean) / factorial(count)
 
 
 def law(text):
@@ -67,6 +78,22 @@ EXPONENTIAL = Setting(
         (Subs(t * Fbar(t) + F(t - 1000) + 1 / t, t, oo), 1),
         (Expected(Min(T, X)), 1 / 3),
         (Expected(Max(T - a, 0) * T.mean), 1 / E),
+        (Expected((T + X - Expected(T + X)) ** 2), 1.25),
+        (Expected(floor(T)), 1 / (E - 1)),
+        (Sum(j, (j, 1, k), (k, 0, 6)), 56),
+        (Sum(Piecewise((1, k + 1 <= 7 * a), (0, True)) + floor(k / 2), (k, 0, 9)), 27),
+        (Product(a - 2 * k, (k, 1, 3)), -15),
+        (Product(1 + 2 ** -(2**k), (k, 0, oo)), 2),
+        (Sum(k * poisson(k, 2000 * a), (k, 0, oo)), 2000),
+        (Sum((1 + (-1) ** k) / factorial(k), (k, 0, oo)), E + 1 / E),
+        (Sum(2**-k + Piecewise((1, sp.Eq(k, 777)), (0, True)), (k, 0, oo)), 3),
+        (Integral(Sum(Fbar(t + k), (k, 0, oo)), (t, 0, a)), 1),
+        (Sum(poisson(j, 2 * a), (j, k, oo), (k, 1, oo)), 2),
+        (Limit((1 + a / k) ** k, k, oo), E),
+        (Limit(Sum(1 / j**2, (j, 1, k)), k, oo), math.pi**2 / 6),
+        (Limit((F(a + u) - F(a)) / u, u, 0), 1 / E),
+        (Limit(floor(u), u, 3, "-"), 2),
+        (Limit((u**2 - 1) / (u - 1), u, a, "+-"), 2),
     ],
 )
 def test_values(expr, expected):
@@ -89,10 +116,44 @@ def test_values(expr, expected):
         exp(log(a - 2, evaluate=False), evaluate=False),
         1 / (1 - F(a) - Fbar(a)),
         Integral(f(t) / (1 - F(t)), (t, 0, 50)),  # Doubles lose every digit of it.
+        Sum(k, (k, 5, 2 * a)),
+        Sum(k, (k, 0, a / 2)),
+        Sum(1 / k, (k, 1, oo)),
+        Sum((-1) ** k, (k, 0, oo)),
+        Sum(factorial(k) / 100**k, (k, 0, oo)),
+        Sum(2**-k + Rational(1, 10**20) / (k + 1), (k, 0, oo)),
+        Sum(2**-k + poisson(k, 10**9 * a), (k, 0, oo)),
+        Limit((-1) ** k, k, oo),
+        Limit(sin(2 * sp.pi * u), u, oo),
+        Limit(log(log(u)), u, oo),
+        Limit(F(100 * a) ** k, k, oo),  # In doubles it is 1 for ever.
+        Limit(Abs(u - a) / (u - a), u, a, "+-"),
     ],
 )
 def test_what_has_no_value_gets_none(expr):
     assert Readings({}, ()).first(expr, EXPONENTIAL) is None
+
+
+@pytest.mark.parametrize(
+    ("function", "reference", "firsts"),
+    [
+        (lambda x, _: sp.gamma(x), lambda x, _: mpmath.gamma(x), ["-2.5", "0.01", "7", "150.5"]),
+        (lambda x, _: sp.loggamma(x), lambda x, _: mpmath.loggamma(x), ["0.01", "9000"]),
+        (lambda x, _: sp.erfc(x), lambda x, _: mpmath.erfc(x), ["-1", "0.3", "20"]),
+        (sp.beta, mpmath.beta, ["0.01", "3", "400"]),
+        (sp.binomial, mpmath.binomial, ["2.5", "6", "400"]),
+        (sp.lowergamma, lambda s, x: mpmath.gammainc(s, 0, x), ["0.01", "2.5", "30", "120"]),
+        (sp.uppergamma, mpmath.gammainc, ["0.01", "2.5", "30", "120"]),
+    ],
+)
+def test_special_functions_lie_within_their_errors(function, reference, firsts):
+    evaluator, z = Readings({}, ()).evaluator(Setting({}, {}), GAUSS), sp.Symbol("z", real=True)
+    for first in firsts:
+        for second in ("0.001", "1.2", "3", "31", "125"):
+            found = evaluator.value(function(z, u), {z: Rational(first), u: Rational(second)})
+            with mpmath.workdps(40):
+                expected = reference(mpmath.mpf(first), mpmath.mpf(second))
+                assert abs(found.value - expected) <= found.error <= 1e-9 * abs(expected) + 1e-280
 
 
 def test_a_corner_that_has_no_hint_is_found():

@@ -145,7 +145,7 @@ def test_a_display_is_tested_only_if_each_statement_is(tmp_path):
 def test_an_expectation_is_compared_with_its_integral():
     a = Symbol("a", nonnegative=True)
     mean = Expected(T**2)
-    assert prove(mean, 2 * Integral(t * Fbar(t), (t, 0, oo))).tested
+    assert prove(mean, 2 * Integral(t * Fbar(t), (t, 0, oo))).verdict == "proved"
     assert prove(mean * a, a * T.mean**2).verdict == "refuted"
 
 

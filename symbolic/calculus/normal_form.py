@@ -33,7 +33,8 @@ class Reducer:
 
     `prepare` writes the expectations in an expression out as integrals. Its notes are `steps`,
     which holds each integral with its value, inner ones first, and `needs`, which is what the
-    steps took for granted.
+    steps took for granted. If it `keeps_unknowns`, a function that has no definition is a leaf of
+    the normal form, and so is its derivative, which has a prime on its name.
     """
 
     def __init__(
@@ -41,8 +42,9 @@ class Reducer:
         region: Region | None = None,
         quantities: Iterable[Quantity] = (),
         prepare: Callable[[sp.Expr], sp.Expr] = lambda definition: definition,
+        keeps_unknowns: bool = False,
     ) -> None:
-        self._prepare = prepare
+        self._prepare, self._keeps_unknowns = prepare, keeps_unknowns
         self.region = region or Region()
         self.quantities = {quantity.name: quantity for quantity in quantities}
         self.steps: dict[sp.Expr, sp.Expr] = {}
@@ -51,7 +53,7 @@ class Reducer:
 
     def fresh(self, region: Region | None = None) -> "Reducer":
         """A reducer with no notes yet, which shares this one's quantities and cached results."""
-        helper = Reducer(region or self.region, (), self._prepare)
+        helper = Reducer(region or self.region, (), self._prepare, self._keeps_unknowns)
         helper.quantities, helper._memory = self.quantities, self._memory
         return helper
 
@@ -128,6 +130,10 @@ class Reducer:
     def _unfold(self, call: AppliedUndef) -> sp.Expr:
         """The normal form of a named quantity at its arguments."""
         quantity = self.quantities.get(call.name)
+        if quantity is None and self._keeps_unknowns and not call.name.endswith("'"):
+            places = [sp.expand(settle(self._reduce(at), self.region)) for at in call.args]
+            if not sp.Tuple(*places).has(sp.oo, -sp.oo):
+                return call.func(*places)
         if quantity is None or len(quantity.arguments) != len(call.args):
             raise NotReducible(f"{call} is not defined")
         value = self._substitute(call, quantity.definition, quantity.arguments, call.args)
@@ -198,6 +204,9 @@ class Reducer:
         """One derivative. A minimum or maximum gets no slope at its corner, where SymPy would
         give it the mean of its two slopes."""
         slope = reduced.diff(variable)
+        if self._keeps_unknowns and slope.has(sp.Derivative):
+            slope = _with_primes(slope)
+            self.needs.provisos.add(Defined.DERIVATIVE)
         steps = slope.atoms(sp.Heaviside) - reduced.atoms(sp.Heaviside)
         if steps:
             self.needs.provisos.add(Defined.DERIVATIVE)
@@ -301,6 +310,19 @@ class Reducer:
 def _bound_variable(name: str, nonnegative: bool, *nesting: int) -> sp.Dummy:
     """One variable for each name and depth, so that equal integrals share their cached work."""
     return sp.Dummy(name, nonnegative=True) if nonnegative else sp.Dummy(name, real=True)
+
+
+def _with_primes(slope: sp.Expr) -> sp.Expr:
+    """Write the derivative of each unknown function c of one argument as the function c'."""
+    primed = {}
+    for node in slope.atoms(sp.Derivative, sp.Subs):
+        derivative = node.expr if isinstance(node, sp.Subs) else node
+        call = getattr(derivative, "expr", None)
+        if isinstance(call, AppliedUndef) and call.args == derivative.variables:
+            place = node.point if isinstance(node, sp.Subs) else call.args
+            if len(place) == len(call.args) == 1:
+                primed[node] = sp.Function(call.name + "'")(*place)
+    return slope.xreplace(primed)
 
 
 def _depth(expr: sp.Basic) -> int:

@@ -69,6 +69,16 @@ def bound_by(node: sp.Basic) -> tuple[sp.Symbol, ...]:
     return tuple(node.variables) if isinstance(node, BINDERS) else ()
 
 
+def whole_in(expr: sp.Basic) -> set[sp.Symbol]:
+    """The symbols that count something: the terms of the limits of sums and products, of the
+    arguments of factorials, and of the lower entries of binomial coefficients."""
+    series = expr.atoms(sp.Sum, sp.Product)
+    counts = [end for node in series for _, *ends in node.limits for end in ends]
+    counts += [node.args[-1] for node in expr.atoms(sp.factorial, sp.binomial)]
+    terms = (term.as_coeff_Mul()[1] for count in counts for term in sp.Add.make_args(count))
+    return {term for term in terms if term.is_Symbol}
+
+
 @lru_cache(maxsize=20_000)
 def names_called(expr: sp.Basic) -> frozenset[str]:
     """The names of the quantities that an expression calls."""

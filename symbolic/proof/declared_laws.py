@@ -8,8 +8,8 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.atoms import Tail
-from symbolic.calculus.quantities import bound_by, free_in, hidden_symbols
+from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.quantities import BINDERS, bound_by, free_in, hidden_symbols
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution, Erlang, Mixture
 from symbolic.distributions.law import Trend
@@ -72,18 +72,29 @@ def _declared_at(statement: Statement, point: Point) -> dict[RandomTime, Distrib
     for time, law in laws.items():
         if not all(value.is_real for value in law.parameters) or not isfinite(float(law.mean)):
             return None
-        if law.masses and any(
-            t.law == time and t.order < 0 for t in statement.unfolded.atoms(Tail)
-        ):
-            return None  # It has no density.
-        if statement.unfolded.has(sp.Integral, Expected) and _defeats_quadrature(law):
+        if law.masses and _asks_about_a_mass(statement, time, law, point):
+            return None
+        if statement.unfolded.has(*BINDERS, Expected) and _defeats_sampling(law):
             return None
     return laws
 
 
-def _defeats_quadrature(law: Distribution) -> bool:
+def _asks_about_a_mass(
+    statement: Statement, time: RandomTime, law: Distribution, point: Point
+) -> bool:
+    """Whether it names the density of a law that has none, or its distribution function at a jump,
+    where authors differ."""
+    jumps = {age for age, _ in law.masses}
+    return any(
+        (isinstance(call, Tail) and call.order < 0) or call.age.xreplace(point) in jumps
+        for call in statement.unfolded.atoms(Tail, Cdf)
+        if call.law == time
+    )
+
+
+def _defeats_sampling(law: Distribution) -> bool:
     """Whether a part of a law is so narrow, or spread over so many orders of magnitude, that both
-    methods of quadrature might miss the same share of it."""
+    numerical methods might miss the same share of it."""
     for _, part in law.components:
         if part.knots == (0,) and not part.masses:
             in_doubles = float_law(part)

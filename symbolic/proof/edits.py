@@ -35,6 +35,8 @@ def _everywhere(expr: sp.Expr, rule: _Rule, bound: frozenset[sp.Symbol]) -> Iter
     """The expression with the rule applied at each place in turn. `bound` holds the variables of
     the integrals around it."""
     yield from rule(expr, bound)
+    if isinstance(expr, sp.Sum | sp.Product | sp.Limit):
+        return  # They have no normal form, so no edit within one could be proved.
     if isinstance(expr, sp.Integral):
         inside = bound | {*expr.variables}
         for edited, *change in _everywhere(expr.function, rule, inside):

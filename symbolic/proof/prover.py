@@ -1,8 +1,9 @@
 """The verdict on a chain of sides: proved, refuted, tested or undecided, always by two routes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import sympy as sp
@@ -22,11 +23,14 @@ from symbolic.proof.cross_check import RoutesDisagree, confirm_proof, own_fault
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.declared_laws import varied_parameter, whole_parameters
 from symbolic.proof.direct.evaluator import NoRule
+from symbolic.proof.direct.functions import GAMMA_KIN
 from symbolic.proof.edits import edits
+from symbolic.proof.expectations import Writer, as_integrals
 from symbolic.proof.readings import Readings
 from symbolic.proof.reductions import Reduction, reductions
 from symbolic.proof.screening import Screen
 from symbolic.proof.settings import Setting
+from symbolic.proof.stand_ins import stand_ins, with_stand_ins
 from symbolic.proof.statements import Sides, Statement
 from symbolic.proof.trials import Trial
 from symbolic.proof.verdicts import (
@@ -45,8 +49,8 @@ SECONDS_FOR_A_CLAIM = 10.0
 class Prover:
     """Judges claims within a region, with named quantities unfolded.
 
-    Counterexamples are sought first at the `example`. `integrals` writes expectations out for
-    the reduction; the direct evaluator takes them as they are.
+    Counterexamples are sought first at the `example`. `integrals` is a model's way to write
+    expectations out for the reduction; the direct evaluator takes them as they are.
     """
 
     def __init__(
@@ -55,9 +59,10 @@ class Prover:
         quantities: Iterable[Quantity] = (),
         example: Setting | None = None,
         seconds: float = SECONDS_FOR_A_CLAIM,
-        integrals: Callable[[sp.Expr], sp.Expr] = lambda expr: expr,
+        integrals: Writer | None = None,
     ) -> None:
-        self.reducer = Reducer(region, quantities, integrals)
+        prepare = partial(as_integrals, by_a_model=integrals)
+        self.reducer = Reducer(region, quantities, prepare, keeps_unknowns=True)
         self.readings = Readings(self.reducer.quantities, self.reducer.region.forms)
         self.example, self.seconds = example, seconds
 
@@ -101,7 +106,11 @@ class Prover:
 
         def findings() -> Iterable[Verdict]:
             unproved = undecided(sides, "only equalities are proved, and this is none")
-            yield _refusal(statement) or self._tried(statement, unproved, refute)
+            yield (
+                _refusal(statement)
+                or _unknown(statement)
+                or self._tried(statement, unproved, refute)
+            )
 
         return self._last_in_time(sides, findings())
 
@@ -155,10 +164,10 @@ class Prover:
                 if case.is_a_proof:
                     proofs.append(case)
                     continue
-                unproved = unproved or _unproved(case)
-                if seeks_only_a_proof:
+                unproved = unproved or _unknown(statement) or _unproved(case)
+                if seeks_only_a_proof or statement.unknown_calls:
                     return unproved
-                if statement.laws:
+                if statement.laws or statement.unfolded.has(*GAMMA_KIN):
                     unequal.append(case)
                 elif refutation := self._refutation(case):
                     return refutation
@@ -166,24 +175,28 @@ class Prover:
                 verdict = self._tried(statement, unproved)
                 if verdict.tested or verdict.has_failed:
                     return verdict
-                # Under a declared law unequal forms are often equal in value, which is slow to
-                # find out in ball arithmetic. So there they come last.
+                # Under a declared law, or with gamma functions, unequal forms are often equal in
+                # value. That is slow to find out exactly, so there they come last.
                 return next(filter(None, map(self._refutation, unequal)), verdict)
             return self._proof(statement, conditions, proofs)
         except RoutesDisagree as disagreement:
             return own_fault(sides, disagreement)
         except NoRule as obstacle:
-            return unproved or undecided(sides, f"its proof cannot be cross-checked: {obstacle}")
+            unchecked = undecided(sides, f"its proof cannot be cross-checked: {obstacle}")
+            return unproved or _unknown(statement) or unchecked
 
     def _proof(
         self, statement: Statement, conditions: Sides, cases: Sequence[Reduction]
     ) -> Verdict:
         """The verdict on a statement whose sides have one normal form in every case."""
         needs, steps, checks = Needs(), [], []
+        functions = stand_ins(statement)
+        readings = self.readings.knowing(functions) if functions else self.readings
         for case in cases:
             form = case.forms[len(statement.sides) - 1]
-            if not (check := confirm_proof(case.statement, form, self.readings)):
-                return undecided(
+            concrete = with_stand_ins(form, functions) if functions else form
+            if not (check := confirm_proof(case.statement, concrete, readings)):
+                return _unknown(statement) or undecided(
                     statement.sides,
                     "its sides have one normal form, but direct evaluation found no values that "
                     "would confirm it",
@@ -241,6 +254,8 @@ class Prover:
     def _mend(self, statement: Statement, conditions: Sides, keeps_first: bool) -> Verdict | None:
         """The first single edit that makes a chain provable."""
         sides = statement.sides
+        if statement.unfolded.has(sp.Sum, sp.Product, sp.Limit):
+            return None  # They have no normal form, so no edit could be proved.
         screen, hidden = self.screen(sides, conditions)
         tried: Iterable[Edit] = edits(sides, self.reducer.quantities, hidden)
         if statement.laws:
@@ -277,12 +292,13 @@ class Prover:
 
 
 def malformation(expr: sp.Basic) -> str | None:
-    """Why an expression is malformed, or None: a variable of integration may not stand in its
-    own limit."""
-    for integral in sp.ordered(expr.atoms(sp.Integral)):
-        for x, *ends in integral.limits:
+    """Why an expression is malformed, or None: a variable of integration, or the index of a sum
+    or product, may not stand in its own limit."""
+    for node in sp.ordered(expr.atoms(sp.Integral, sp.Sum, sp.Product)):
+        role = "variable of integration" if isinstance(node, sp.Integral) else "index"
+        for x, *ends in node.limits:
             if x in sp.Tuple(*ends).free_symbols:
-                return f"the variable of integration {x} stands in its own limit"
+                return f"the {role} {x} stands in its own limit"
     return None
 
 
@@ -311,6 +327,13 @@ def _refusal(statement: Statement) -> Verdict | None:
         return Verdict("malformed", statement.sides, scope="all", reason=fault)
     if parameter := varied_parameter(statement):
         return undecided(statement.sides, f"it varies {parameter}, which is a parameter of a law")
+    return None
+
+
+def _unknown(statement: Statement) -> Verdict | None:
+    """The verdict on an unproved statement that calls an unknown function, if it calls one."""
+    for call in statement.unknown_calls:
+        return undecided(statement.sides, f"{call.name} is not defined", Obstacle.UNKNOWN_FUNCTION)
     return None
 
 

@@ -7,16 +7,24 @@ from math import isfinite
 import sympy as sp
 from flint import arb
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
-from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.quantities import BINDERS, Quantity
 from symbolic.model.model import Model
-from symbolic.model.rewards import with_discounting
+from symbolic.model.rewards import Expected, with_discounting
 from symbolic.precision import working
 from symbolic.proof.deadline import uninterrupted
 from symbolic.proof.direct.anatomy import Anatomy
 from symbolic.proof.direct.enclosure import enclose
 from symbolic.proof.direct.estimates import UNDERFLOW
-from symbolic.proof.direct.evaluator import GAUSS, TANH_SINH, DirectEvaluator, Method, TooMuchWork
+from symbolic.proof.direct.evaluator import (
+    FINE_GAUSS,
+    GAUSS,
+    TANH_SINH,
+    DirectEvaluator,
+    Method,
+    TooMuchWork,
+)
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.settings import Setting
 
@@ -28,6 +36,18 @@ _ENOUGH_DIGITS = 7
 _TINY = 1e-250
 _COSTLY = (sp.Derivative, AppliedUndef)
 _SHARP_AT_ZERO = 1e-5
+_PLAIN = (
+    Expected,
+    sp.Atom,
+    sp.Add,
+    sp.Mul,
+    sp.Min,
+    sp.Max,
+    sp.Abs,
+    sp.Piecewise,
+    sp.Tuple,
+    Boolean,
+)
 
 
 class Readings:
@@ -43,6 +63,10 @@ class Readings:
     def of_model(cls, model: Model) -> "Readings":
         quantities = model.rewritten(with_discounting).quantities
         return cls({quantity.name: quantity for quantity in quantities}, model.domain.forms)
+
+    def knowing(self, quantities: Mapping[str, Quantity]) -> "Readings":
+        """Readings of expressions that may name these quantities too."""
+        return Readings({**self._quantities, **quantities}, self._domain)
 
     @property
     def samples(self) -> int:
@@ -71,18 +95,22 @@ class Readings:
             other = self.enclosed(expr, setting)  # Doubles may overflow, or cancel too much.
         elif not is_singular and (depth == 1 or not (depth > 2 or expr.has(*_COSTLY))):
             other = self._by(TANH_SINH, expr, setting)  # It mends a singular end, at more work.
+        elif not is_singular and depth == 3 and expr.has(Expected):
+            other = self._by(FINE_GAUSS, expr, setting)
         return min((b for b in (ball, other) if b is not None), key=arb.rad, default=None)
 
     def by_two_methods(self, expr: sp.Expr, setting: Setting) -> arb | None:
         """A ball that holds the readings of both methods."""
         first = self._by(GAUSS, expr, setting)
-        second = None if first is None else self._by(TANH_SINH, expr, setting)
+        is_deep = self.evaluator(setting, GAUSS).anatomy.depth(expr) > TANH_SINH.thorough_depth
+        method = FINE_GAUSS if is_deep and _has_plain_means(expr) else TANH_SINH
+        second = None if first is None else self._by(method, expr, setting)
         return None if first is None or second is None else _if_sharp(first.union(second))
 
     def is_seen_whole(self, expr: sp.Expr, setting: Setting) -> bool:
         """Whether the two methods between them look everywhere that its integrands may matter."""
         anatomy = self.evaluator(setting, GAUSS).anatomy
-        is_surveyed = anatomy.depth(expr) <= TANH_SINH.thorough_depth
+        is_surveyed = anatomy.depth(expr) <= TANH_SINH.thorough_depth or _has_plain_means(expr)
         return is_surveyed and not anatomy.corners.has_a_hidden_one(expr)
 
     def enclosed(self, expr: sp.Expr, setting: Setting) -> arb | None:
@@ -99,6 +127,17 @@ class Readings:
             has_underflowed = error > 0 and abs(value) + error < _TINY
             return None if has_underflowed else _if_sharp(arb(value, _MARGIN * error + UNDERFLOW))
         return None
+
+
+def _has_plain_means(expr: sp.Basic) -> bool:
+    """Whether its only integrals are means of rewards that are polynomials case by case. Those
+    have their mass where the laws have theirs, and need no survey."""
+    if isinstance(expr, Expected):
+        return all(
+            isinstance(part, _PLAIN) or (part.is_Pow and part.exp.is_Integer and part.exp > 0)
+            for part in sp.preorder_traversal(expr)
+        )
+    return not isinstance(expr, (*BINDERS, *_COSTLY)) and all(map(_has_plain_means, expr.args))
 
 
 def _if_sharp(ball: arb) -> arb | None:

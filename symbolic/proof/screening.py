@@ -55,6 +55,6 @@ class Screen:
             return (sum if expr.is_Add else prod)(map(self._value, expr.args))
         # A quantity may be an expectation, whose corners need care. Few edits change one.
         is_plain = not names_called(expr) or expr.has(sp.Integral)
-        method = _ROUGH if is_plain and not expr.has(sp.Min, sp.Max) else GAUSS
+        method = _ROUGH if is_plain and not expr.has(sp.Min, sp.Max, sp.Piecewise) else GAUSS
         evaluator = self._readings.evaluator(self._setting, method)
         return float(evaluator.value(expr, self._setting.point).value)

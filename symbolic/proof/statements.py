@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, Tail
 from symbolic.calculus.quantities import (
@@ -15,6 +16,7 @@ from symbolic.calculus.quantities import (
     free_in,
     hidden_symbols,
     names_called,
+    whole_in,
 )
 from symbolic.calculus.region import Region
 from symbolic.calculus.times import RandomTime
@@ -73,12 +75,14 @@ class Statement:
 
     @cached_property
     def whole_symbols(self) -> frozenset[sp.Symbol]:
-        """The symbols that must be whole for it to have a value, whatever they were declared to
-        be: its `counts`, and the terms of the limits of its sums and products."""
-        series = self.unfolded.atoms(sp.Sum, sp.Product)
-        ends = (end for node in series for _, *both in node.limits for end in both)
-        terms = (term.as_coeff_Mul()[1] for end in ends for term in sp.Add.make_args(end))
-        return self.counts | {term for term in terms if term.is_Symbol}
+        """The symbols that count something, whatever they were declared to be."""
+        return self.counts | whole_in(self.unfolded)
+
+    @cached_property
+    def unknown_calls(self) -> list[AppliedUndef]:
+        """The calls of functions that have no definition, in the order of their names."""
+        calls = sorted(sp.ordered(self.unfolded.atoms(AppliedUndef)), key=lambda call: call.name)
+        return [call for call in calls if call.name not in self.quantities]
 
     @cached_property
     def unfolded(self) -> sp.Tuple:

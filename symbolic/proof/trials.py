@@ -10,12 +10,14 @@ from flint import arb
 
 from symbolic.calculus.atoms import Tail
 from symbolic.distributions import Distribution
+from symbolic.model.rewards import Expected
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.precision import working
 from symbolic.proof.declared_laws import allowed_settings
+from symbolic.proof.direct.anatomy import random_in
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
-from symbolic.proof.settings import Setting, for_a_test, varied_points
+from symbolic.proof.settings import Setting, Stock, erlang_mixtures, for_a_test, varied_points
 from symbolic.proof.statements import Statement
 from symbolic.proof.verdicts import Basis, Counterexample, Evidence
 
@@ -64,7 +66,7 @@ class Trial:
     def _run(self) -> None:
         """Try one setting after another, until one fails or enough work is done."""
         statement, start = self._statement, self._readings.samples
-        stock = _without_corners if _integrates_a_derivative(statement) else for_a_test
+        stock = _stock_for(statement)
         size = len(stock(sp.S.One))
         count = _MOST_SETTINGS if statement.symbols else size if statement.open_times else 1
         if statement.symbols and {*statement.relations} != {"="}:
@@ -145,6 +147,13 @@ class Trial:
         return True
 
 
+def _stock_for(statement: Statement) -> Stock:
+    """The laws to try. A mean over three times is within reach only for smooth densities."""
+    if any(len(random_in(mean.args[0])) > 2 for mean in statement.unfolded.atoms(Expected)):
+        return erlang_mixtures
+    return _without_corners if _integrates_a_derivative(statement) else for_a_test
+
+
 def _without_corners(unit: sp.Expr) -> list[Distribution]:
     """An odd number of laws, so that each meets points of every size."""
     laws = [law for law in for_a_test(unit) if law.knots == (0,)]
@@ -173,7 +182,7 @@ def _integrates_a_derivative(statement: Statement) -> bool:
     its derivative is a matter of convention."""
     whole = statement.unfolded
     has_a_slope = whole.has(sp.Derivative) or any(tail.order < -1 for tail in whole.atoms(Tail))
-    return bool(has_a_slope and whole.has(sp.Integral))
+    return bool(has_a_slope and whole.has(sp.Integral, Expected))
 
 
 def _is_smooth(law: Distribution) -> bool:

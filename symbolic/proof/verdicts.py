@@ -82,6 +82,7 @@ class Obstacle(Enum):
 
     DIVERGENCE = auto()  # A side is infinite, which a repair may mend.
     OWN_FAULT = auto()  # The two routes disagree.
+    UNKNOWN_FUNCTION = auto()  # It calls a function that has no definition.
 
 
 @dataclass(frozen=True)

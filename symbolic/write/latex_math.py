@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from symbolic.read.numbers import greek_name
-from symbolic.write.text_math import reading_order
+from symbolic.write.text_math import reading_order, side_of
 
 LINE_WIDTH = 76  # In average glyphs; the documents' lines hold about 90.
 
@@ -65,7 +65,8 @@ class _Printer(LatexPrinter):
         if not isinstance(call, sp.core.function.AppliedUndef):
             return str(super()._print_Function(call, exp))
         arguments = f"({', '.join(map(self._print, call.args))})" if call.args else ""
-        return f"{{{latex_name(call.name)}}}{arguments}" + (f"^{{{exp}}}" if exp else "")
+        primes = "'" * (len(call.name) - len(call.name.rstrip("'")))
+        return f"{{{latex_name(call.name)}}}{primes}{arguments}" + (f"^{{{exp}}}" if exp else "")
 
     def _print_Integral(self, integral: sp.Integral) -> str:
         signs, differentials = _integral_ends(integral)
@@ -79,9 +80,17 @@ class _Printer(LatexPrinter):
         places = ", ".join(f"{self._print(x)}={self._print(at)}" for x, at in pairs)
         return rf"\left[{self._print(value.expr)}\right]_{{{places}}}"
 
-    def _print_Sum(self, total: sp.Sum) -> str:
+    def _print_Limit(self, limit: sp.Limit) -> str:
+        body, x, place = map(self._print, limit.args[:3])
+        side = f"^{{{side_of(limit)}}}" if side_of(limit) else ""
+        place = rf"\left({place}\right)" if side and not limit.args[2].is_Atom else place
+        return rf"\lim_{{{x} \to {place}{side}}} \left[{body}\right]"
+
+    def _print_Sum(self, total: sp.Sum | sp.Product) -> str:
         body = self._print(total.function)
         return _sum_signs(total) + (rf"\left[{body}\right]" if total.function.is_Add else body)
+
+    _print_Product = _print_Sum
 
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         return reading_order(expr)
@@ -166,7 +175,7 @@ def _chunks(expr: sp.Expr, room: float) -> list[str]:
     if isinstance(expr, sp.Integral):
         signs, differentials = _integral_ends(expr)
         return _around(signs, _bracketed(expr.function, room - _width(signs)), differentials)
-    if isinstance(expr, sp.Sum):
+    if isinstance(expr, sp.Sum | sp.Product):
         return _around(
             signs := _sum_signs(expr), _bracketed(expr.function, room - _width(signs)), ""
         )
@@ -197,7 +206,7 @@ def _product_chunks(product: sp.Expr, room: float) -> list[str]:
     for factor in above:
         inner = _bracketed(factor, room - 12)
         # An open sum or integral would seem to take in the factors after it.
-        is_open = isinstance(factor, sp.Sum | sp.Integral) and len(above) > 1
+        is_open = isinstance(factor, sp.Sum | sp.Product | sp.Integral) and len(above) > 1
         chunks += _around(r"\Bigl(", inner, r"\Bigr)") if is_open else inner
     if not above:
         chunks = _bracketed(short, room)
@@ -231,9 +240,10 @@ def _integral_ends(integral: sp.Integral) -> tuple[str, str]:
     return "".join(signs), "".join(rf"\,d{as_latex(limit[0])}" for limit in integral.limits)
 
 
-def _sum_signs(total: sp.Sum) -> str:
+def _sum_signs(total: sp.Sum | sp.Product) -> str:
+    sign = r"\sum" if isinstance(total, sp.Sum) else r"\prod"
     ranges = reversed(total.limits)
-    return "".join(r"\sum_{{{}={}}}^{{{}}} ".format(*map(as_latex, limit)) for limit in ranges)
+    return "".join(sign + "_{{{}={}}}^{{{}}} ".format(*map(as_latex, limit)) for limit in ranges)
 
 
 def _is_huge(expr: sp.Expr) -> bool:
@@ -250,7 +260,7 @@ def _width(latex: str) -> float:
             return sum(item(inner) for inner in iter(lambda: next(tokens, "}"), "}"))
         if token in (r"\frac", r"\binom"):
             return max(item(next(tokens)), item(next(tokens))) + (0.5 if token == r"\frac" else 3)
-        if token == r"\sum":
+        if token in (r"\sum", r"\prod"):
             limits = [item(next(tokens)) for _ in "_^"]
             return max(2.5, *limits)
         if token in "^_":

@@ -55,6 +55,13 @@ class _Printer(StrPrinter):
     def _print_Sum(self, total: sp.Sum) -> str:
         return self._over_ranges("sum", total)
 
+    def _print_Product(self, product: sp.Product) -> str:
+        return self._over_ranges("product", product)
+
+    def _print_Limit(self, limit: sp.Limit) -> str:
+        body, x, place = map(self._print, limit.args[:3])
+        return f"limit({body}, {x} -> {place}{side_of(limit)})"
+
     def _over_ranges(self, name: str, expr: sp.Expr) -> str:
         ranges = (
             self._print(x) + ("={}..{}".format(*map(self._print, ends)) if ends else "")
@@ -71,6 +78,12 @@ class _Printer(StrPrinter):
 
     def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
         return reading_order(expr)
+
+
+def side_of(limit: sp.Limit) -> str:
+    """The sign that marks a limit from one side, or nothing."""
+    place, sides = limit.args[2:]
+    return "" if place.is_infinite or str(sides) == "+-" else str(sides)
 
 
 def reading_order(total: sp.Expr) -> list[sp.Expr]:

@@ -12,11 +12,14 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Cdf, Tail
-from symbolic.calculus.quantities import Quantity, free_in
+from symbolic.calculus.quantities import BINDERS, Quantity, free_in
 from symbolic.calculus.times import RandomTime
 
 _MOST_BRANCHES = 16
 _MOST_CORNERS = 60
+_MOST_STEPS, _MOST_TERMS = 50, 10
+STEPS = (sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.KroneckerDelta)
+_SERIES = (sp.Sum, sp.Product)
 _CORNER_AT_ZERO = (sp.Abs, sp.sign, sp.Heaviside, sp.log, sp.Pow)
 
 
@@ -44,22 +47,38 @@ class Corners:
         return _roots(self.forms(expr), x)
 
     def has_a_hidden_one(self, expr: sp.Basic) -> bool:
-        """Whether an integrand in it has a corner at a place that no hint gives."""
+        """Whether an integrand in it, or the term of an infinite sum, has a corner at a place that
+        no hint gives."""
         expr = self._written_out(expr)
         parts = list(expr.args)
         if isinstance(expr, AppliedUndef) and expr.name in self._quantities:
             parts.append(self._quantities[expr.name].definition)
-        if isinstance(expr, sp.Integral):
+        if isinstance(expr, (sp.Integral, *_SERIES)):
             body, (x, *ends) = outermost(expr)
-            forms, parts = (
-                {form for kink in _kinks(body) for form in self.forms(kink)},
-                [body, *ends],
-            )
-            unplaced = (form for form in forms if _root(form, x) is None)
-            # A product or power of x alone is zero only at zero.
-            if any(x in free_in(total) for form in unplaced for total in form.atoms(sp.Add)):
+            parts = [body, *ends]
+            if (isinstance(expr, sp.Integral) or sp.oo in ends) and self._hides_one(body, x):
                 return True
         return any(map(self.has_a_hidden_one, parts))
+
+    def _hides_one(self, body: sp.Expr, x: sp.Symbol) -> bool:
+        """Whether the body has a corner in x that has no hint, or more corners than hints."""
+        forms = {form for kink in _kinks(body) for form in self.forms(kink)}
+        unplaced = (form for form in forms if _root(form, x) is None)
+        # A product or power of x alone is zero only at zero.
+        if any(x in free_in(total) for form in unplaced for total in form.atoms(sp.Add)):
+            return True
+        if any(x in free_in(kink) and kink.has(*_SERIES, sp.Limit) for kink in _kinks(body)):
+            return True
+        if any(x in free_in(step) for step in body.atoms(*STEPS)):
+            return True
+        for series in body.atoms(*_SERIES):
+            inside = (form for kink in _kinks(series.function) for form in self.forms(kink))
+            moving = (f for f in inside if x in free_in(f) and free_in(f) & {*series.variables})
+            if not all(form.is_nonnegative for form in moving):
+                return True
+        calls = (call for call in body.atoms(AppliedUndef) if x in free_in(call))
+        called = (self._quantities[call.name] for call in calls if call.name in self._quantities)
+        return any(self._hides_one(q.definition, at) for q in called for at in q.arguments)
 
     def _search(self, expr: sp.Basic) -> Iterator[sp.Expr]:
         """The forms of one node, and of all that is within it."""
@@ -68,6 +87,12 @@ class Corners:
             return
         if isinstance(expr, sp.Subs):
             yield from self._moved(expr.expr, expr.variables, expr.point)
+            return
+        if isinstance(expr, _SERIES):
+            yield from self._of_series(expr)
+            return
+        if isinstance(expr, sp.Limit):
+            yield from self._moved(expr.args[0], expr.args[1:2], expr.args[2:3])
             return
         for part in expr.args:
             yield from self.forms(part)
@@ -81,6 +106,19 @@ class Corners:
                 yield from (a - b for a, b in product(_branches(first), _branches(second)))
         elif isinstance(expr, _CORNER_AT_ZERO):
             yield from _branches(expr.args[0])
+        elif isinstance(expr, sp.floor | sp.ceiling):
+            yield from (b - step for step in range(_MOST_STEPS) for b in _branches(expr.args[0]))
+        elif isinstance(expr, sp.KroneckerDelta):
+            yield from _branches(expr.args[0] - expr.args[1])
+
+    def _of_series(self, series: sp.Sum | sp.Product) -> Iterator[sp.Expr]:
+        """A sum or product has the corners of its limits and its terms. Only the first few terms
+        give hints."""
+        body, (index, low, high) = outermost(series)
+        yield from (form for form in self.forms(body) if index not in free_in(form))
+        yield from (*self.forms(low), *self.forms(high))
+        for step in range(_MOST_TERMS) if low.is_finite else ():
+            yield from self._moved(body, [index], [low + step])
 
     def _of_integral(self, integral: sp.Integral) -> Iterator[sp.Expr]:
         """An integral has a corner where two of its limits and its integrand's corners meet."""
@@ -109,23 +147,28 @@ def _kinks(expr: sp.Expr) -> set[sp.Expr]:
 
 
 @lru_cache(maxsize=4096)
-def outermost(integral: sp.Integral) -> tuple[sp.Expr, sp.Tuple]:
-    """A multiple integral as its outermost integrand, and that variable with its limits."""
-    *inner, outer = integral.limits
-    return (plain_integral(integral.function, *inner) if inner else integral.function), outer
+def outermost(node: sp.Integral | sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Tuple]:
+    """A multiple integral, sum or product as its outermost integrand or term, and that variable
+    with its limits."""
+    *inner, outer = node.limits
+    return (_as_written(type(node), node.function, inner) if inner else node.function), outer
 
 
 def plain_integral(integrand: sp.Expr, *limits: Iterable[sp.Expr]) -> sp.Integral:
-    """SymPy's own constructor would lift the conditions of a Piecewise out of an inner integral."""
-    integral = sp.Expr.__new__(sp.Integral, integrand, *(sp.Tuple(*limit) for limit in limits))
-    integral.is_commutative = True
-    return integral
+    return _as_written(sp.Integral, integrand, limits)
+
+
+def _as_written(kind: type, body: sp.Expr, limits: Iterable[Iterable[sp.Expr]]) -> sp.Expr:
+    """SymPy's constructors would lift the conditions of a Piecewise out of an inner integral."""
+    node = sp.Expr.__new__(kind, body, *(sp.Tuple(*limit) for limit in limits))
+    node.is_commutative = True
+    return node
 
 
 @lru_cache(maxsize=4096)
 def _branches(expr: sp.Expr) -> tuple[sp.Expr, ...]:
     """What an expression may come to, once each minimum, maximum and case is chosen."""
-    if not expr.has(sp.Min, sp.Max, sp.Piecewise, sp.Integral, sp.Derivative, sp.Subs):
+    if not expr.has(sp.Min, sp.Max, sp.Piecewise, sp.Derivative, *BINDERS):
         return (expr,)
     if isinstance(expr, sp.Min | sp.Max):
         found: Iterable[sp.Expr] = (b for choice in expr.args for b in _branches(choice))

@@ -1,10 +1,11 @@
 """An expression as it is written, enclosed in ball arithmetic.
 
-Where this gives a ball, the true value is proved to lie in it. It covers elementary functions,
-laws whose formulas are elementary, their derivatives, and single integrals over a finite range.
+Where this gives a ball, the true value is proved to lie in it. It covers elementary and gamma
+functions, laws whose formulas are made of those, their derivatives, short finite sums and products,
+and single integrals over a finite range.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache, reduce
 from operator import add, mul
 
@@ -13,16 +14,24 @@ from flint import acb, arb, ctx, fmpq
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, Tail
-from symbolic.calculus.quantities import Quantity
+from symbolic.calculus.quantities import BINDERS, Quantity
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.distributions.pieces import Stages
+from symbolic.proof.direct.corners import outermost
 
 _Scope = Mapping[sp.Symbol, acb]
 _AGE = sp.Symbol("age", positive=True)
 _MOST_SAMPLES = 3000
 _MOST_STAGES = 20
-_ENTIRE = {sp.exp: acb.exp, sp.sin: acb.sin, sp.cos: acb.cos, sp.erf: acb.erf, sp.erfc: acb.erfc}
+_MOST_TERMS = 2000
+_WITHOUT_A_CUT: dict[type, Callable[..., acb]] = {
+    sp.exp: acb.exp, sp.sin: acb.sin, sp.cos: acb.cos, sp.erf: acb.erf, sp.erfc: acb.erfc,
+    sp.gamma: acb.gamma,
+    sp.factorial: lambda n: (n + 1).gamma(),
+    sp.binomial: lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
+    sp.beta: lambda a, b: a.gamma() * b.gamma() * (a + b).rgamma(),
+}  # fmt: skip
 
 
 class _OutOfReach(Exception):
@@ -60,6 +69,7 @@ class _Balls:
     ) -> None:
         self._laws, self._quantities = laws, quantities
         self._is_integrand, self._analytic = is_integrand, must_be_analytic
+        self._terms = 0
 
     def of(self, expr: sp.Expr, scope: _Scope) -> acb:
         if expr in scope:
@@ -72,8 +82,13 @@ class _Balls:
             return self._law_function(expr, scope)
         if isinstance(expr, sp.Integral):
             return self._integral(expr, scope)
+        if isinstance(expr, sp.Sum | sp.Product):
+            return self._series(expr, scope)
         if isinstance(expr, sp.Derivative):
-            return self.of(self._explicit(expr.expr, scope).diff(*expr.variable_count), scope)
+            slope = self._explicit(expr.expr, scope).diff(*expr.variable_count)
+            if slope.has(sp.Derivative):
+                raise _OutOfReach
+            return self.of(slope, scope)
         if isinstance(expr, sp.Subs):
             places = {
                 x: self.of(at, scope) for x, at in zip(expr.variables, expr.point, strict=True)
@@ -92,6 +107,8 @@ class _Balls:
             return reduce(add if expr.is_Add else mul, arguments)
         if expr.is_Pow and expr.exp.is_Integer:
             return first ** int(expr.exp)
+        if expr.is_Pow and rest[0].is_exact() and (whole := rest[0].unique_fmpz()) is not None:
+            return first**whole
         if expr.is_Pow or isinstance(expr, sp.log):
             if not first.real > 0:
                 return acb("nan")
@@ -99,9 +116,28 @@ class _Balls:
         if isinstance(expr, sp.Min | sp.Max):
             pick = acb.real_min if isinstance(expr, sp.Min) else acb.real_max
             return reduce(lambda a, b: pick(a, b, self._analytic), arguments)
-        if expr.func not in _ENTIRE:
+        if expr.func in _WITHOUT_A_CUT:
+            return _WITHOUT_A_CUT[expr.func](*arguments)
+        if self._is_integrand:  # The rest are slow, or have corners without end.
             raise _OutOfReach
-        return _ENTIRE[expr.func](first)
+        if isinstance(expr, sp.floor | sp.ceiling):
+            return acb(first.real.floor() if isinstance(expr, sp.floor) else first.real.ceil())
+        if isinstance(expr, sp.lowergamma | sp.uppergamma) and rest[0].real > 0:
+            is_lower = isinstance(expr, sp.lowergamma)
+            return rest[0].gamma_lower(first) if is_lower else rest[0].gamma_upper(first)
+        raise _OutOfReach
+
+    def _series(self, node: sp.Sum | sp.Product, scope: _Scope) -> acb:
+        body, (index, *ends) = outermost(node)
+        low, high = (self.of(end, scope) for end in ends)
+        if self._is_integrand or not all(end.real.is_integer() for end in (low, high)):
+            raise _OutOfReach
+        first, last = int(low.unique_fmpz()), int(high.unique_fmpz())
+        self._terms += max(last - first + 1, 1)
+        if last < first - 1 or self._terms > _MOST_TERMS:
+            raise _OutOfReach
+        terms = (self.of(body, {**scope, index: acb(k)}) for k in range(first, last + 1))
+        return sum(terms, acb(0)) if isinstance(node, sp.Sum) else reduce(mul, terms, acb(1))
 
     def _law_function(self, function: Tail | Cdf, scope: _Scope) -> acb:
         law = self._laws[function.law]
@@ -119,7 +155,7 @@ class _Balls:
 
     def _explicit(self, expr: sp.Expr, scope: _Scope) -> sp.Expr:
         """An expression as one formula that holds near the point, with each law's own put in."""
-        if self._is_integrand or expr.has(sp.Integral, sp.Subs, sp.Min, sp.Max, AppliedUndef):
+        if self._is_integrand or expr.has(*BINDERS, sp.Min, sp.Max, AppliedUndef):
             raise _OutOfReach
         formulas = {}
         for function in expr.atoms(Tail, Cdf):
@@ -135,7 +171,7 @@ class _Balls:
         return expr.xreplace(formulas)
 
     def _integral(self, integral: sp.Integral, scope: _Scope) -> acb:
-        if self._is_integrand or [len(limit) for limit in integral.limits] != [3]:
+        if self._is_integrand or self._terms or [len(limit) for limit in integral.limits] != [3]:
             raise _OutOfReach
         ((x, *ends),) = integral.limits
         low, high = (self.of(end, scope) for end in ends)

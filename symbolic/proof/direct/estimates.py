@@ -49,6 +49,21 @@ class Estimate:
         """As arrays of that length."""
         return Estimate(np.broadcast_to(self.value, count), np.broadcast_to(self.error, count))
 
+    @property
+    def is_whole(self) -> Array:
+        """Whether it is a whole number but for its rounding."""
+        return (abs(self.value - np.round(self.value)) <= self.error) & (self.error < 1e-3)
+
+    def rounded(self) -> "Estimate":
+        """Exactly that whole number wherever it `is_whole`."""
+        return choose(self.is_whole, Estimate(np.round(self.value), np.float64(0)), self)
+
+    def log_of_size(self) -> "Estimate":
+        """log |x|, for an x that is well away from zero."""
+        size = abs(self.value)
+        value = np.log(size)
+        return Estimate(value, self.error / (size - self.error) + ROUNDING * abs(value))
+
     def reciprocal(self) -> "Estimate":
         """1/x, which has no value where x cannot be told from zero."""
         room = abs(self.value) - self.error
@@ -69,6 +84,8 @@ class Estimate:
     def exp(self) -> "Estimate":
         value = np.exp(self.value)
         error = np.where(value > 0, value * (np.expm1(self.error) + 2 * ROUNDING), 0.0)[()]
+        if np.any(self.error > 1):  # It may have underflowed by its error alone.
+            error = np.fmax(error, np.where(value == 0, np.exp(self.value + self.error), 0))[()]
         return Estimate(value, error + UNDERFLOW)
 
 
@@ -93,7 +110,7 @@ def choose(condition: Array, chosen: Estimate, otherwise: Estimate) -> Estimate:
     return Estimate(value[()], error[()])
 
 
-NO_VALUE = Estimate.of(np.nan)
+NO_VALUE, ZERO, ONE = Estimate.of(np.nan), Estimate.of(0), Estimate.of(1)
 
 Sampler = Callable[[Array, Estimate], Estimate]
 """Many functions of one variable at once: sampler(which, x)[i] is function which[i] at x[i]."""

@@ -1,11 +1,10 @@
 """The value of an expression as it is written: one rule for each kind of node."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, reduce
-from operator import add, mul
+from operator import add
 from statistics import geometric_mean
 
 import numpy as np
@@ -14,19 +13,21 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Cdf, LawFunction, Tail
-from symbolic.calculus.quantities import hidden_symbols
+from symbolic.calculus.quantities import BINDERS, hidden_symbols, whole_in
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
+from symbolic.proof.direct import functions, limits, series
 from symbolic.proof.direct.anatomy import Anatomy
-from symbolic.proof.direct.corners import outermost
+from symbolic.proof.direct.corners import STEPS, outermost
 from symbolic.proof.direct.differences import differentiate, limit_at_infinity
 from symbolic.proof.direct.estimates import (
     NO_VALUE,
+    ONE,
     UNDERFLOW,
+    ZERO,
     Array,
     Estimate,
     Sampler,
-    apply,
     choose,
 )
 from symbolic.proof.direct.laws import float_law
@@ -34,9 +35,10 @@ from symbolic.proof.direct.quadrature import Effort, Rule, gauss_legendre, integ
 from symbolic.proof.direct.survey import survey
 
 _Scope = Mapping[sp.Symbol, Estimate]
-_ZERO, _ONE = Estimate.of(0), Estimate.of(1)
 _FAR = 64  # A limit at infinity is sought from this many scales on.
 _LARGEST_REMEMBERED = 100
+_COSTLY = (*BINDERS, sp.Derivative, AppliedUndef)
+_JUMPS = (*STEPS, sp.Heaviside, sp.sign)
 
 
 class NoRule(Exception):
@@ -54,7 +56,8 @@ class Method:
 
     Its `unit` of length is a multiple of the laws' own, so that two methods share no node.
     Integrals up to a `thorough_depth` are surveyed at every scale, and their limits followed to
-    the end. `most_samples` limits the work on one expression.
+    the end. `most_samples` limits the work on one expression. One that `is_wary` takes no limit
+    of a function that it could not follow far.
     """
 
     effort: Callable[[int], Effort]
@@ -62,6 +65,7 @@ class Method:
     seeks_corners: bool = True
     thorough_depth: int = 1
     most_samples: int = 3 * 10**7
+    is_wary: bool = False
 
 
 # By the depth of the integrals: the rule's size, the tolerance and the most halvings.
@@ -80,7 +84,9 @@ def _by_depth(
 
 
 GAUSS = Method(_by_depth(gauss_legendre, _GAUSS))
-TANH_SINH = Method(_by_depth(tanh_sinh, _TANH_SINH), unit=0.7, thorough_depth=2)
+TANH_SINH = Method(_by_depth(tanh_sinh, _TANH_SINH), unit=0.7, thorough_depth=2, is_wary=True)
+FINE_GAUSS = Method(_by_depth(gauss_legendre, [(20, 1e-9, 8)]), unit=0.7, is_wary=True)
+"""For a mean over three times, where GAUSS gives few digits and TANH_SINH is too slow."""
 
 
 class DirectEvaluator:
@@ -103,12 +109,13 @@ class DirectEvaluator:
         means = [law.mean for law in self._laws.values() if law.mean > 0]
         self.scale = geometric_mean(means or [1.0]) * method.unit
         self._remembered: dict[tuple[object, ...], Estimate] = {}
-        self._nesting = self._last_sample = 0
+        self._nesting = self._open_series = self._last_sample = 0
 
     def value(self, expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> Estimate:
         """One number, which is NaN where the expression has no value. An infinite coordinate of
         the point is a limit."""
-        self._nesting, self._last_sample = 0, self.samples + self.method.most_samples
+        self._nesting = self._open_series = 0
+        self._last_sample = self.samples + self.method.most_samples
         with np.errstate(all="ignore"):
             return self._at(
                 expr, {s: point[s] for s in point if s in self.anatomy.symbols(expr)}, {}
@@ -123,34 +130,45 @@ class DirectEvaluator:
             return scope[expr]
         if expr.is_Atom:
             return _number(expr)
-        expr = self.anatomy.written_out(expr)
+        if (written := self.anatomy.written_out(expr)) != expr:
+            return self._value(written, scope)
         if expr.is_Add:
             return reduce(add, (self._value(term, scope) for term in expr.args))
         if expr.is_Mul:
-            return self._product(expr.args, scope)
-        if isinstance(expr, sp.Integral | sp.Derivative | sp.Subs | AppliedUndef):
+            return functions.product(expr, lambda part: self._value(part, scope))
+        if isinstance(expr, _COSTLY):
             return self._recalled(expr, scope)
         if isinstance(expr, Tail | Cdf):
             return self._law_function(expr, scope)
         if isinstance(expr, sp.Piecewise):
             return self._cases(expr, scope)
-        if not (expr.is_Pow or expr.is_Function) or isinstance(expr, LawFunction):
+        if not (expr.is_Pow or expr.is_Function) or isinstance(expr, LawFunction | sp.DiracDelta):
             raise NoRule(f"there is no rule for a {type(expr).__name__}")
-        return _function(expr, [self._value(argument, scope) for argument in expr.args])
+        value_of = self._exactly if isinstance(expr, _JUMPS) else self._value
+        return functions.function(expr, lambda part: value_of(part, scope))
 
-    def _product(self, factors: Sequence[sp.Expr], scope: _Scope) -> Estimate:
-        """Exponentials are taken together, as one may overflow where another underflows."""
-        values = [self._value(f, scope) for f in factors if not isinstance(f, sp.exp)]
-        if exponents := [self._value(f.exp, scope) for f in factors if isinstance(f, sp.exp)]:
-            values.append(reduce(add, exponents).exp())
-        return reduce(mul, values)
+    def _exactly(self, expr: sp.Expr, scope: _Scope) -> Estimate:
+        """The value, without its rounding where it is whole and made of whole numbers alone. So
+        floor(n / 2) and k + 1 <= n are not left open."""
+        value, symbols = self._value(expr, scope), self.anatomy.symbols(expr)
+        if not self.anatomy.is_rational(expr):
+            return value
+        is_exact = reduce(
+            np.logical_and, (scope[s].error == 0 for s in symbols), value.error < 1e-9
+        )
+        return choose(is_exact, value.rounded(), value)
 
     def _recalled(self, expr: sp.Expr, scope: _Scope) -> Estimate:
-        """An integral, derivative, substitution or call, worked out once for each point."""
+        """An integral, sum, limit, derivative or call, worked out once for each point."""
         scope = {symbol: scope[symbol] for symbol in self.anatomy.symbols(expr) if symbol in scope}
         if any(np.size(at.value) > _LARGEST_REMEMBERED for at in scope.values()):
             return self._costly(expr, scope)
-        key = (expr, self._nesting, *((s, at.value.tobytes()) for s, at in scope.items()))
+        key = (
+            expr,
+            self._nesting,
+            self._open_series,
+            *((s, at.value.tobytes()) for s, at in scope.items()),
+        )
         if key not in self._remembered:
             self._remembered[key] = self._costly(expr, scope)
         return self._remembered[key]
@@ -160,6 +178,10 @@ class DirectEvaluator:
             return self._call(expr, scope)
         if isinstance(expr, sp.Subs):
             return self._at(expr.expr, dict(zip(expr.variables, expr.point, strict=True)), scope)
+        if isinstance(expr, sp.Sum | sp.Product):
+            return _like(scope, self._series(expr, scope))
+        if isinstance(expr, sp.Limit):
+            return _like(scope, self._written_limit(expr, scope))
         rule = self._integral if isinstance(expr, sp.Integral) else self._derivative
         return _like(scope, rule(expr, scope))
 
@@ -218,13 +240,81 @@ class DirectEvaluator:
         self._nesting -= 1
         return choose(may_diverge, NO_VALUE, value)
 
+    def _series(self, node: sp.Sum | sp.Product, scope: _Scope) -> Estimate:
+        """The outermost sum or product, term by term."""
+        body, (index, *ends) = outermost(node)
+        self._require_visible(index, body)
+        low, high = (self._value(end, scope).spread(_count(scope)) for end in ends)
+        term = self._sampler(index, scope, lambda inside: self._value(body, inside))
+        is_sum = isinstance(node, sp.Sum)
+        if ends[1] is not sp.oo:
+            return (series.finite_sum if is_sum else series.finite_product)(term, low, high)
+        corners, reach = self._places(body, index, scope), self._reach(body, _count(scope))
+        self._open_series += 1
+        rule = series.infinite_sum if is_sum else series.infinite_product
+        value = rule(term, low, corners, reach)
+        self._open_series -= 1
+        if reach.may_vanish:
+            return value
+        parts = self.anatomy.constants(body, (index,))
+        parts = [*parts, *(part.exp for part in parts if isinstance(part, sp.exp))]
+        constants = [self._value(part, scope) for part in parts]
+        return choose(series.can_be_surveyed(constants), value, NO_VALUE)
+
+    def _reach(self, term: sp.Expr, count: int) -> series.Reach:
+        """How closely and how far that many infinite sums of a term can be surveyed. Far out in
+        an integral or in another infinite sum, it is usual for all the terms to underflow."""
+        is_few, may_vanish = count <= series.FEW, bool(self._nesting or self._open_series)
+        ratio = 1 + self.method.unit / 2
+        if self.anatomy.contains(term, (sp.Sum, sp.Product)):
+            return series.Reach(ratio, 6000 if is_few else 600, may_vanish)
+        if self.anatomy.depth(term):
+            return series.Reach(ratio, 1e6, may_vanish)
+        return series.Reach(1 + self.method.unit / 50 if is_few else ratio, 1e12, may_vanish)
+
+    def _written_limit(self, node: sp.Limit, scope: _Scope) -> Estimate:
+        """A limit at a point or at infinity. One from both sides has a value if they agree."""
+        body, x, target, sides = node.args
+        self._require_visible(x, body)
+        count, point = _count(scope), self._value(target, scope).spread(_count(scope))
+        function = self._sampler(x, scope, lambda inside: self._value(body, inside))
+        corners = self._places(body, x, scope)
+        is_cautious = self.anatomy.contains(body, (sp.Integral, sp.Derivative))
+        if target.is_infinite:
+            sizes = (abs(size) for size in (*corners, *(at.value for at in scope.values())))
+            start = np.broadcast_to(2 * reduce(np.fmax, sizes, self.scale), count)
+            is_whole = x.is_integer or x in whole_in(body)
+            places, gaps = limits.towards_infinity(start, is_whole, is_cautious)
+            paths = [(places if target is sp.oo else -places, gaps)]
+        else:
+            gaps = (abs(corner - point.value) for corner in (0.0, *corners))
+            apart = (np.where(gap > 1e3 * point.error, gap, np.inf) for gap in gaps)
+            step: Array = reduce(np.fmin, [*apart, np.asarray(self.scale)]) * self.method.unit / 4
+            signs = {"+": [1], "-": [-1], "+-": [1, -1]}[str(sides)]
+            if x.is_nonnegative and target == 0 and str(sides) == "+-":
+                signs = [1]
+            paths = [limits.towards_a_point(point, sign * step, is_cautious) for sign in signs]
+        value, *others = (limits.limit(function, *path, self.method.is_wary) for path in paths)
+        for other in others:
+            gap, error = abs(other.value - value.value), value.error + other.error
+            value = choose(gap <= 30 * error, Estimate(value.value, error + gap), NO_VALUE)
+        constants = [self._value(part, scope) for part in self.anatomy.constants(body, (x,))]
+        slow = _slow_parts(body, x) if self.method.is_wary else set()
+        if any(_slow_parts(part.args[0], x) for part in slow if isinstance(part, sp.log)):
+            return NO_VALUE.spread(count)  # In doubles, log log x never passes 7.
+        return choose(limits.are_moderate(constants, bool(slow)), value, NO_VALUE)
+
+    def _require_visible(self, x: sp.Symbol, body: sp.Expr) -> None:
+        if x in hidden_symbols(body, self.anatomy.quantities):
+            raise NoRule(f"{x} is bound, and is also free in a definition")
+
     def _derivative(self, derivative: sp.Derivative, scope: _Scope) -> Estimate:
         """The outermost derivative by finite differences."""
         *inner, (x, order) = derivative.variable_count
         if not (x.is_Symbol and order.is_Integer):
             raise NoRule(f"a derivative in {x} is not one of a whole order in a symbol")
         if x not in scope:
-            return _ZERO.spread(_count(scope))
+            return ZERO.spread(_count(scope))
         body = sp.Derivative(derivative.expr, *inner) if inner else derivative.expr
         at = scope[x].spread(_count(scope))
         length = np.where(at.value == 0, self.scale, np.minimum(abs(at.value), 4 * self.scale))
@@ -258,7 +348,7 @@ class DirectEvaluator:
         if function == time.mean:
             return Estimate.of(law.mean)
         if isinstance(function, Cdf):
-            return _ONE - law.survival_derivative(0, self._value(age, scope))
+            return ONE - law.survival_derivative(0, self._value(age, scope))
         order = -int(function.order)
         value = law.survival_derivative(order, self._value(age, scope))
         return -value if order % 2 else value
@@ -268,7 +358,7 @@ class DirectEvaluator:
         value = NO_VALUE
         for choice, condition in reversed(cases.args):
             own, (holds, is_open) = self._value(choice, scope), self._holds(condition, scope)
-            spread = choose(is_open, Estimate(np.float64(0), abs(own.value - value.value)), _ZERO)
+            spread = choose(is_open, Estimate(np.float64(0), abs(own.value - value.value)), ZERO)
             value = choose(holds, own, value) + spread
         return value
 
@@ -277,6 +367,9 @@ class DirectEvaluator:
         if isinstance(condition, Relational):
             left, right = (self._value(side, scope) for side in condition.args)
             gap = left - right
+            if np.any((gap.error > 0) & (abs(gap.value) <= gap.error)):
+                left, right = (self._exactly(side, scope) for side in condition.args)
+                gap = left - right
             is_open = ~(abs(gap.value) >= 30 * gap.error)
             return _COMPARISONS[condition.rel_op](left.value, right.value), is_open
         if isinstance(condition, sp.And | sp.Or):
@@ -292,44 +385,12 @@ _COMPARISONS = {
     "<": np.less, "<=": np.less_equal, "==": np.equal,
     ">": np.greater, ">=": np.greater_equal, "!=": np.not_equal,
 }  # fmt: skip
-_FUNCTIONS: dict[type, Callable[..., Array]] = {
-    sp.Pow: np.power, sp.log: np.log, sp.Abs: np.abs, sp.sign: np.sign, sp.Heaviside: np.heaviside,
-    sp.sin: np.sin, sp.cos: np.cos, sp.tan: np.tan, sp.atan: np.arctan,
-    sp.sinh: np.sinh, sp.cosh: np.cosh, sp.tanh: np.tanh, sp.floor: np.floor, sp.ceiling: np.ceil,
-}  # fmt: skip
 
 
-def _function(expr: sp.Expr, arguments: list[Estimate]) -> Estimate:
-    """An elementary or special function at the values of its arguments."""
-    if isinstance(expr, sp.exp):
-        return arguments[0].exp()
-    if expr.is_Pow and expr.exp.is_Integer and expr.exp != 0:
-        return arguments[0].whole_power(int(expr.exp))
-    if isinstance(expr, sp.Min | sp.Max):
-        pick = np.minimum if isinstance(expr, sp.Min) else np.maximum
-        value = reduce(pick, (argument.value for argument in arguments))
-        # An argument that is plainly not the one picked adds no error.
-        errors = (np.where(abs(a.value - value) <= a.error, a.error, 0) for a in arguments)
-        return Estimate(value, reduce(np.maximum, errors)[()])
-    if isinstance(expr, sp.DiracDelta):
-        raise NoRule("there is no rule for a DiracDelta")
-    if expr.is_Pow and expr.exp.is_integer:
-        # A negative base has no power beside a whole exponent.
-        arguments[1] = Estimate(np.round(arguments[1].value), np.float64(0))
-    found = apply(_FUNCTIONS.get(expr.func) or _by_sympy(expr.func), *arguments)
-    return Estimate(found.value, found.error + UNDERFLOW * expr.is_Pow)
-
-
-@cache
-def _by_sympy(function: type) -> Callable[..., Array]:
-    """Any other function that SymPy can give a number for, one sample at a time."""
-
-    def one(*arguments: float) -> float:
-        with suppress(TypeError, ValueError, ArithmeticError):
-            return float(function(*map(sp.Float, arguments)))
-        return math.nan
-
-    return np.vectorize(one, otypes=[float])
+def _slow_parts(expr: sp.Expr, x: sp.Symbol) -> set[sp.Expr]:
+    """Its logarithms of something in x, and the powers that may be high roots."""
+    roots = (p for p in expr.atoms(sp.Pow) if not (p.exp.has(x) or (2 * p.exp).is_integer))
+    return {part for part in (*expr.atoms(sp.log), *roots) if part.args[0].has(x)}
 
 
 def _as_and_or(condition: sp.Basic) -> sp.Basic:
