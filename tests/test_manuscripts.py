@@ -217,7 +217,7 @@ ONE = r"F(t) + \bar F(t)"
         ),
         (
             r"It has mean $\mu$. \[ \int_T^\infty \bar F(t) dt = \mu - \int_0^T \bar F(t) dt \]",
-            "undecided",
+            "proved",
         ),
         (
             r"\[ \int_0^\infty t\,dF(t) = \int_0^T \bar F(t) dt \] Take $T = 5$.".replace(
@@ -262,7 +262,7 @@ ONE = r"F(t) + \bar F(t)"
         (r"\begin{align} a + a &= 2a \\ \intertext{and so} &= 3a - a \end{align}", "proved"),
         (r"\begin{align} F(t - a) &= 0, \\ & t < a \end{align}", "proved"),
         (r"\begin{multline} a + b = 2b + a \\ - b = b + a \end{multline}", "proved"),
-        (r"\begin{multline} a + b = b + a \\ - c = -c \end{multline}", "refuted"),
+        (r"\begin{multline} 2a + 2c = 2c + 2a \\ - c = 2a + c \end{multline}", "refuted"),
         (r"\begin{multline} ab = a \\ b = ba \end{multline}", "unread"),
         (r"$$ a + b = 2b + a \\ - b = b + a $$", "unread"),
         (r"\url{a%20b} \[ a + a = 2a \] \verb+$+ \[ a + a = 3a \] \verb|%| $x$", "proved refuted"),

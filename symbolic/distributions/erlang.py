@@ -25,6 +25,10 @@ class Erlang(Gamma):
             )
 
     @property
+    def counts(self) -> tuple[sp.Expr, ...]:
+        return (self.shape,)
+
+    @property
     def pieces(self) -> Pieces:
         return ((sp.S.One, Stages(self.shape, self.rate)),)
 

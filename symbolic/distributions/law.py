@@ -85,6 +85,11 @@ class Distribution(ABC):
         return (sp.S.Zero,)
 
     @property
+    def counts(self) -> tuple[sp.Expr, ...]:
+        """The parameters that must be whole numbers."""
+        return ()
+
+    @property
     def point_mass(self) -> sp.Expr | None:
         """The value that the time always has, if it is not random."""
         return None

@@ -57,6 +57,10 @@ class Expected(sp.Function):
         text = rf"\mathrm{{E}}\left[{printer._print(self.args[0])}\right]"
         return f"{text}^{{{exp}}}" if exp else text
 
+    def has(self, *patterns: object) -> bool:
+        # SymPy's integrals and sums would otherwise lift a Piecewise out of the mean.
+        return patterns != (sp.Piecewise,) and bool(super().has(*patterns))
+
 
 class Accrued(sp.Function):
     """Accrued(start, end), the integral of exp(-delta t) from start to end.

@@ -57,9 +57,9 @@ def varied_parameter(statement: Statement) -> sp.Symbol | None:
 
 
 def whole_parameters(laws: Mapping[RandomTime, Distribution]) -> frozenset[sp.Symbol]:
-    """The symbols that count the stages of an Erlang law."""
-    shapes = (law.shape for law in laws.values() if isinstance(law, Erlang))
-    return frozenset(symbol for shape in shapes for symbol in shape.free_symbols)
+    """The symbols that must be whole numbers, as the stages of an Erlang law are."""
+    counts = (count for law in laws.values() for count in law.counts)
+    return frozenset(symbol for count in counts for symbol in count.free_symbols)
 
 
 def _declared_at(statement: Statement, point: Point) -> dict[RandomTime, Distribution] | None:

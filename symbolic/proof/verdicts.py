@@ -1,7 +1,7 @@
 """What is found about a claim, with its evidence."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from decimal import Decimal
 from enum import Enum, StrEnum, auto
 from typing import Literal
@@ -149,9 +149,14 @@ class Verdict:
         return self.verdict == "undecided" and self.evidence is not None
 
     @property
+    def suspect(self) -> bool:
+        """Whether it fails as it was read, but that reading is not settled."""
+        return self.verdict == "undecided" and self.counterexample is not None
+
+    @property
     def outcome(self) -> str:
-        """The verdict as people see it, for whom "tested" is one of its own."""
-        return "tested" if self.tested else self.verdict
+        """The verdict as people see it, for whom "tested" and "suspect" are ones of their own."""
+        return "tested" if self.tested else "suspect" if self.suspect else self.verdict
 
     @property
     def has_failed(self) -> bool:
@@ -160,3 +165,8 @@ class Verdict:
 
 def undecided(sides: Sides, reason: str, obstacle: Obstacle | None = None) -> Verdict:
     return Verdict("undecided", sides, scope="none", reason=reason, obstacle=obstacle)
+
+
+def suspect(refuted: Verdict, reason: str) -> Verdict:
+    """A refutation that rests on a reading which is not settled."""
+    return replace(refuted, verdict="undecided", scope="none", reason=reason)

@@ -38,6 +38,7 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
         "counterexample": example and _counterexample_json(example),
         "cross_check": claim.cross_check and _evidence_json(claim.cross_check),
         "tested": claim.tested,
+        "suspect": claim.suspect,
         "evidence": claim.evidence and _evidence_json(claim.evidence),
         "repair": claim.repair and _repair_json(claim.repair),
         "notes": [*claim.notes, *claim.slips],
@@ -131,9 +132,13 @@ def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> lis
     for claim in claims:
         if explain:
             document += [Heading(_heading(claim, has_files)), *evidence(claim, explain)]
-        elif claim.has_failed or claim.repair or claim.slips or _is_cut_short(claim):
+        elif (
+            claim.has_failed or claim.suspect or claim.repair or claim.slips or _is_cut_short(claim)
+        ):
             example = [_counterexample_text(claim.counterexample)] if claim.counterexample else []
-            reason = [_sentence(claim.reason)] if claim.reason and not example else []
+            reason = (
+                [_sentence(claim.reason)] if claim.reason and (claim.suspect or not example) else []
+            )
             mend = [_repair_text(claim.repair)] if claim.repair else []
             document.append(
                 " ".join(

@@ -6,20 +6,22 @@ elsewhere. Calling such an equation refuted would be a false alarm.
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.times import RandomTime, variables
+from symbolic.jobs.manuscripts.context import Reading
+from symbolic.jobs.manuscripts.figures import as_a_rounded_figure
 from symbolic.manuscript.sources import Display
 from symbolic.proof.statements import Sides
-from symbolic.proof.verdicts import Verdict
+from symbolic.proof.verdicts import Verdict, suspect, undecided
 from symbolic.read.latex.namings import Naming
 from symbolic.read.latex.notation import LawName, Notation
+from symbolic.read.latex.sentences import Sentence
 
 _OF_THE_LAWS = (LawFunction, AppliedUndef, sp.Integral)
 _BRINGS_IN_A_CONDITION = re.compile(
@@ -29,6 +31,8 @@ _BRINGS_IN_A_CONDITION = re.compile(
     r"|(?:solution|root) (?:of|to)(?: the(?: following)? equation)?)\W*$",
     re.IGNORECASE,
 )
+_CELL_BORDER = r"[\w})]\s*&\s*(?:[\d(]|\\d?frac|\\left)"
+_LIMITS = r"\\(?:int|sum|prod)(?:\\limits)?\s*(?:\^\s*(?:\{[^{}]*\}|\\?\w+))?\s*_"
 _Names = list[set[str]]
 
 
@@ -44,7 +48,9 @@ class _Restriction:
 
     def holds_in(self, display: Display) -> bool:
         start = self.start
-        return not start or (start.section == display.section and start.line <= display.line)
+        return not start or (
+            start.section == display.section and start.position <= display.position
+        )
 
 
 class Doubts:
@@ -54,10 +60,14 @@ class Doubts:
     the parameter of a particular law. A law is restricted where a particular one is picked.
     """
 
-    def __init__(self, notation: Notation, namings: Sequence[Naming]) -> None:
+    def __init__(
+        self, notation: Notation, namings: Sequence[Naming], sentences: Sequence[Sentence] = ()
+    ) -> None:
         self._notation = notation
         self._restrictions: dict[str | RandomTime, list[_Restriction]] = defaultdict(list)
         self._to_be_solved: set[int] = set()
+        self._roots = [(s, names) for s in sentences if (names := _names_of_roots(s))]
+        self._formulas = [naming for naming in namings if naming.may_define]
         laws = {name: law for name, law in notation.meanings.items() if isinstance(law, LawName)}
         functions = {*laws} | {naming.name for naming in namings if naming.arguments}
         for naming in namings:
@@ -72,26 +82,65 @@ class Doubts:
                 if naming.may_define and not naming.is_mere:
                     notation.depends.setdefault(naming.name, set()).update(naming.value)
 
-    def about(self, refuted: Verdict, display: Display, before: Display | None) -> str | None:
-        """Say why the refuted equation in `display` may be no claim; None if it is refuted indeed.
+    def weigh(
+        self, refuted: Verdict, display: Display, before: Display | None, reading: Reading
+    ) -> Verdict:
+        """Return the refutation if it stands, or else a milder verdict that says why not.
 
-        `before` is the previous display. A repair is good evidence of a slip, unless it puts in or
-        takes out a restricted symbol.
+        `before` is the previous display, and `reading` what the prose adds. A repair is
+        good evidence of a slip, unless it puts in or takes out a restricted symbol.
         """
-        if _is_a_rounding(refuted, display):
-            return "the sides differ, but by less than the last decimal that is printed"
+        if rounded := as_a_rounded_figure(refuted, display.latex):
+            return rounded
         names = [{s.name for s in self._notation.variables(side)} for side in refuted.sides]
         one_sided = set.union(*names) - set.intersection(*names)
+        parameters = {symbol.name for law in reading.laws.values() for symbol in law.free_symbols}
+        own = [side - parameters for side in names]
         if edit := refuted.repair and refuted.repair.change:
             one_sided &= {str(edit.old), str(edit.new)}
-        elif reason := self._why_no_identity(refuted.sides, names, display, before):
-            return reason
+        elif reason := self._why_no_identity(refuted.sides, own, display, before):
+            return replace(undecided(refuted.sides, reason), repair=refuted.repair)
         laws = refuted.counterexample.laws if refuted.counterexample else {}
-        for subject in (*sorted(one_sided), *laws):
-            for restriction in self._restrictions[subject]:
-                if restriction.holds_in(display):
-                    return f"it fails in general, but {subject} {restriction.reason}"
-        return None
+        restricted = [
+            f"{subject} {restriction.reason}"
+            for subject in (*sorted(one_sided), *laws)
+            for restriction in self._restrictions[subject]
+            if restriction.holds_in(display)
+        ]
+        roots = [
+            f"{name} is tied by an equation in {sentence.place}"
+            for sentence, tied in self._roots
+            if sentence.governs(display)
+            for name in sorted(tied & set.union(*names))
+        ]
+        if found := [*restricted, *roots, *reading.doubts, *self._doubts_of_form(refuted, display)]:
+            return suspect(refuted, f"it fails in general, but {found[0]}")
+        return refuted
+
+    def _doubts_of_form(self, refuted: Verdict, display: Display) -> Iterator[str]:
+        """Yield what in the equation's own form suggests that it rests on something unsaid."""
+        whole = sp.Tuple(*refuted.sides)
+        names = [{s.name for s in self._notation.variables(side)} for side in refuted.sides]
+        if re.search(_CELL_BORDER, display.latex):
+            yield "it may be a row of a table"
+        if re.search(r"_\s*\{[^{}=]*\w\s*[-+]\s*\w", re.sub(_LIMITS, "", display.latex)):
+            yield "it speaks of a sequence, whose members may be tied to each other"
+        is_plain = not (refuted.counterexample and refuted.counterexample.laws)
+        for name in sorted({call.name for call in whole.atoms(AppliedUndef)}):
+            others = [n.display for n in self._formulas if n.name == name and n.display != display]
+            if len(others if is_plain else {other.section for other in others}) > 1:
+                yield f"{name} has several formulas, and another may be meant"
+            if is_plain and any(other.section != display.section for other in others):
+                yield f"{name} is taken from another section, and may mean something else here"
+        first, last = refuted.sides[0], refuted.sides[-1]
+        is_a_name = isinstance(first, AppliedUndef) and not first.args
+        if is_a_name and last.is_number:
+            yield f"{first.name} may be given a new value here"
+        if isinstance(first, LawFunction) and first.args[-1].is_number and last.is_number:
+            yield "it may be a condition on the law"
+        if is_plain and not whole.has(sp.Integral, sp.Sum, sp.Product, sp.Derivative, sp.Limit):
+            for name in sorted(set.union(*names) - set.intersection(*names)):
+                yield f"{name} stands on one side only, and may have a meaning"
 
     def _restrict_to_a_law(self, naming: Naming, law: LawName) -> None:
         """Record that `naming` picks a particular law, which restricts the symbols in it too."""
@@ -128,11 +177,11 @@ class Doubts:
                     _Restriction(f"may be part of a name in {display.place}")
                 )
             return "its left side may be one name; write that as a letter with a subscript"
-        follows_one = before and before.line in self._to_be_solved
+        follows_one = before and before.position in self._to_be_solved
         is_restated = follows_one and re.fullmatch(r"(?:i\.e\.|[^.]){,40}", display.lead_in)
         is_a_slope = isinstance(first, sp.Derivative | sp.Subs) and last.has(*_OF_THE_LAWS)
         if not is_a_slope and (is_restated or _is_to_be_solved(sides, names, display)):
-            self._to_be_solved.add(display.line)
+            self._to_be_solved.add(display.position)
             return "it reads as an equation to be solved, and is no identity"
         return None
 
@@ -146,10 +195,12 @@ def _is_to_be_solved(sides: Sides, names: _Names, display: Display) -> bool:
     return bool(is_a_level or is_a_root or _BRINGS_IN_A_CONDITION.search(display.last_sentence))
 
 
-def _is_a_rounding(refuted: Verdict, display: Display) -> bool:
-    """Whether the sides are plain numbers that differ by less than the last printed decimal."""
-    places = [len(decimals) for decimals in re.findall(r"\d\.(\d+)", display.latex)]
-    example = refuted.counterexample
-    if not (places and example) or example.point or example.laws:
-        return False
-    return abs(example.values["difference"]) < Decimal(10) ** -max(places)
+def _names_of_roots(sentence: Sentence) -> set[str]:
+    """The symbols that a sentence names alone and also in an equation that is no definition."""
+    if not re.search(
+        r"root|sol(?:ution|v)|satisf|such that|so that|chosen|given by", sentence.words
+    ):
+        return set()
+    formulas = sentence.formulas_in(sentence.words)
+    alone = {f.head[0] for f in formulas if f.head and not (f.head[1] or f.is_an_equation)}
+    return alone & {name for f in formulas if f.is_an_equation for name in f.names}

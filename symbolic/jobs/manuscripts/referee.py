@@ -8,10 +8,13 @@ from dataclasses import replace
 
 import sympy as sp
 from lark import Tree
+from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.times import variables
 from symbolic.errors import InputError, quoted
+from symbolic.jobs.manuscripts.context import Context, Reading
 from symbolic.jobs.manuscripts.definitions import Definitions
+from symbolic.jobs.manuscripts.figures import as_a_rounded_figure
 from symbolic.jobs.manuscripts.judge import Judge
 from symbolic.jobs.manuscripts.non_identities import Doubts
 from symbolic.jobs.manuscripts.slips import slips_in
@@ -22,12 +25,15 @@ from symbolic.proof.corrections import with_corrections_noted
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.prover import Prover, malformation
 from symbolic.proof.statements import Sides
-from symbolic.proof.verdicts import Verdict
+from symbolic.proof.verdicts import Verdict, undecided
+from symbolic.read.latex.declarations import whole_names
 from symbolic.read.latex.grammar import parse
 from symbolic.read.latex.meaning import Reader
 from symbolic.read.latex.namings import Naming, namings_in
-from symbolic.read.latex.notation import Notation, Unknown
+from symbolic.read.latex.notation import Notation, Unknown, plain_name
 from symbolic.read.latex.ordering import display_order, statement_order
+from symbolic.read.latex.sentences import sentences_in
+from symbolic.read.latex.series import counting_names
 from symbolic.read.latex.statements import (
     Chain,
     chain_of,
@@ -37,7 +43,16 @@ from symbolic.read.latex.statements import (
 )
 from symbolic.read.latex.tokens import RELATION, Unread
 
-_GRAVEST_FIRST = ["malformed", "refuted", "unread", "undecided", "tested", "proved", "definition"]
+_GRAVEST_FIRST = [
+    "malformed",
+    "refuted",
+    "suspect",
+    "unread",
+    "undecided",
+    "tested",
+    "proved",
+    "definition",
+]
 _PREVIOUS = "PREVIOUS"
 
 
@@ -61,6 +76,8 @@ class Referee:
         self._reader = Reader(self._notation, ())
         self._definitions = Definitions(self._notation, self._prover)
         self._doubts = Doubts(self._notation, ())
+        self._fixed = {*self._notation.meanings} if model else {*map(plain_name, notation)}
+        self._context = Context(self._reader, (), (), self._fixed)
         self._assumed = tuple(form for text in assume for form in self._assumption(text))
         self._known: list[sp.Expr] = [quantity() for quantity in model.quantities] if model else []
         self._used: Counter[str] = Counter()
@@ -78,14 +95,22 @@ class Referee:
         namings = [list(namings_in(display)) for display in displays]
         self._reader.coefficients = coefficient_names(t for t in trees if isinstance(t, Tree))
         self._reader.functions = manuscript.functions
+        self._notation.whole = counting_names(t for t in trees if isinstance(t, Tree))
         if not self._is_alone:
             everywhere = [*namings, *map(namings_in, manuscript.inline)]
-            self._doubts = Doubts(self._notation, [n for some in everywhere for n in some])
+            sentences = list(sentences_in(manuscript.prose))
+            self._doubts = Doubts(
+                self._notation, [n for some in everywhere for n in some], sentences
+            )
+            displayed = (naming for some in namings for naming in some)
+            self._context = Context(self._reader, sentences, displayed, self._fixed)
+            self._notation.whole |= {name for s in sentences for name in whole_names(s)}
         found: dict[int, Verdict] = {}
         last_sides: dict[int, sp.Expr] = {}
         for index in display_order(displays, trees, namings, self._notation):
             display, previous = displays[index], last_sides.get(index - 1)
             self._before = displays[index - 1] if index else None
+            self._context.enter(display)
             try:
                 found[index], last_sides[index] = self._judge_display(
                     display, trees[index], previous
@@ -196,7 +221,7 @@ class Referee:
         is_own = name in self._definitions and not head[0].is_barred
         is_in_new_section = is_own and self._definitions.section_of(name) != display.section
         is_new_case = is_own and display.is_for_a_case
-        if verdict.verdict == "refuted" and not verdict.repair:
+        if verdict.outcome in ("refuted", "suspect") and not verdict.repair:
             is_worded_so = display.says_it_defines if arguments else verdict.sides[-1].is_number
             is_anew = is_worded_so or is_in_new_section or is_new_case
         else:
@@ -225,18 +250,27 @@ class Referee:
 
         If it fails but has a repair, later statements build on the repaired formula.
         """
-
-        def doubt(refuted: Verdict) -> str | None:
-            return None if self._is_alone else self._doubts.about(refuted, display, self._before)
-
         sides = chain.sides
         self._used.update(symbol.name for symbol in variables(sp.Tuple(*sides)))
         parts = (*sides, *chain.cancelled)
         conditions = self._definitions.conditions_for(parts, conditions)
         chain = replace(chain, cancelled=chain.cancelled + self._definitions.cancelled_in(parts))
+        reading = self._reading(display, chain, conditions)
+
+        def weigh(refuted: Verdict) -> Verdict:
+            if self._is_alone:
+                return as_a_rounded_figure(refuted, display.latex) or refuted
+            return self._doubts.weigh(refuted, display, self._before, reading)
+
         verdict = Judge(
-            self._prover, chain, conditions, self._known, doubt, self._is_alone
+            self._prover, chain, conditions, self._known, reading, weigh, self._is_alone
         ).verdict()
+        defined = chain.head[0] if chain.head and verdict.verdict == "definition" else ""
+        if said := self._context.description(defined, display):
+            reason = f"{defined} is described in words in {said.place}, and that is not read"
+            verdict = undecided(
+                verdict.sides, f"{reason}; later displays take the formula as given"
+            )
         sound = verdict.repair.sides if verdict.has_failed and verdict.repair else sides
         if not malformation(sound[-1]) and sound[-1].has(sp.Integral):
             self._known.append(sound[-1])
@@ -248,6 +282,28 @@ class Referee:
         repair = verdict.repair and replace(verdict.repair, sides=(name, *verdict.repair.sides))
         relations = ("=", *chain.relations)
         return replace(verdict, sides=(name, *sides), relations=relations, repair=repair), sound[-1]
+
+    def _reading(self, display: Display, chain: Chain, conditions: Sides) -> Reading:
+        """Find what the prose adds to a statement, and what leaves its reading in doubt."""
+        if len(chain.sides) < 2 or malformation(sp.Tuple(*chain.sides)):
+            return Reading()
+        statement = self._prover.statement(chain.sides, conditions)
+        names = {symbol.name for symbol in statement.symbols}
+        reading = self._context.reading(display, self._before, statement.times, names)
+        for name in sorted({call.name for call in sp.Tuple(*chain.sides).atoms(AppliedUndef)}):
+            if name in self._definitions and self._definitions.section_of(name) > display.section:
+                reading.doubts.append(f"the formula for {name} is taken from a later section")
+        parts = [self._prover.statement((side,), conditions) for side in chain.sides]
+        is_concrete = any(part.symbols and not part.times for part in parts)
+        if self._reader.averaged and is_concrete and not reading.laws:
+            reading.doubts.append("one side may be for a particular law; name it in the text")
+        region = self._prover.reducer.region.where(*conditions)
+        for sentence, latex in self._context.ranges(display, names):
+            with suppress(Unread, RecursionError):
+                for form in self._conditions_in(latex):
+                    if variables(form) <= {*statement.symbols} and not region.where(form).is_empty:
+                        reading.ranges.append((form, sentence))
+        return reading
 
 
 def _parse_display(display: Display) -> Tree | Unread:

@@ -151,6 +151,7 @@ def _taken_out(pattern: str, latex: str) -> tuple[str, str | None]:
 
 def _without_bare_number(latex: str) -> tuple[str, str | None]:
     """A closing (12) is a number only where it cannot well be a factor or an argument."""
+    latex = re.sub(rf"(?<=quad)\{{({NUMBER})\}}\s*$", r"\1", latex)  # As pandoc-crossref writes it.
     if not (number := re.compile(rf"{NUMBER}[\s.,]*$").search(latex, len(latex) - 100)):
         return latex, None
     rest = latex[: number.start()]

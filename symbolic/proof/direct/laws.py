@@ -9,9 +9,7 @@ import numpy as np
 import sympy as sp
 
 from symbolic.distributions import Distribution
-from symbolic.distributions.gamma import Gamma
 from symbolic.proof.direct.estimates import ROUNDING, UNDERFLOW, Array, Estimate, apply
-from symbolic.proof.direct.gamma_functions import gamma, upper_gamma
 
 _Function = Callable[[Array], Array]
 _AGE = sp.Symbol("age", positive=True)
@@ -68,9 +66,6 @@ def float_law(law: Distribution) -> FloatLaw:
 @lru_cache(maxsize=1024)
 def _derivative(law: Distribution, order: int) -> _Function:
     """That derivative of the survival function of a law that is no mixture, at ages >= 0."""
-    if isinstance(law, Gamma) and order == 0 and not law.shape.is_integer:
-        shape, rate = Estimate.of(float(law.shape)), float(law.rate)
-        return lambda t: (upper_gamma(shape, Estimate.of(rate * t)) / gamma(shape)).plain().value
     if own := law.in_doubles(order):
         return own
     formula = sp.lambdify(_AGE, law.survival(_AGE).diff(_AGE, order), [_SPECIAL, np], cse=True)

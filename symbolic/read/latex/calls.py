@@ -8,9 +8,10 @@ import sympy as sp
 
 from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.quantities import Quantity
-from symbolic.read.latex.factors import Factor, Queue, factors_of, lone_term
+from symbolic.read.latex import expectations
+from symbolic.read.latex.factors import Factor, Node, Queue, factors_of, lone_term
 from symbolic.read.latex.notation import LawName
-from symbolic.read.latex.powers import exponential
+from symbolic.read.latex.powers import exponential, limited_factorial
 from symbolic.read.latex.probability import refuse_operator_letter
 from symbolic.read.latex.tokens import Unread
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from symbolic.read.latex.meaning import Reader
 
 _CONSTANTS = {"e": sp.E, "pi": sp.pi}
+_PLAIN_FUNCTIONS = {"sin": sp.sin, "cos": sp.cos, "abs": sp.Abs}
 
 
 def is_constant(reader: "Reader", factor: Factor) -> bool:
@@ -26,6 +28,8 @@ def is_constant(reader: "Reader", factor: Factor) -> bool:
 
 def elementary(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
     """exp, log, min or max, with its arguments."""
+    if factor.text == "cases":
+        return _by_cases(reader, queue.popleft().parts if queue else ())
     is_log, bracket = factor.text in ("ln", "log"), Factor("round")
     if factor.is_plain and queue and queue[0].is_bracket:
         bracket = queue.popleft()
@@ -42,13 +46,54 @@ def elementary(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
         raise Unread(f"\\{factor.text} has the wrong number of arguments")
     if factor.text == "exp":
         return reader.scripted(exponential(*arguments), bracket)
+    if factor.text in _PLAIN_FUNCTIONS:
+        return reader.scripted(_PLAIN_FUNCTIONS[factor.text](*arguments, evaluate=False), bracket)
     # Left unevaluated, since a variable of integration may yet be negative.
     value = {"min": sp.Min, "max": sp.Max}.get(factor.text, sp.log)(*arguments, evaluate=False)
     reader.fragile += [value] * is_log
     return reader.scripted(value, bracket)
 
 
+def indicator(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
+    """1 where the event below it or after it holds, and 0 elsewhere."""
+    marks = [] if factor.below is None else factors_of(factor.below)
+    if factor.below is None and queue and queue[0].is_bracket and queue[0].is_plain:
+        items: tuple[Node, ...] = queue.popleft().parts
+    elif len(marks) == 1 and marks[0].is_bracket:
+        items = marks[0].parts
+    elif factor.below is not None:
+        items = (factor.below,)
+    else:
+        raise Unread("an indicator lacks its event")
+    return expectations.indicator(expectations.event(reader, *items))
+
+
+def _by_cases(reader: "Reader", items: tuple[Node, ...]) -> sp.Expr:
+    """The items are values and their conditions in turn. A value matters only in its own case."""
+    known = len(reader.fragile)
+    values = [reader.expression(item) for item in items[::2]]
+    del reader.fragile[known:]
+    conditions = [expectations.event(reader, item) for item in items[1::2]]
+    if not values or len(values) != len(conditions):
+        raise Unread("each case needs a value and a condition")
+    return sp.Piecewise(*zip(values, conditions, strict=True))
+
+
+def _gamma(reader: "Reader", queue: Queue) -> sp.Expr:
+    """With a second argument it is the upper, the lower or the regularised one, by author."""
+    bracket = queue.popleft()
+    if bracket.parts[1:]:
+        raise Unread("authors differ on the incomplete gamma function; write it as an integral")
+    argument = reader.expression(bracket.parts[0])
+    limited_factorial(argument)
+    reader.fragile.append(value := sp.gamma(argument))
+    return reader.scripted(value, bracket)
+
+
 def named(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
+    is_a_call = factor.is_plain and bool(queue) and queue[0].kind == "round"
+    if factor.name == "Gamma" and is_a_call and "Gamma" not in reader.notation.meanings:
+        return _gamma(reader, queue)
     refuse_operator_letter(reader.notation, factor, queue)
     name, meaning = factor.name, reader.notation[factor.name]
     if _may_have_a_label(factor) and not is_constant(reader, factor):
@@ -85,7 +130,7 @@ def named(reader: "Reader", factor: Factor, queue: Queue) -> sp.Expr:
         value = reader.notation.free(f"{name}*")
     elif is_constant(reader, factor):
         value = _CONSTANTS[name]
-    if value is sp.E and factor.above is not None:
+    if value is sp.E and factor.above is not None and not factor.is_factorial:
         return exponential(reader.expression(factor.above))
     return reader.scripted(value, replace(factor, below=None, is_starred=False))
 
@@ -148,7 +193,7 @@ def _applied(
     arguments = [reader.expression(part) for part in bracket.parts] or list(own or ())
     if len(arguments) != count:
         raise Unread(f"{factor.name} takes {count} argument{'s' * (count != 1)} in brackets")
-    if factor.is_starred or (factor.primes and count != 1):
+    if factor.is_factorial or factor.is_starred or (factor.primes and count != 1):
         raise Unread(f"the star or prime on {factor.name} has no clear meaning")
     if (
         not count

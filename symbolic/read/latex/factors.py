@@ -12,7 +12,7 @@ from symbolic.read.latex.notation import plain_name
 from symbolic.read.latex.tokens import Unread
 
 Node = Tree | Token
-_OPERATORS = ("exp", "ln", "log", "min", "max")
+_OPERATORS = ("exp", "ln", "log", "min", "max", "sin", "cos", "abs", "cases")
 _LONGEST_NUMBER = 100
 
 
@@ -31,6 +31,7 @@ class Factor:
     is_barred: bool = False
     is_word: bool = False
     is_positive_part: bool = False
+    is_factorial: bool = False
 
     @property
     def name(self) -> str:
@@ -53,7 +54,7 @@ class Factor:
 
     @property
     def is_plain(self) -> bool:
-        has_marks = self.primes or self.is_starred or self.is_positive_part
+        has_marks = self.primes or self.is_starred or self.is_positive_part or self.is_factorial
         return self.below is None and self.above is None and not has_marks
 
 
@@ -122,7 +123,10 @@ def lone_term(node: Node) -> Tree | None:
 def spelt(node: Node) -> str:
     """A subscript as part of a name."""
     tokens = [node] if isinstance(node, Token) else list(node.scan_values(lambda _: True))
-    if any(token.type not in ("LETTER", "DIGIT", "WORD", "OPERATOR", "SIGN") for token in tokens):
+    if any(
+        token.type not in ("LETTER", "DIGIT", "WORD", "NAME", "OPERATOR", "SIGN")
+        for token in tokens
+    ):
         raise Unread(f"the subscript '{''.join(tokens)}' is not a name")
     word = "".join(map(_word, tokens))
     return f"({word})" if any(token.type == "SIGN" for token in tokens) else word
@@ -135,7 +139,7 @@ def _word(token: Token) -> str:
 def _bare(node: Node) -> Factor:
     if isinstance(node, Tree):
         return Factor(str(node.data), parts=tuple(node.children))
-    if node.type in ("LETTER", "WORD", "OPERATOR"):
+    if node.type in ("LETTER", "WORD", "NAME", "OPERATOR"):
         kind = "OPERATOR" if _word(node) in _OPERATORS else "name"
         return Factor(kind, _word(node), is_word=node.type == "WORD")
     return Factor(node.type, str(node))
@@ -175,7 +179,11 @@ def _scripted(factor: Factor, scripts: list[Node]) -> Factor:
     for script in scripts:
         marks = [script] if isinstance(script, Token) else script.children
         kinds = [getattr(mark, "type", "") for mark in marks]
-        if kinds == ["POSITIVE_PART"]:
+        if kinds == ["FACTORIAL"]:
+            if factor.above is not None or factor.is_factorial or factor.is_positive_part:
+                raise Unread("'!' follows a power or another '!'; use brackets")
+            factor = replace(factor, is_factorial=True)
+        elif kinds == ["POSITIVE_PART"]:
             if not (factor.is_bracket and factor.is_plain):
                 raise Unread("'^+' marks a positive part only after a bracket")
             factor = replace(factor, is_positive_part=True)
@@ -207,7 +215,7 @@ def _with_numbers(factors: list[Factor]) -> Iterator[Factor]:
             continue
         if (
             before
-            and before.kind != "INTEGRAL"
+            and before.kind not in ("INTEGRAL", "SERIES")
             and any(getattr(s, "type", "") == "DIGIT" for s in (before.below, before.above))
         ):
             raise Unread(f"'{digits}' follows a script that has no braces; it may be part of it")

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 import sympy as sp
 from lark import Token, Tree
 
-from symbolic.read.latex import calls, operators
+from symbolic.read.latex import calls, expectations, operators, series
 from symbolic.read.latex.factors import Factor, Node, Queue, factors_of
 from symbolic.read.latex.notation import Notation
-from symbolic.read.latex.powers import limited_power
+from symbolic.read.latex.powers import limited_factorial, limited_power
 from symbolic.read.latex.tokens import Unread
 
 
@@ -18,6 +18,7 @@ class Reader:
     bracket may be for, in the statement being read, likeliest first.
 
     `fragile` collects the parts that may have no value, since SymPy cancels them unchecked.
+    `averaged` collects the random variables that stand in expectations.
     """
 
     def __init__(self, notation: Notation, coefficients: Collection[str]) -> None:
@@ -25,10 +26,16 @@ class Reader:
         self.functions: Collection[str] = ()
         self.runners: Sequence[Collection[str]] = ()
         self.fragile: list[sp.Expr] = []
+        self.averaged: set[str] = set()
+        self.arguments: Collection[str] = ()  # Those of the function that is being defined.
 
     def expression(self, node: Node) -> sp.Expr:
         if isinstance(node, Tree) and node.data == "group":
             return self.expression(node.children[0])
+        if isinstance(node, Tree) and node.data == "least":
+            return sp.Min(*map(self.expression, node.children), evaluate=False)
+        if isinstance(node, Tree) and node.data in ("event", "conditional"):
+            raise Unread("an event or a condition stands outside a probability or an expectation")
         if not (isinstance(node, Tree) and node.data == "sum"):
             return self.term(factors_of(node))
         terms: list[sp.Expr] = []
@@ -95,6 +102,15 @@ class Reader:
         factor = queue.popleft()
         if factor.kind == "INTEGRAL":
             return operators.integral(self, factor, queue, depth)
+        if factor.kind in ("SERIES", "LIMIT"):
+            rule = series.series if factor.kind == "SERIES" else series.limit
+            return rule(self, factor, queue, depth)
+        if factor.kind == "name" and factor.text == "Ind":
+            return calls.indicator(self, factor, queue)
+        if factor.kind == "name":
+            value = expectations.operator_on_variables(self, factor, queue)
+            if value is not None:
+                return value
         if factor.kind == "OPERATOR":
             return calls.elementary(self, factor, queue)
         if factor.kind == "name" and not factor.is_d:
@@ -108,6 +124,8 @@ class Reader:
     def scripted(self, value: sp.Expr, factor: Factor) -> sp.Expr:
         if factor.below is not None or factor.primes or factor.is_starred:
             raise Unread("a subscript, prime or star follows a bracket or a number")
+        if factor.is_factorial:
+            value = limited_factorial(value)
         if factor.is_positive_part:
             value = sp.Max(value, 0, evaluate=False)
         return value if factor.above is None else self.power(value, self.expression(factor.above))
@@ -130,6 +148,9 @@ class Reader:
                 return top * self.power(bottom, sp.S.NegativeOne)
             case "reciprocal", [bottom]:
                 return self.power(bottom, sp.S.NegativeOne)
+            case "binomial", [top, bottom]:
+                limited_factorial(top)
+                return sp.binomial(top, bottom)
             case "root", [inside]:
                 return self.power(inside, sp.S.Half)
             case "round" | "square" | "curly" | "group", [inside]:

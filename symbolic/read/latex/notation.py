@@ -1,7 +1,7 @@
 """What the names in a manuscript stand for."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeAlias
@@ -49,13 +49,17 @@ class Notation:
     """`renamed` maps a manuscript's own names to the usual ones, or to "free".
 
     `quantities` holds every definition under a name of its own, and `depends` the names on which
-    a free symbol is known to depend.
+    a free symbol is known to depend. `random` has the declared random variables, `independent`
+    the groups of them that are said to be so, and `whole` the names of whole numbers.
     """
 
     def __init__(self, model: Model | None, renamed: Mapping[str, str]) -> None:
         self.meanings: dict[str, Meaning] = {"h": LawName(T, "hazard")}
         self.quantities = {q.name: q for q in (model.quantities if model else ())}
         self.depends: dict[str, set[str]] = {}
+        self.random: dict[str, RandomTime] = {}
+        self.independent: list[set[str]] = []
+        self.whole: set[str] = set()
         for time in (T, X, *(model.times.values() if model else ())):
             pdf, cdf, mean = time.letters
             names = {pdf: "pdf", cdf: "cdf", f"{cdf}bar": "survival", mean: "mean"}
@@ -79,6 +83,8 @@ class Notation:
             self.meanings[name] = usual.get(target, self.free(name))
 
     def __getitem__(self, name: str) -> LawName | Quantity | sp.Symbol:
+        if name in self.whole and name not in self.meanings:
+            return sp.Symbol(name, integer=True, positive=True)
         meaning = self.meanings.get(name) or self.free(name)
         if isinstance(meaning, Unknown):
             raise Unread(meaning.reason)
@@ -88,6 +94,10 @@ class Notation:
         unused = next(n for i in count() if (n := name + "_own" * i) not in self.quantities)
         self.meanings[name] = self.quantities[unused] = Quantity(unused, arguments, body)
         return self.quantities[unused]
+
+    def are_random(self, names: Iterable[str]) -> bool:
+        """Whether any of the names is a declared random variable, or is defined by one."""
+        return any(name in self.random or self._sources(name) & {*self.random} for name in names)
 
     def variables(self, expr: sp.Basic) -> set[sp.Symbol]:
         """Those that show, and those within the quantities that it names."""

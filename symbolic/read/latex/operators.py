@@ -138,8 +138,8 @@ def _ends(reader: "Reader", factor: Factor) -> tuple[set[sp.Symbol], list[sp.Exp
     scripts: list[Node] = [s for s in (factor.below, factor.above) if s is not None]
     for script in scripts:
         if isinstance(script, Tree) and script.data == "place":
-            name, relation, script = script.children
-            if relation != "=" or not (variable := reader.expression(name)).is_Symbol:
+            name, relation, script, *more = script.children
+            if more or relation != "=" or not (variable := reader.expression(name)).is_Symbol:
                 raise Unread("a limit is neither a value nor of the form t=0")
             named.add(variable)
         ends.append(reader.expression(script))

@@ -5,6 +5,7 @@ import sympy as sp
 from symbolic.read.latex.tokens import Unread
 
 MAX_POWER = 20
+MAX_FACTORIAL = 1000
 _MOST_NUMBER_BITS = 10_000
 
 
@@ -36,3 +37,9 @@ def limited_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 def _bits(number: sp.Rational) -> int:
     return int(max(abs(number.p), number.q).bit_length())
+
+
+def limited_factorial(number: sp.Expr) -> sp.Expr:
+    if number.is_number and not 0 <= number <= MAX_FACTORIAL:
+        raise Unread(f"a factorial is negative, or past the limit of {MAX_FACTORIAL}")
+    return sp.factorial(number)

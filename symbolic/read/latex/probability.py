@@ -1,4 +1,4 @@
-"""Expectations, variances and probabilities, which are not read.
+"""Operators on what is not a declared random variable, which are not read.
 
 They look like functions and products, and would be judged wrongly as such.
 """
@@ -23,7 +23,7 @@ _WORD = (
 
 def refuse_operator_words(latex: str) -> None:
     """Var, Cov, Pr and the like, in any font. In italics they would pass for products."""
-    if word := re.search(_WORD, re.sub(SCRIPT, "", latex)):
+    if word := re.search(_WORD, re.sub(rf"{SCRIPT}|\\name\{{\w+\}}", "", latex)):
         raise _unread(word[0])
 
 
@@ -57,12 +57,12 @@ def refuse_operator_definition(name: str, absent: Iterable[sp.Symbol]) -> None:
         if argument.name[0].isupper() or (is_operator and not is_a_time):
             raise Unread(
                 f"the formula for {name} does not depend on {argument}, which may be a random "
-                "variable or an event; expectations, variances and probabilities are not read"
+                "variable or an event; declare its law, as in 'X has density f'"
             )
 
 
 def _unread(operator: str) -> Unread:
     return Unread(
-        f"{operator} may be an operator on a random variable or an event, and those are not read; "
-        "write it as an integral"
+        f"{operator} may be an operator on a random variable or an event that has no declared "
+        "law; declare it, as in 'X has density f', or write an integral"
     )

@@ -2,6 +2,7 @@
 
 import re
 
+from symbolic.read.latex.decoration import undecorated
 from symbolic.read.latex.tokens import (
     GAP,
     IF_WORDS,
@@ -22,6 +23,7 @@ _UNICODE = {
     "∂": r"\partial", "∫": r"\int", "∞": r"\infty", "·": r"\cdot", "⋅": r"\cdot", "×": r"\times",
     "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≡": r"\equiv", "−": "-", "–": "-", "′": "'", "’": "'",
     "²": "^2", "³": "^3", "₀": "_0", "₁": "_1", "₂": "_2", "∈": r"\in", "∀": r"\forall",
+    "∑": r"\sum", "∏": r"\prod", "→": r"\to", "∧": r"\wedge",
 }  # fmt: skip
 _JUSTIFICATION = r"\(?(?:by|using|from|see|integrat\w+ by|Fubini)\b[^{}]*(?:\{[^{}]*\}[^{}]*)*"
 NAME = r"(?:\\[A-Za-z]++|[A-Za-z])(?:_\w|_\{\w{1,20}\})?"
@@ -72,6 +74,7 @@ def plainly_spelt(latex: str) -> str:
     text = "".join(
         char if char.isascii() else f" {_UNICODE.get(char) or _greek(char)} " for char in text
     )
+    text = undecorated(text)
     for pattern, plain in _REWRITES:
         text = re.sub(pattern, plain, text)
     ending = re.search(rf"(?:[,;]|(?<!\\right)\.|{GAP}|\\$)*+$", text[-200:])

@@ -8,6 +8,7 @@ import sympy as sp
 from lark import Token, Tree
 
 from symbolic.calculus.region import is_linear
+from symbolic.read.latex.expectations import require_settled_variables
 from symbolic.read.latex.factors import Factor, factors_of, lone_term, names_in, terms_in
 from symbolic.read.latex.meaning import Reader
 from symbolic.read.latex.probability import refuse_operator_definition
@@ -18,6 +19,7 @@ Head = tuple[str, tuple[sp.Symbol, ...]]
 DEFINES_ITS_RIGHT = ("=:", r"\eqqcolon", r"\equiv", r"\triangleq")
 _RELATIONS = {
     "<": "<", ">": ">", r"\lt": "<", r"\gt": ">", r"\approx": "~", r"\ne": "!=", r"\neq": "!=",
+    **dict.fromkeys([r"\to", r"\rightarrow", r"\longrightarrow"], "->"),
     **dict.fromkeys(["<=", r"\le", r"\leq", r"\leqslant"], "<="),
     **dict.fromkeys([">=", r"\ge", r"\geq", r"\geqslant"], ">="),
 }  # fmt: skip
@@ -75,13 +77,17 @@ def chain_of(statement: Tree, reader: Reader, used: set[str] | None) -> Chain:
         sums = [sums[-1], *sums[:-1]] if head else sums
     if head and not head[1] and any(head[0] in names_in(side) for side in sums[1:]):
         head = None
-    reader.fragile, reader.runners = [], _runners(statement)
+    reader.fragile, reader.averaged, reader.runners = [], set(), _runners(statement)
+    if "->" in relations:
+        raise Unread(r"an arrow leaves the variable of its limit open; write it with \lim")
+    reader.arguments = [argument.name for argument in head[1]] if head else ()
     try:
         sides = tuple(reader.expression(side) for side in sums[head is not None :])
     except (ValueError, TypeError) as fault:
         raise Unread(f"it has no meaning as a real formula: {str(fault).strip()[:80]}") from None
     if sp.Tuple(*sides).has(sp.nan, sp.zoo, sp.I):
         raise Unread("a value is undefined, as 0/0 is")
+    require_settled_variables(reader, sides)
     if head:
         for argument in head[1]:
             reader.notation.require_constants(sp.Tuple(*sides), argument)
@@ -143,6 +149,10 @@ def _head(side: Tree, reader: Reader, used: set[str] | None) -> Head | None:
     found = name_and_arguments(side)
     if not found or found[0].is_barred or found[0].name in reader.notation.delayed_hazards:
         return None
+    if found[0].text in ("Pr", "Var", "Ind", "Gamma") or (
+        found[1] and reader.notation.are_random(found[1]) and found[0].text in "EP"
+    ):
+        return None
     name, arguments = found[0].name, tuple(reader.notation[a] for a in found[1])
     is_new = name not in reader.notation.meanings
     is_new |= bool(arguments) and reader.notation.meanings.get(name) == reader.notation.free(name)
@@ -157,5 +167,7 @@ def _head(side: Tree, reader: Reader, used: set[str] | None) -> Head | None:
 
 def _is_a_name(factor: Factor) -> bool:
     return (
-        factor.kind == "name" and factor.above is None and not (factor.primes or factor.is_starred)
+        factor.kind == "name"
+        and factor.above is None
+        and not (factor.primes or factor.is_starred or factor.is_factorial)
     )
