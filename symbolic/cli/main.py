@@ -1,5 +1,7 @@
 """The sparesym command."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -23,6 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments is None:
+        _tune_the_process()
     try:
         from symbolic.cli import commands
 
@@ -42,6 +46,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Python would fail again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+def _tune_the_process() -> None:
+    """Settings that speed a command up, but that a library must not force on its caller."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are too small for threads.
+    gc.set_threshold(100_000)  # SymPy makes many objects and few cycles.
+    atexit.register(gc.freeze)  # Nothing needs collecting on the way out.
 
 
 def _show_warning(message: Warning | str, *_where: object, **_how: object) -> None:

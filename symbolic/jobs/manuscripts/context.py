@@ -43,13 +43,10 @@ class _Tied:
 @dataclass
 class Reading:
     """What the prose adds to one statement: the laws and trends for which it is made, a note on
-    each declaration used, and each reason why a failure might be the reading's fault. `ranges`
-    are linear forms in its symbols that the prose says are not negative, each with its sentence.
-    """
+    each declaration used, and each reason why a failure might be the reading's fault."""
 
     laws: dict[RandomTime, Distribution] = field(default_factory=dict)
     trends: dict[RandomTime, Trend] = field(default_factory=dict)
-    ranges: list[tuple[sp.Expr, Sentence]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
@@ -115,7 +112,7 @@ class Context:
     ) -> Reading:
         """What bears on a statement with those times and symbols, which follows `before`."""
         reading = Reading()
-        written = Formula(display.latex).names
+        written = Formula(display.latex).names if self._letters else set()
         written |= {f"{name}bar" for name in written}
         earlier = [tied for tied in self._before(display) if tied.time in times]
         for tied in earlier:

@@ -14,7 +14,10 @@ from symbolic.proof.matching import match
 from symbolic.proof.prover import Prover, malformation
 from symbolic.proof.statements import Sides
 from symbolic.proof.verdicts import Evidence, Verdict, suspect, undecided
+from symbolic.read.latex.sentences import Sentence
 from symbolic.read.latex.statements import Chain
+
+Ranges = list[tuple[sp.Expr, Sentence]]  # Linear forms that are said not to be negative.
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Judge:
         conditions: Linear forms that are assumed not to be negative.
         known: Formulas with which a formula that is equated to nothing is compared.
         reading: The laws and trends for which the prose makes the statement.
+        ranges: Gives the ranges that the prose has for some symbols.
         weigh: Turns a refutation into a milder verdict, if the manuscript gives cause.
         is_alone: Whether there is no text around it that could hold a hypothesis.
     """
@@ -36,6 +40,7 @@ class Judge:
     conditions: Sides
     known: list[sp.Expr]
     reading: Reading
+    ranges: Callable[[set[sp.Symbol]], Ranges]
     weigh: Callable[[Verdict], Verdict]
     is_alone: bool
 
@@ -78,13 +83,14 @@ class Judge:
     def _within_the_ranges(self, verdict: Verdict) -> Verdict:
         """Judge anew if the counterexample lies outside a range that the prose gives."""
         point = verdict.counterexample.point if verdict.counterexample else {}
-        broken = [s for form, s in self.reading.ranges if form.xreplace(point).is_nonpositive]
+        ranges = self.ranges({*point}) if point else []
+        broken = [s for form, s in ranges if form.xreplace(point).is_nonpositive]
         if not broken:
             return verdict
-        conditions = (*self.conditions, *(form for form, _ in self.reading.ranges))
+        conditions = (*self.conditions, *(form for form, _ in ranges))
         if not self.prover.reducer.region.where(*conditions).is_empty:
             inside = self._under(verdict.sides, conditions)
-            if inside.has_failed or not any(s.is_for_a_case for _, s in self.reading.ranges):
+            if inside.has_failed or not any(s.is_for_a_case for _, s in ranges):
                 return replace(inside, notes=(f"A range is taken from {broken[0].place}.",))
         reason = f"it fails outside a range in {broken[0].place}; if that holds, give --assume"
         return suspect(verdict, reason)

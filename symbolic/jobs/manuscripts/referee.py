@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from lark import Tree
@@ -15,7 +16,7 @@ from symbolic.errors import InputError, quoted
 from symbolic.jobs.manuscripts.context import Context, Reading
 from symbolic.jobs.manuscripts.definitions import Definitions
 from symbolic.jobs.manuscripts.figures import as_a_rounded_figure
-from symbolic.jobs.manuscripts.judge import Judge
+from symbolic.jobs.manuscripts.judge import Judge, Ranges
 from symbolic.jobs.manuscripts.non_identities import Doubts
 from symbolic.jobs.manuscripts.slips import slips_in
 from symbolic.jobs.recorded_papers import prover_for
@@ -262,8 +263,9 @@ class Referee:
                 return as_a_rounded_figure(refuted, display.latex) or refuted
             return self._doubts.weigh(refuted, display, self._before, reading)
 
+        ranges = partial(self._ranges, display, conditions)
         verdict = Judge(
-            self._prover, chain, conditions, self._known, reading, weigh, self._is_alone
+            self._prover, chain, conditions, self._known, reading, ranges, weigh, self._is_alone
         ).verdict()
         defined = chain.head[0] if chain.head and verdict.verdict == "definition" else ""
         if said := self._context.description(defined, display):
@@ -293,17 +295,21 @@ class Referee:
         for name in sorted({call.name for call in sp.Tuple(*chain.sides).atoms(AppliedUndef)}):
             if name in self._definitions and self._definitions.section_of(name) > display.section:
                 reading.doubts.append(f"the formula for {name} is taken from a later section")
-        parts = [self._prover.statement((side,), conditions) for side in chain.sides]
-        is_concrete = any(part.symbols and not part.times for part in parts)
-        if self._reader.averaged and is_concrete and not reading.laws:
-            reading.doubts.append("one side may be for a particular law; name it in the text")
-        region = self._prover.reducer.region.where(*conditions)
-        for sentence, latex in self._context.ranges(display, names):
+        if self._reader.averaged and not reading.laws:
+            parts = (self._prover.statement((side,), conditions) for side in chain.sides)
+            if any(part.symbols and not part.times for part in parts):
+                reading.doubts.append("one side may be for a particular law; name it in the text")
+        return reading
+
+    def _ranges(self, display: Display, conditions: Sides, symbols: set[sp.Symbol]) -> Ranges:
+        """Find the ranges that the prose gives the symbols, as far as the conditions leave room."""
+        region, found = self._prover.reducer.region.where(*conditions), []
+        for sentence, latex in self._context.ranges(display, {s.name for s in symbols}):
             with suppress(Unread, RecursionError):
                 for form in self._conditions_in(latex):
-                    if variables(form) <= {*statement.symbols} and not region.where(form).is_empty:
-                        reading.ranges.append((form, sentence))
-        return reading
+                    if variables(form) <= symbols and not region.where(form).is_empty:
+                        found.append((form, sentence))
+        return found
 
 
 def _parse_display(display: Display) -> Tree | Unread:
