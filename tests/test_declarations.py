@@ -67,6 +67,7 @@ def holds(claim):
             r"\color{red} F(t) + F(t) = 2f(t)",
         ),
         ("", r"e^{-1} = 0.368", r"e^{-1} = 0.386"),
+        ("", "1000/3 = 333", "1000/3 = 343"),
         ("", r"e^{-1} = 0.367", r"e^{-1} = 0.37879"),
     ],
 )
@@ -86,6 +87,13 @@ def test_a_true_claim_holds_and_its_slip_is_refuted(prose, true, false, tmp_path
         (r"The life is uniform on $(0, c)$. ", r"c f(t) + F(t) = 1 + t/c"),
         ("If $a > b$, the seal is changed first. We go on. ", r"\max(a, b) + b = a + b"),
         ("", r"W_k + W_{k-1} = W_k - W_{k-1}"),
+        (RATE + "Now let $Z$ be any life with density $f$. ", "E[Z^2] = 2 E[Z]^2"),
+        (
+            "Unlike the exponential law with rate $a$, ours is free. ",
+            r"\int_0^t \bar F(u) du = m F(t)",
+        ),
+        ("$N$ has distribution function $F$. ", r"E[N] = \sum_{k=0}^\infty \bar F(k)"),
+        ("$X$ has density $f$. Given that $X > a$, ", r"E[X] \bar F(a) = \int_a^\infty t f(t) dt"),
         ("", r"\ln y + 1 = a + b x"),
         ("", r"\begin{aligned} 3 & (1 + 1) = 2 \end{aligned}"),
         ("", r"\frac{2}{3} \approx 0.7123"),
@@ -103,6 +111,9 @@ def test_a_reading_that_is_not_settled_is_never_refuted(prose, claim, tmp_path):
     [
         r"$$ E[Y] = \int_0^\infty \bar F(t) dt $$",
         r"$Y$ is normal, with density $f$. $$ E[Y] = \int_0^\infty \bar F(t) dt $$",
+        r"$Y$ is a real random variable with density $f$. $$ E[Y] = \int_0^\infty t f(t) dt $$",
+        r"$U$ has density $f$. $V$ has density $g$. A cost $c$ is independent of $U$ and $V$."
+        r"$$ E[UV] = E[U] E[V] $$",
         r"$U$ has density $f$ and $V$ has density $g$. $$ E[UV] = m \cdot m_x $$",
     ],
 )
@@ -127,9 +138,20 @@ def test_a_formula_for_something_described_in_words_is_no_definition(tmp_path):
     assert [claim.outcome for claim in judged(tmp_path, text)] == ["undecided", "proved"]
 
 
+def test_a_formula_that_ties_two_declared_laws_is_no_definition(tmp_path):
+    text = r"$X$ has density $f$, and $Y = 2X$ has density $w$. $$ w(t) = f(t/2) $$"
+    assert judged(tmp_path, text)[0].outcome == "undecided"
+
+
 def test_the_users_notation_outranks_the_prose(tmp_path):
     text = LIFE + r"$$ R(t) + G(t) = 1 $$"
     assert judged(tmp_path, text, notation={"R": "Gbar"})[0].outcome == "proved"
+
+
+@pytest.mark.parametrize(("verb", "outcome"), [("is", "tested"), ("need not be", "undecided")])
+def test_a_trend_limits_the_laws_that_are_tried(verb, outcome, tmp_path):
+    text = rf"The failure rate $h$ {verb} increasing. $$ \bar F(s+t) \le \bar F(s) \bar F(t) $$"
+    assert judged(tmp_path, text)[0].outcome == outcome
 
 
 def test_a_qualified_role_declares_nothing(tmp_path):

@@ -82,6 +82,12 @@ class Context:
             if formula.is_an_inequality and not sentence.ends_a_display
         ]
         self._by_formula = self._given_by_a_formula(namings)
+        self._described += [
+            (tied.said.sentence, name)
+            for tied in self._tied
+            for name in tied.said.letters
+            if self._by_formula.get(name)
+        ]
         self._letters = {name for tied in self._tied for name in self._meanings_of(tied)}
         self._letters -= {*fixed, *self._by_formula, *reader.notation.delayed_hazards}
 
@@ -119,6 +125,10 @@ class Context:
             self._weigh_letters(tied, display, written, reading)
             if tied.said.trend and tied.said.sentence.governs(display):
                 reading.trends[tied.time] = tied.said.trend
+                place = tied.said.sentence.place
+                reading.notes.append(
+                    f"Only {tied.said.trend} failure rates are tried, from {place}."
+                )
         declared = {tied.time for tied in earlier}
         if declared - self._usual_times and T in {*times} - declared:
             reading.doubts.append("f, F or h is not tied to a variable; say whose law it is")
@@ -126,6 +136,9 @@ class Context:
         are_apart = any(variables <= group for group in self._reader.notation.independent)
         if len(times) > 1 and {*times} - self._usual_times and not (variables and are_apart):
             reading.doubts.append("its laws are not said to be independent, so one may fix another")
+        is_conditional = re.search(r"(?i)\b(?:given|conditional|knowing)\b", display.last_sentence)
+        if self._reader.averaged and is_conditional and "$" in display.last_sentence:
+            reading.doubts.append("its sentence may give a condition; write that after a bar")
         families = [tied for tied in self._before(display) if tied.said.family]
         for time in times:
             own = [tied for tied in families if tied.time == time or tied.is_a_guess]
@@ -199,18 +212,20 @@ class Context:
             for name, role in other.said.letters.items()
         )
 
-    def _given_by_a_formula(self, namings: Iterable[Naming]) -> set[str]:
-        """The declared letters that a display defines by more than their own law's functions."""
+    def _given_by_a_formula(self, namings: Iterable[Naming]) -> dict[str, bool]:
+        """The declared letters that a display defines by more than their own law's functions, each
+        with whether its formula has those of another law."""
         meanings: dict[str, object] = dict(self._defaults)
         for tied in self._tied:
             meanings |= self._meanings_of(tied)
         times = {n: m.time for n, m in meanings.items() if isinstance(m, LawName)}
-        return {
-            naming.name
-            for naming in namings
-            if naming.may_define and naming.name in times and naming.name not in self._defaults
-            if {times[name] for name in naming.value if name in times} != {times[naming.name]}
-        }
+        found = {}
+        for naming in namings:
+            used = {times[name] for name in naming.value if name in times}
+            is_declared = naming.name in times and naming.name not in self._defaults
+            if naming.may_define and is_declared and used != {times[naming.name]}:
+                found[naming.name] = bool(used)
+        return found
 
     def _weigh_letters(
         self, tied: _Tied, display: Display, written: set[str], reading: Reading
@@ -226,7 +241,7 @@ class Context:
                 reading.notes.append(f"{name} is read as a {_ROLE_WORDS[role]}, from {place}.")
                 if not is_settled or (isinstance(usual, LawName) and usual.role != role):
                     reading.doubts.append(f"{place} may not settle what {name} is")
-        for name in sorted(self._by_formula & self._meanings_of(tied).keys()):
+        for name in sorted(self._by_formula.keys() & self._meanings_of(tied)):
             reading.doubts.append(f"{name}, which belongs to the law of {place}, has a formula")
         variable = said.variable or ""
         if variable in self._reader.averaged and notation.random.get(variable) == tied.time:
@@ -246,7 +261,9 @@ class Context:
         """
         said, sentence = tied.said, tied.said.sentence
         comes_next = before is None or before.position < sentence.position
-        law = self._law_of(said) if tied.time == time else None
+        later = (t.said.sentence for t in self._before(display) if t.time == time)
+        is_lifted = any(s.is_hedged and s.position >= sentence.position for s in later)
+        law = self._law_of(said) if tied.time == time and not is_lifted else None
         if law and (_shares(said, names) or comes_next):
             reading.laws[time] = law
             reading.trends.pop(time, None)

@@ -24,7 +24,9 @@ def as_a_rounded_figure(refuted: Verdict, latex: str) -> Verdict | None:
     size = max(abs(values["left"]), abs(values["right"]))
     gap = abs(values["difference"])
     printed = [Decimal(text) for text in re.findall(r"\d*\.\d+", latex)]
-    results = [figure for figure in printed if sp.Rational(str(figure)) in map(abs, refuted.sides)]
+    whole = [Decimal(text) for text in re.findall(r"(?<![\d.])\d{2,}(?!\.?\d)", latex)]
+    sizes = [abs(side) for side in refuted.sides]
+    results = [figure for figure in (*printed, *whole) if sp.Rational(str(figure)) in sizes]
     for figure in results:
         is_below = figure < size - gap / 2
         if gap < _last_place(figure) if is_below else gap <= _last_place(figure) / 2:

@@ -128,7 +128,8 @@ class Doubts:
         is_plain = not (refuted.counterexample and refuted.counterexample.laws)
         for name in sorted({call.name for call in whole.atoms(AppliedUndef)}):
             others = [n.display for n in self._formulas if n.name == name and n.display != display]
-            if len(others if is_plain else {other.section for other in others}) > 1:
+            sections = {other.section for other in others if other.position < display.position}
+            if len(others if is_plain else sections) > 1:
                 yield f"{name} has several formulas, and another may be meant"
             if is_plain and any(other.section != display.section for other in others):
                 yield f"{name} is taken from another section, and may mean something else here"

@@ -297,8 +297,8 @@ class Referee:
                 reading.doubts.append(f"the formula for {name} is taken from a later section")
         if self._reader.averaged and not reading.laws:
             parts = (self._prover.statement((side,), conditions) for side in chain.sides)
-            if any(part.symbols and not part.times for part in parts):
-                reading.doubts.append("one side may be for a particular law; name it in the text")
+            if any(p.sides[0].has(sp.Sum) or (p.symbols and not p.times) for p in parts):
+                reading.doubts.append("a side may be for a particular or a discrete law")
         return reading
 
     def _ranges(self, display: Display, conditions: Sides, symbols: set[sp.Symbol]) -> Ranges:

@@ -26,6 +26,7 @@ _OTHER_LAWS = (
     r"normal(?:ly)?|gaussian|poisson|binomial|bernoulli|geometric(?:ally)?|pareto|lomax|rayleigh"
     r"|beta|(?:log-?)?logistic|gumbel|makeham|chi-squared?|cauchy|triangular|phase-type|log-normal"
     r"|memoryless|deterministic|discrete|integer-valued|takes? (?:the |only |integer )*values"
+    r"|real(?:-valued)? (?:random )?variable|(?:whole|real) line|may be negative"
     r"|constant (?:failure|hazard)|(?:failure|hazard)(?: rate)? is constant"
 )
 _NAMED_FAMILIES = "|".join(name for name in FAMILIES if name not in ("constant", "mixture"))
@@ -81,12 +82,16 @@ def declarations_in(sentence: Sentence) -> list[Declaration]:
 
 
 def independent_names(sentence: Sentence) -> set[str]:
-    """The names that the sentence calls independent."""
-    if not re.search(
-        r"(?<!not )(?<!conditionally )(?<!necessarily )\bindependent\b", sentence.words
-    ):
+    """The names that the sentence calls independent of each other."""
+    found = re.search(
+        rf"{_LIST} (?:are|be)(?: \w+){{,3}},? independent\b(?! of)"
+        rf"|\bindependent(?! of)(?: [\w-]+){{,4}} {_LIST}"
+        rf"|{FORMULA} (?:is |be )?independent of {FORMULA}",
+        sentence.words,
+    )
+    if not found or re.search(r"\b(?:not|conditionally|given)\b", sentence.words):
         return set()
-    return {f.head[0] for f in sentence.formulas_in(sentence.words) if f.head}
+    return {f.head[0] for f in sentence.formulas_in(found[0]) if f.head}
 
 
 def whole_names(sentence: Sentence) -> set[str]:
@@ -128,7 +133,7 @@ def _clause(sentence: Sentence, words: str, variables: list[str]) -> list[Declar
     laws = [Declaration(sentence, variable) for variable in variables] or [Declaration(sentence)]
     for place, law in enumerate(laws):
         _name_the_family(law, words, place, len(laws))
-        law.trend = _trend(words)
+        law.trend = None if sentence.is_hedged else _trend(words)
     for role in _ROLES:
         lists = _letters(sentence, words, role)
         if len(lists) == 1 and (len(lists[0]) == len(laws) or len(variables) == 1):
@@ -180,7 +185,9 @@ def _name_the_family(law: Declaration, words: str, place: int, count: int) -> No
         return
     law.family = (named[0]["known"] or named[0][0]).lower()
     is_one_family = len({(found["known"] or found[0]).lower() for found in named}) == 1
-    is_plain = not re.search(r"(?i)\b(?:not|non|mixture|truncated|shifted|sum|inverse)\b", words)
+    is_plain = not (
+        sentence.is_hedged or re.search(r"mixture|truncated|shifted|sum|inverse", words)
+    )
     if not (law.family in FAMILIES and is_one_family and is_plain):
         return
     for key in "|".join(FAMILIES[law.family].parameters).split("|"):

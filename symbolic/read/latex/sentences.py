@@ -79,6 +79,12 @@ class Sentence:
         return bool(re.match(r"\W*(?:for|if|when\w*)\b", self.words))
 
     @property
+    def is_hedged(self) -> bool:
+        """Whether it may deny or lift what it names, as "unlike the exponential law" does."""
+        hedge = r"(?i)\b(?:not|non(?!-?negative)|unlike|neither|no longer|any|general|arbitrary)\b"
+        return bool(re.search(hedge, self.words))
+
+    @property
     def is_for_a_case(self) -> bool:
         return bool(
             re.search(r"(?i)\b(?:for|if|when\w*|unless|cases?|otherwise|or|not)\b", self.words)
