@@ -74,7 +74,10 @@ def for_a_cross_check(unit: sp.Expr) -> list[Distribution]:
 
 @cache
 def for_a_test(unit: sp.Expr) -> list[Distribution]:
-    """Failure rates that rise, fall, have a bathtub shape or a hump; narrow and wide laws."""
+    """The laws at which a statement with no proof is tried, with ages of about that unit.
+
+    They are narrow and wide, with failure rates that rise, fall, have a bathtub shape or a hump.
+    """
     exact = exact_laws(unit)
     early, late = Gompertz(Integer(8), 1 / (2 * unit)), Gompertz(Rational(1, 10), 1 / unit)
     return [

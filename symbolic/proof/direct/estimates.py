@@ -43,11 +43,11 @@ class Estimate:
         """Some of its elements. A single number stands for all of them."""
         if np.ndim(self.value) == 0:
             return self
-        return Estimate(self.value[index], np.broadcast_to(self.error, self.value.shape)[index])
+        return Estimate(self.value[index], _shaped(self.error, self.value.shape)[index])
 
     def spread(self, count: int) -> "Estimate":
         """As arrays of that length."""
-        return Estimate(np.broadcast_to(self.value, count), np.broadcast_to(self.error, count))
+        return Estimate(_shaped(self.value, (count,)), _shaped(self.error, (count,)))
 
     @property
     def is_whole(self) -> Array:
@@ -114,3 +114,8 @@ NO_VALUE, ZERO, ONE = Estimate.of(np.nan), Estimate.of(0), Estimate.of(1)
 
 Sampler = Callable[[Array, Estimate], Estimate]
 """Many functions of one variable at once: sampler(which, x)[i] is function which[i] at x[i]."""
+
+
+def _shaped(values: Array, shape: tuple[int, ...]) -> Array:
+    """Broadcasting is slow beside the arithmetic, and is seldom needed."""
+    return values if getattr(values, "shape", None) == shape else np.broadcast_to(values, shape)
