@@ -94,7 +94,7 @@ class Context:
     def enter(self, display: Display) -> None:
         """Give the notation the meanings that hold at the display."""
         notation = self._reader.notation
-        meanings = {n: m for n, m in self._defaults.items() if n in self._letters}
+        meanings: dict[str, LawName] = {}
         notation.random = {}
         for tied in self._before(display):
             said = tied.said
@@ -171,11 +171,10 @@ class Context:
         subscripts = (re.search(r"(?<=_)\w+|\d+$", name) for name in said.letters)
         label = said.variable or next((found[0] for found in subscripts if found), None)
         for tied in reversed(self._tied):
-            earlier = tied.said.variable
+            is_same_variable = label and tied.said.variable == label
             shares_a_letter = said.letters.keys() & tied.said.letters
-            if (label and earlier == label) or (
-                shares_a_letter and not (earlier and said.variable)
-            ):
+            both_name_a_variable = tied.said.variable and said.variable
+            if is_same_variable or (shares_a_letter and not both_name_a_variable):
                 return _Tied(said, tied.time, tied.is_a_guess)
         is_first = all(tied.said.variable is None for tied in self._tied if tied.time == T)
         if label and (said.letters or not is_first):
