@@ -24,7 +24,39 @@ def holds(claim):
     [
         (LIFE, r"\int_0^\infty R(t) dt = \mu", r"\int_0^\infty R(t) dt = 2\mu"),
         (LIFE, r"E[Y \wedge c] = \int_0^c R(t) dt", r"E[Y \wedge c] = \int_c^\infty R(t) dt"),
-        (LIFE, r"\Pr\{Y > c + t \mid Y > c\} = R(c+t)/R(c)", r"\Pr\{Y > c + t \mid Y > c\} = R(t)"),
+        (LIFE, r"\Pr\{Y > c+t \mid Y > c\} = R(c+t)/R(c)", r"\Pr\{Y > c+t \mid Y > c\} = R(c+t)"),
+        (r"Let $q$ be the root of $F(q) = 1/4$. Hence", r"3 F(q) = \bar F(q)", "F(q) = 1 + F(q)"),
+        (
+            "$X$ has density $f$, and $Y = 2X$ has density $w$. ",
+            "w(t) = f(t/2) / 2",
+            "w(t) = f(t/2)",
+        ),
+        (
+            RATE + "Now let $Z$ be any life with density $f$. ",
+            r"E[Z^2] = 2 \int_0^\infty t \bar F(t) dt",
+            "E[Z^2] = 2 E[Z]^2",
+        ),
+        (
+            "The cumulative hazard $H$ is smooth. ",
+            r"H'(t) \bar F(t) = f(t)",
+            r"H(t) \bar F(t) = f(t)",
+        ),
+        (
+            r"$N$ takes the values $0, 1, 2, \dots$ and has distribution function $F$. ",
+            r"E[N] = \sum_{k=0}^\infty \bar F(k)",
+            r"E[N] = \sum_{k=1}^\infty \bar F(k)",
+        ),
+        (
+            r"$Y$ is a real random variable with density $f$. ",
+            r"E[Y] = \int_{-\infty}^\infty t f(t) dt",
+            r"E[Y] = \int_0^\infty t f(t) dt",
+        ),
+        (
+            r"Let the life have density $f(t) = 2t/c^2$ for $0 < t < c$. ",
+            r"\int_0^c t f(t) dt = 2c/3",
+            r"\int_0^c t f(t) dt = c/3",
+        ),
+        ("", r"\frac{2}{3} \approx 0.6667", r"\frac{2}{3} \approx 0.7123"),
         (LIFE, r"\int_0^\infty P(Y > t) dt = \mu", r"\int_0^\infty t P(Y > t) dt = \mu"),
         (
             LIFE,
@@ -80,51 +112,57 @@ def test_a_true_claim_holds_and_its_slip_is_refuted(prose, true, false, tmp_path
     ("prose", "claim"),
     [
         ("The life follows a Pareto law. ", r"t f(t) = a \bar F(t)"),
-        (r"Let $T \sim \mathrm{Exp}(a)$. ", r"f(t) + a F(t) = a"),
-        ("Let $T$ be exponential with parameter $a$. ", r"f(t) + a F(t) = a"),
-        (r"Let $q$ be the root of $F(q) = 1/4$. ", r"3 F(q) + q = \bar F(q) + q"),
-        ("$X$ has density $f$, and $Y = 2X$ has density $w$. ", r"2 w(2t) + t = f(t) + t"),
+        (r"Let $T \sim \mathrm{Exp}(a)$. ", r"a f(t) + F(t) = a + F(t)^2"),
         (r"The life is uniform on $(0, c)$. ", r"c f(t) + F(t) = 1 + t/c"),
         ("If $a > b$, the seal is changed first. We go on. ", r"\max(a, b) + b = a + b"),
         ("", r"W_k + W_{k-1} = W_k - W_{k-1}"),
-        (RATE + "Now let $Z$ be any life with density $f$. ", "E[Z^2] = 2 E[Z]^2"),
         (
             "Unlike the exponential law with rate $a$, ours is free. ",
             r"\int_0^t \bar F(u) du = m F(t)",
         ),
-        ("$N$ has distribution function $F$. ", r"E[N] = \sum_{k=0}^\infty \bar F(k)"),
         ("$X$ has density $f$. Given that $X > a$, ", r"E[X] \bar F(a) = \int_a^\infty t f(t) dt"),
-        ("", r"\ln y + 1 = a + b x"),
         ("", r"\begin{aligned} 3 & (1 + 1) = 2 \end{aligned}"),
-        ("", r"\frac{2}{3} \approx 0.7123"),
+        (r"$Y$ is normal, with density $f$. ", r"E[Y] = \int_0^\infty \bar F(t) dt"),
     ],
 )
 def test_a_reading_that_is_not_settled_is_never_refuted(prose, claim, tmp_path):
     (found,) = judged(tmp_path, f"{prose}$$ {claim} $$")
     assert found.outcome == "suspect"
     assert found.as_json()["suspect"] and found.as_json()["verdict"] == "undecided"
-    assert found.counterexample
+    assert found.counterexample and found.as_json()["settle"]
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        r"$$ E[Y] = \int_0^\infty \bar F(t) dt $$",
-        r"$Y$ is normal, with density $f$. $$ E[Y] = \int_0^\infty \bar F(t) dt $$",
-        r"$Y$ is a real random variable with density $f$. $$ E[Y] = \int_0^\infty t f(t) dt $$",
         r"$U$ has density $f$. $V$ has density $g$. A cost $c$ is independent of $U$ and $V$."
         r"$$ E[UV] = E[U] E[V] $$",
         r"$U$ has density $f$ and $V$ has density $g$. $$ E[UV] = m \cdot m_x $$",
     ],
 )
-def test_a_variable_without_a_usable_law_is_unread(text, tmp_path):
-    assert judged(tmp_path, text)[0].outcome == "unread"
+def test_independence_is_never_taken_for_granted(text, tmp_path):
+    (claim,) = judged(tmp_path, text)
+    assert claim.outcome == "undecided" and "independent" in claim.reason
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"$$ \ln y + 1 = a + b x $$",
+        r"$$ L(d) = h d + b $$ Then $$ (p - c) d - L(d) = b d - L(d) $$",
+        r"$$ S_x(t) = \Pr[T_x > t] $$ and so $$ S_x(t) = S_0(x + t) / S_0(x) $$",
+        r"It has the distribution $f_Y(y)$. $$ \int_0^1 f_Y(y) dy = \Pr(Y \le 1) $$",
+        r"Let $\{A_n\}$ be iid. $$ \max(0, A_n) = \max(0, 2 A_{n-1} - A_{n-2}) $$",
+    ],
+)
+def test_what_is_no_identity_or_rests_on_more_is_not_refuted(text, tmp_path):
+    assert judged(tmp_path, text)[-1].outcome != "refuted"
 
 
 def test_a_named_law_does_not_reach_another_section(tmp_path):
     slip = r"$$ \int_0^t \bar F(u) du = m F(t) $$"
     first, second = judged(tmp_path, f"# One\n\n{RATE}\n{slip}\n\n# Two\n\nIn general\n{slip}\n")
-    assert (first.outcome, second.outcome) == ("tested", "refuted")
+    assert (first.outcome, second.outcome) == ("proved", "refuted")
     assert "The law is read as exponential(rate=a), from line 3." in first.notes
 
 
@@ -138,25 +176,15 @@ def test_a_formula_for_something_described_in_words_is_no_definition(tmp_path):
     assert [claim.outcome for claim in judged(tmp_path, text)] == ["undecided", "proved"]
 
 
-def test_a_formula_that_ties_two_declared_laws_is_no_definition(tmp_path):
-    text = r"$X$ has density $f$, and $Y = 2X$ has density $w$. $$ w(t) = f(t/2) $$"
-    assert judged(tmp_path, text)[0].outcome == "undecided"
-
-
 def test_the_users_notation_outranks_the_prose(tmp_path):
     text = LIFE + r"$$ R(t) + G(t) = 1 $$"
     assert judged(tmp_path, text, notation={"R": "Gbar"})[0].outcome == "proved"
 
 
-@pytest.mark.parametrize(("verb", "outcome"), [("is", "tested"), ("need not be", "undecided")])
+@pytest.mark.parametrize(("verb", "outcome"), [("is", "tested"), ("need not be", "refuted")])
 def test_a_trend_limits_the_laws_that_are_tried(verb, outcome, tmp_path):
     text = rf"The failure rate $h$ {verb} increasing. $$ \bar F(s+t) \le \bar F(s) \bar F(t) $$"
     assert judged(tmp_path, text)[0].outcome == outcome
-
-
-def test_a_qualified_role_declares_nothing(tmp_path):
-    text = r"The cumulative hazard $H$ is smooth. $$ H(t) \bar F(t) = f(t) $$"
-    assert judged(tmp_path, text)[0].outcome == "unread"
 
 
 def test_a_rounded_figure_passes_alone_too():

@@ -36,7 +36,7 @@ def test_a_manuscript_with_planted_slips(tmp_path):
         == "change the upper limit of t from t0 to t1"
     )
     assert audit["8"].slips == ("c_0 may be a slip for c_o.",)
-    assert "\\sum" in audit["<i>sum</i>"].reason
+    assert "nothing on one side" in audit["<i>sum</i>"].reason
     assert audit.exit_status == 1
     audit.save(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
@@ -101,34 +101,37 @@ def displays(*formulas):
         # What was not read must not pass for a constant, or be defined again.
         (
             [r"L = \int_0^T \bar F(t) dt + \text{some thing}", r"\frac{d}{dT}(LT) = L"],
-            "unread " * 2,
+            "definition undecided",
         ),
-        ([r"k = \sum_i c_i", r"k + a = b"], "unread unread"),
-        ([r"M(t) = \sum_n F_n(t)", r"M(t) = F(t)", "M(a) = F(a)"], "unread " * 3),
+        ([r"k = \sum_i c_i", r"k + a = b"], "definition undecided"),
+        (
+            [r"M(t) = \sum_n F_n(t)", r"M(t) = F(t)", "M(a) = F(a)"],
+            "definition undecided undecided",
+        ),
         (
             [r"L + a = a + L", r"L = \int_0^T \bar F(t) dt", r"\frac{d}{dT}(LT) = L"],
-            "proved undecided unread",
+            "proved undecided undecided",
         ),
         (["V(t) = F(t) + a", "V'(a) = f(a) + 1", "V'(a) = f(a)"], "definition refuted proved"),
-        ([r"L = \int_0^T \bar F(t) dt", r"\frac{d}{dT} F(T) L = 0"], "definition unread"),
+        ([r"L = \int_0^T \bar F(t) dt", r"\frac{d}{dT} F(T) L = 0"], "definition undecided"),
         (
             [r"L = \int_0^T \bar F(t) dt", r"\frac{dL}{dT} = \bar F(T)", "L(a) = La"],
-            "definition proved definition",
+            "definition proved proved",
         ),
         # A definition holds only under its conditions.
         (
             [r"W(t) = 0, \quad t < a", "W(b) = 0", r"W(b) = 0, \quad b < a"],
-            "definition unread proved",
+            "definition undecided proved",
         ),
         (
             [r"W(t) = 0, \quad t < a", r"W(t) = t - a, \quad t > a", "W(t) = 0"],
-            "definition unread unread",
+            "definition definition undecided",
         ),
-        ([r"W(t) = 0, \quad t < a", r"\int_0^b W(t) dt = 0"], "definition unread"),
+        ([r"W(t) = 0, \quad t < a", r"\int_0^b W(t) dt = 0"], "definition undecided"),
         ([r"W(t) = t, \quad t > 0", r"\int_0^b W(t) dt = b^2/2"], "definition proved"),
         (
             [r"W(a) = F(a - b), \quad a < b", r"Z(a) = 2 W(a)", "Z(a) = 0", "Z(c) = 0"],
-            "definition definition proved unread",
+            "definition definition proved undecided",
         ),
         # What cancels must have a value.
         ([r"K = \int_0^\infty F(t) dt", "K - K = 0", "K/K = 1"], "definition undecided undecided"),
@@ -143,11 +146,11 @@ def displays(*formulas):
         # Not every equation is an identity.
         (
             [r"\int_0^\infty t f(t) dt = \mu", r"\mu = \int_0^\infty \bar F(t) dt + 0"],
-            "undecided undecided",
+            "undecided proved",
         ),
         (
             [r"h(t) = \lambda", r"\int_0^T \bar F(t) dt = (1 - e^{-\lambda T})/\lambda"],
-            "undecided " * 2,
+            "undecided proved",
         ),
         ([r"h(T) \int_0^T \bar F(t) dt - F(T) = \frac{c_p}{c_f - c_p}"], "undecided"),
         (
@@ -176,19 +179,22 @@ def displays(*formulas):
             "undecided",
         ),
         ([r"\sigma^2 = \int_0^\infty (t - m)^2 dF(t) = \int_0^\infty t^2 dF(t) + m^2"], "refuted"),
-        ([r"TC = a F(T) + b \bar F(T)", "C^a(T) = F(T)"], "undecided unread"),
-        ([r"G(T) \equiv F(T)^2 + T", "G'(T) = 2F(T)f(T) + 1"], "unread unread"),
+        ([r"TC = a F(T) + b \bar F(T)", "C^a(T) = F(T)"], "undecided definition"),
+        ([r"G(T) \equiv F(T)^2 + T", "G'(T) = 2F(T)f(T) + 1"], "definition proved"),
         ([r"H(t) = \int_0^t h(u) du = \ln \bar F(t)", r"\bar F(t) = e^{-H(t)}"], "refuted proved"),
-        (["A(t) = F(t)", r"A(t) := \sum_k G(t)", "A'(t) = f(t)"], "definition unread unread"),
-        (["k = 1", "k = 2", "k + 1 = 2"], "definition unread unread"),
-        (["F(t) = 1 - e^{-t}", r"\bar F(t + x) = \bar F(t) \bar F(x)"], "undecided undecided"),
+        (
+            ["A(t) = F(t)", r"A(t) := \sum_k G(t)", "A'(t) = f(t)"],
+            "definition definition undecided",
+        ),
+        (["k = 1", "k = 2", "k + 1 = 2"], "definition undecided undecided"),
+        (["F(t) = 1 - e^{-t}", r"\bar F(t + x) = \bar F(t) \bar F(x)"], "undecided proved"),
         (
             ["R(t) = 1 - F(t)", r"\int_{a+b}^\infty \bar F(t) dt = \int_{a-b}^\infty R(t) dt"],
             "definition refuted",
         ),
         (["c + b = b + c", r"c = 100, \quad b = 20"], "proved undecided"),
         (["1/3 = 0.333", "1/3 = 0.335"], "undecided refuted"),
-        ([r"\int_0^\infty f(t) dt = 2", r"\int_0^a f(t) dt = a^2 G(a)"], "refuted refuted"),
+        ([r"\int_0^\infty f(t) dt = 2", r"\int_0^a f(t) dt = a^2 G(a)"], "refuted undecided"),
     ],
 )
 def test_definitions_and_their_uses(formulas, expected, tmp_path):
@@ -204,13 +210,13 @@ ONE = r"F(t) + \bar F(t)"
         (r"\[ km = am + bm \] where \[ k = a + b \]", "proved definition"),
         (
             r"With $k = a + b$, \[ km = am + bm \] and \[ F(t) + \bar F(t) = 2 \]",
-            "undecided refuted",
+            "proved refuted",
         ),
-        (r"\[ F(t - a) = 0 \] for $t < a$. \[ F(t - a) = 0 \] for $t > a$.", "proved refuted"),
-        (r"Let $p = e^{-aT}$. \[ C(T) = cp + T \] Then \[ C'(T) = 1 \]", "unread unread"),
-        (r"\[ q = F(T) \] and $p = 1 - q$. \[ \frac{d}{dT}(pT) = p \]", "definition unread"),
-        (r"\[ A(t) = t \] for $t > 0$ and $t < 1$. Then \[ A(5) = 5 \]", "definition unread"),
-        (r"\[ A(t) = t \] if $F(t) < 1/2$. Then \[ A(5) = 5 \]", "unread unread"),
+        (r"\[ F(t - a) = 0 \] for $t < a$. \[ F(t - a) = 0 \] for $t > a$.", "proved undecided"),
+        (r"Let $p = e^{-aT}$. \[ C(T) = cp + T \] Then \[ C'(T) = 1 \]", "definition undecided"),
+        (r"\[ q = F(T) \] and $p = 1 - q$. \[ \frac{d}{dT}(pT) = p \]", "definition refuted"),
+        (r"\[ A(t) = t \] for $t > 0$ and $t < 1$. Then \[ A(5) = 5 \]", "definition undecided"),
+        (r"\[ A(t) = t \] if $F(t) < 1/2$. Then \[ A(5) = 5 \]", "definition undecided"),
         (
             r"For $t \le a$, we have \[ F(t - a) = 0 \] Also \[ G(t - b) = 0 \] where $t < b$.",
             "proved proved",
@@ -229,25 +235,25 @@ ONE = r"F(t) + \bar F(t)"
             r"It satisfies \[ a h(T) F(T) - b = a T \] or \[ a h(T) F(T) = b + a T \]".replace(
                 "] ", "]\n"
             ),
-            "undecided undecided",
+            "undecided proved",
         ),
         (r"\def\L{L_{\mathrm{c}}} \[ \L(t) = t^2 \] so \[ 4 = \L(2) \]", "definition proved"),
         (r"\ifpdf \def\x{a} \else \def\x{b} \fi \[ \x + 1 = b + 1 \]", "unread"),
-        (r"At a cost $c(t)$, \[ c(t + a) = ct + ca \]", "unread"),
-        (r"\[ F(t - a) = 0. \] for $t < a$ we also have", "refuted"),
+        (r"At a cost $c(t)$, \[ c(t + a) = c(t) + c(a) \]", "undecided"),
+        (r"\[ F(t - a) = 0. \] for $t < a$ we also have", "undecided"),
         (r"\[ a + a = 2a \] To this we add \[ + b \]", "unread"),
-        (r"Let $F(t) = 1 - e^{-t}$. Then \[ \int_0^\infty t \bar F(t) dt = m^2 \]", "undecided"),
+        (r"Let $F(t) = 1 - e^{-t}$. Then \[ \int_0^\infty t \bar F(t) dt = m^2 \]", "proved"),
         (
-            r"Let $F(t) = 1 - e^{-t}$. \section{All laws} \[ \int_0^\infty t \bar F(t) dt = m^2 \]",
-            "refuted",
+            r"\section{One} Let $F(t) = 1 - e^{-t}$. \section{All laws}"
+            r"\[ \int_0^\infty t \bar F(t) dt = m^2 \]",
+            "undecided",
         ),
         (r"If $T = \infty$, it runs on. In general \[ \int_0^T \bar F(t) dt = m \]", "refuted"),
-        (r"If $T = \infty$, then \[ \int_0^T \bar F(t) dt = m \]", "undecided"),
-        (r"Since $F(0) = 0$, we solve it by parts: \[ a h(T) F(T) - b = a T \]", "refuted"),
+        (r"If $T = \infty$, then \[ \int_0^T \bar F(t) dt = m \]", "proved"),
+        (r"Since $F(0) = 0$, we solve it by parts: \[ \int_0^T t dF(t) = T F(T) \]", "refuted"),
         (r"Let $a > T$. Then \[ \int_0^T F(t - a) dt = 0 \]", "proved"),
         (r"\[ F(t)^2 = 1 - a f(t) \] if $h(t) > 1$.", "undecided"),
         (r"The best $T$ satisfies \[ a h(T) F(T) - b = a T \]", "undecided"),
-        (r"Hence \[ a h(T) F(T) - b = a T \]", "refuted"),
         (rf"\begin{{align}} {ONE} &= 1 & G(x) &= 1 - \bar G(x) \end{{align}}", "proved"),
         (rf"\begin{{align}} {ONE} &= 1 & -G(x) &= 1 - \bar G(x) \end{{align}}", "refuted"),
         (r"\begin{align} a + a &= 2a & b + b &= 2b \\ &= 3a - a & &= 3b - b \end{align}", "unread"),

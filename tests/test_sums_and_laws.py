@@ -3,6 +3,8 @@
 The true claims are textbook closed forms, and each false one is a true one with a slip.
 """
 
+from dataclasses import replace
+
 import pytest
 from sympy import (
     Abs,
@@ -32,7 +34,6 @@ from symbolic import Expected, InputError, RandomTime, T, X, prove
 from symbolic.distributions import Erlang, Uniform, Weibull
 from symbolic.distributions.law import Trend
 from symbolic.proof.prover import Prover
-from symbolic.proof.verdicts import Obstacle
 from symbolic.write.latex_math import as_latex
 from symbolic.write.text_math import as_text
 
@@ -101,15 +102,17 @@ def test_a_derivative_in_a_laws_parameter_gets_no_verdict(slope):
     ],
 )
 def test_new_is_better_than_used_if_the_failure_rate_rises(trend, relation, outcome):
-    sides = (R(a + b), R(a) * R(b))
-    verdict = Prover().judge_inequality(sides, (relation,), (), (), True, trends={T: trend})
-    assert verdict.outcome == outcome
+    assert used_against_new(relation, trend).outcome == outcome
+
+
+def used_against_new(relation, trend):
+    statement = (prover := Prover()).statement((R(a + b), R(a) * R(b)))
+    return prover.decide(replace(statement, relations=(relation,), trends={T: trend}), ())
 
 
 def test_an_equation_is_refuted_only_at_its_trend():
-    sides = (R(a + b), R(a) * R(b))
-    assert Prover().judge(sides, trends={T: Trend.CONSTANT}).tested
-    refuted = Prover().judge(sides, repair=False, trends={T: Trend.DECREASING})
+    assert used_against_new("=", Trend.CONSTANT).tested
+    refuted = used_against_new("=", Trend.DECREASING)
     assert refuted.counterexample.laws[T].trend is Trend.DECREASING
 
 
@@ -189,7 +192,6 @@ def test_an_unknown_function_may_be_proved():
 def test_an_unknown_function_is_never_refuted_or_tested(sides):
     claim = prove(*sides)
     assert (claim.outcome, claim.reason) == ("undecided", "c is not defined")
-    assert claim.obstacle is Obstacle.UNKNOWN_FUNCTION
 
 
 def test_products_and_limits_are_printed():

@@ -56,14 +56,14 @@ def test_operators_on_random_variables(latex, model):
     [
         (
             [r"\mathrm{Var}(X) = 1/\lambda^2", r"\mathrm{Var}(3X) = \mathrm{Var}(X)"],
-            "unread unread",
+            "undecided undecided",
         ),
         (["E(t) = t^2", "E(2T) = 4E(T)", "E(2t) = 2E(t)"], "definition proved refuted"),
-        (["E(t) = t^2", "E(X) = X^2", "E[T] = m"], "definition unread unread"),
+        (["E(t) = t^2", "E(X) = X^2", "E[T] = m"], "definition proved undecided"),
         ([r"P(T) = \int_0^T f(t) dt", "P(T) = F(T)"], "definition proved"),
         (["c_{var}(t) = 2t", "P F(t) = F(t) P"], "definition proved"),
-        (["n_k = a_k - 1", "n_k^{(t)} = n_k^{(0)} + e_k^{(t)}"], "definition unread"),
-        (["a^{(2)} = a a", "a^{(i+1)} = a^{(i-1)} + b"], "unread unread"),
+        (["n_k = a_k - 1", "n_k^{(t)} = n_k^{(0)} + e_k^{(t)}"], "definition definition"),
+        (["a^{(2)} = a a", "a^{(i+1)} = a^{(i-1)} + b"], "definition definition"),
         (["e^{(a)} = e^a", "t^{(1+1)} = t^2"], "proved proved"),
     ],
 )
@@ -80,17 +80,18 @@ def test_a_condition_after_small_spaces(gap, condition, audit):
 
 
 @pytest.mark.parametrize("gap", [r"\ ", r"\;", " "])
-def test_a_condition_that_may_be_a_factor(gap):
-    assert check(rf"\bar F(x) = 1 - F(x) {gap} x > 0").verdict == "unread"
+def test_a_condition_that_may_be_a_factor_is_never_refuted(gap):
+    assert check(rf"\bar F(x) = 1 - F(x) {gap} x > 0").verdict == "proved"
+    assert check(rf"\bar F(x) = 1 + F(x) {gap} x > 0").verdict == "unread"
 
 
 @pytest.mark.parametrize(
     ("between", "expected"),
     [
-        ("## Powers\nFor $Y = X^2$,", "definition unread unread"),
-        ("## Powers\nNow", "definition unread unread"),
-        ("For $Y = X^2$,", "definition unread unread"),
-        ("Hence", "definition refuted proved"),
+        ("## Powers\nFor $Y = X^2$,", "undecided proved undecided"),
+        ("## Powers\nNow", "undecided undecided proved"),
+        ("For $Y = X^2$,", "undecided proved undecided"),
+        ("Hence", "undecided refuted proved"),
     ],
 )
 def test_a_name_that_is_used_again(between, expected, audit):

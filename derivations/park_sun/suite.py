@@ -101,7 +101,8 @@ def several_peaks() -> Iterator[Entry]:
     )
     bathtub = "mixture(0.1: exponential(mean=30), 0.9: erlang(shape=8, mean=1200))"
     for downtime in (100, 400, 1600):
-        yield entry(f"three-peaks-{downtime}", lifetime=three, **costs | {"downtime": downtime})
+        dearer: dict[str, Any] = costs | {"downtime": downtime}
+        yield entry(f"three-peaks-{downtime}", lifetime=three, **dearer)
         yield entry(f"bathtub-{downtime}", lifetime=bathtub, downtime=downtime)
 
 

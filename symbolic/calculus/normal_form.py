@@ -17,6 +17,7 @@ from symbolic.calculus.limits import at_infinity
 from symbolic.calculus.linear import factors_in, sign_of_rate, slope_and_offset
 from symbolic.calculus.logarithms import logarithm
 from symbolic.calculus.needs import Defined, Needs
+from symbolic.calculus.nodes import Convolved, Root
 from symbolic.calculus.obstacles import NotReducible, SignUnknown
 from symbolic.calculus.quantities import Quantity, hidden_symbols
 from symbolic.calculus.rational import is_zero
@@ -83,7 +84,7 @@ class Reducer:
             return self._substitute(expr, expr.expr, expr.variables, expr.point)
         if isinstance(expr, AppliedUndef):
             return self._unfold(expr)
-        if isinstance(expr, sp.Sum | sp.Product | sp.Limit | sp.Piecewise):
+        if isinstance(expr, sp.Sum | sp.Product | sp.Limit | sp.Piecewise | Root | Convolved):
             raise NotReducible(f"there is no rule for a {type(expr).__name__}")
         args = [self._reduce(arg) for arg in expr.args]
         if isinstance(expr, Cdf):

@@ -7,6 +7,8 @@ from functools import cache, lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic.calculus.nodes import Root
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -40,6 +42,18 @@ class Quantity:
         )
 
 
+def shown_name(name: str) -> str:
+    """A quantity's name as it is printed. A later one of the same name is kept apart as R#2, and
+    one whose first argument is a subscript is named as p_."""
+    return name.partition("#")[0].rstrip("_")
+
+
+def subscripts_of(call: AppliedUndef) -> int:
+    """How many of a call's arguments are printed as its subscript."""
+    name = call.name.partition("#")[0].rstrip("'")
+    return len(name) - len(name.rstrip("_"))
+
+
 @lru_cache(maxsize=20_000)
 def free_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     """The free symbols of an expression, cached. SymPy finds those of an integral anew each
@@ -59,7 +73,7 @@ def free_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     return frozenset(expr.free_symbols)
 
 
-BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit)
+BINDERS = (sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit, Root)
 
 
 def bound_by(node: sp.Basic) -> tuple[sp.Symbol, ...]:
@@ -84,6 +98,15 @@ def names_called(expr: sp.Basic) -> frozenset[str]:
     """The names of the quantities that an expression calls."""
     own = {expr.name} if isinstance(expr, AppliedUndef) else set()
     return frozenset(own.union(*map(names_called, expr.args)))
+
+
+def with_their_definitions(exprs: sp.Tuple, quantities: Mapping[str, Quantity]) -> sp.Tuple:
+    """The expressions, and the definition of every quantity that they use."""
+    names = set[str]()
+    while more := {name for name in names_called(exprs) if name in quantities} - names:
+        names |= more
+        exprs += tuple(quantities[name].definition for name in sorted(more))
+    return exprs
 
 
 def hidden_symbols(expr: sp.Basic, quantities: Mapping[str, Quantity]) -> set[sp.Symbol]:

@@ -72,7 +72,7 @@ X = RandomTime("X", "g", "G", "m_x")
 
 def integration_order(time: RandomTime) -> tuple[bool, str]:
     """A sort key: the lifetime is integrated first, and the other times by their names."""
-    return time.name != T.name, time.name
+    return time.name != T.name and time.letters != T.letters, time.name
 
 
 def variables(expr: sp.Basic) -> set[sp.Symbol]:

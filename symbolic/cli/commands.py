@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import symbolic
-from symbolic.cli.workers_and_progress import Progress, workers
+from symbolic.cli.workers_and_progress import Progress, counted, workers
 from symbolic.errors import InputError, quoted, warn
 from symbolic.write.files import by_suffix, require_other, write_file, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
@@ -63,7 +63,13 @@ def verify(options: Namespace) -> int:
     if options.report:
         by_suffix(Path(options.report), REPORT_FORMATS)
         require_other(Path(options.report), options.source)
-    audit = symbolic.verify(options.source, **_refereeing(options))
+    if options.write_notation:
+        by_suffix(Path(options.write_notation), {".toml": None})
+        require_other(Path(options.write_notation), options.source, options.notation_file)
+    with counted("displays judged", sys.stderr.isatty()) as progress:
+        audit = symbolic.verify(options.source, progress=progress, **_refereeing(options))
+    if options.write_notation:
+        audit.write_notation(options.write_notation)
     if options.report:
         audit.save(options.report, explain=options.explain)
     _show(audit, options)
@@ -160,7 +166,9 @@ def _decisions(options: Namespace) -> dict[str, Any]:
 
 def _refereeing(options: Namespace) -> dict[str, Any]:
     """Collect the flags that `verify` and `check` share, as their keywords."""
-    named = {name: getattr(options, name) for name in ("model", "assume", "seconds")}
+    named = {
+        name: getattr(options, name) for name in ("model", "assume", "seconds", "notation_file")
+    }
     return {**named, "notation": _pairs(options.notation, "--notation")}
 
 

@@ -219,6 +219,11 @@ def _add_verify(parser: Parser) -> None:
         help="a bundled paper, or a manuscript: a folder, an archive, .tex, .md, .docx, ...",
     )
     parser.add_argument("--report", metavar="FILE", help="also write a report: .md, .tex or .html")
+    parser.add_argument(
+        "--write-notation",
+        metavar="FILE",
+        help="write what each symbol was taken to mean, as .toml",
+    )
 
 
 def _add_check(parser: Parser) -> None:
@@ -228,6 +233,11 @@ def _add_check(parser: Parser) -> None:
 def _add_refereeing(parser: Parser) -> None:
     parser.add_argument("--model", help="let names such as U and C mean this model's quantities")
     _add_repeated(parser, "--notation", "NAME=MEANING", "rename, as in R=Fbar, c_0=c_o or m=free")
+    parser.add_argument(
+        "--notation-file",
+        metavar="FILE",
+        help="meanings and assumptions, as --write-notation writes",
+    )
     _add_repeated(parser, "--assume", "INEQUALITY", "such as 't_0 <= t_1'")
     parser.add_argument(
         "--accept",

@@ -1,11 +1,11 @@
-"""Worker processes and a progress line, for the commands that solve many scenarios."""
+"""Worker processes and a progress line, for the commands that take long."""
 
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -53,14 +53,23 @@ class Progress:
 
     def over(self, rows: Iterable[list[str]]) -> Iterator[list[str]]:
         """Yield the rows, counting those that hold an error."""
-        try:
+        with counted("rows solved", self.is_shown) as show:
             for done, row in enumerate(rows, 1):
                 self.failures += bool(row[self.error_column])
                 yield row
-                self._show(f"{done:,} of {self.total:,} rows solved")
-        finally:
-            self._show("")
+                show(done, self.total)
 
-    def _show(self, text: str) -> None:
-        if self.is_shown:
+
+@contextmanager
+def counted(what: str, is_shown: bool) -> Iterator[Callable[[int, int], None]]:
+    """Give a function that keeps a line such as "3 of 10 rows solved" on standard error. The line
+    is cleared at the end."""
+
+    def show(text: str) -> None:
+        if is_shown:
             print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield lambda done, total: show(f"{done:,} of {total:,} {what}")
+    finally:
+        show("")

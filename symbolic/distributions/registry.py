@@ -1,6 +1,6 @@
 """The families of laws, by the names under which users write them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 
@@ -32,6 +32,15 @@ class Family:
     parameters: Sequence[str] = ()
     whole: Sequence[str] = ()
     syntax: Syntax = Syntax.NAMED
+
+    @property
+    def choices(self) -> list[list[str]]:
+        return [parameter.split("|") for parameter in self.parameters]
+
+    def takes(self, names: Collection[str]) -> bool:
+        """Whether the names are one of each choice, and no more."""
+        counts = [len({*choice} & {*names}) for choice in self.choices]
+        return {*counts} == {1} and len(counts) == len(names)
 
 
 FAMILIES: dict[str, Family] = {}

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from symbolic.proof.verdicts import Verdict
+from symbolic.manuscript.declarations.notation_file import as_toml
+from symbolic.proof.verdicts import SymbolNote, Verdict
 from symbolic.write import document, report
 from symbolic.write.files import by_suffix, write_file
 
@@ -33,6 +34,8 @@ class Claim(Verdict):
         cross_check: Where direct evaluation confirmed the verdict.
         evidence: Where a tested claim held.
         repair: The verdict on a corrected statement, if one was found.
+        suspect: Whether an undecided claim fails as it was read, on a reading that is not settled.
+        settle: The one thing that would settle an unread or suspect claim.
         notes, slips: Further remarks, and symbols that look like misprints.
     """
 
@@ -67,12 +70,15 @@ class Audit:
         title: The heading of the report.
         claims: The claims in order, which iterating gives too.
         notes: Remarks on the text as a whole.
+        symbols: What each name of a manuscript was taken to mean: its `name`, `meaning`, `source`
+            and any `doubt`.
         exit_status: The status with which the command line would end.
     """
 
     title: str
     claims: Sequence[Claim]
     notes: Sequence[str] = ()
+    symbols: Sequence[SymbolNote] = ()
 
     def __iter__(self) -> Iterator[Claim]:
         return iter(self.claims)
@@ -95,22 +101,34 @@ class Audit:
 
     def as_json(self) -> dict[str, Any]:
         claims = [claim.as_json() for claim in self.claims]
-        return {"title": self.title, "claims": claims, "notes": list(self.notes)}
+        symbols = {"symbols": [*map(report.symbol_json, self.symbols)]} if self.symbols else {}
+        return {"title": self.title, "claims": claims, "notes": list(self.notes), **symbols}
+
+    def write_notation(self, path: str | Path) -> None:
+        """Write what each symbol was taken to mean, as a TOML file that `verify` reads back."""
+        write_file(Path(path), as_toml(self.symbols))
 
     def save(self, path: str | Path, *, explain: bool = False) -> None:
         """Write the report as .md, .tex or .html; with `explain`, every step of every proof."""
         form = by_suffix(Path(path), REPORT_FORMATS)
-        write_file(Path(path), form(report.full(self.title, self.claims, self.notes, explain)))
+        write_file(
+            Path(path),
+            form(report.full(self.title, self.claims, self.notes, self.symbols, explain)),
+        )
 
     def explain(self) -> str:
         """Return the verdicts as text, with every step of every proof."""
-        return document.as_plain_text(report.brief(self.claims, self.notes, explain=True)).rstrip()
+        return document.as_plain_text(
+            report.brief(self.claims, self.notes, self.symbols, True)
+        ).rstrip()
 
     def __repr__(self) -> str:
         return f"<audit of {report.tally(self.claims)}>"
 
     def __str__(self) -> str:
-        return document.as_plain_text(report.brief(self.claims, self.notes, explain=False)).rstrip()
+        return document.as_plain_text(
+            report.brief(self.claims, self.notes, self.symbols, False)
+        ).rstrip()
 
     def _repr_markdown_(self) -> str:
         return document.as_markdown([report.overview(self.claims), report.tally(self.claims)])

@@ -1,6 +1,6 @@
 """`prove`, `check` and `verify`: verdicts on identities, manuscripts and papers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import sympy as sp
@@ -12,9 +12,10 @@ from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.audit import Audit, Claim
-from symbolic.jobs.manuscripts.referee import Referee
 from symbolic.jobs.recorded_papers import audit_paper, prover_for
+from symbolic.manuscript.declarations.notation_file import UserNotation
 from symbolic.manuscript.sources import Manuscript, manuscript_in, one_display
+from symbolic.manuscript.verdicts.referee import Referee
 from symbolic.model.model import Model
 from symbolic.proof.prover import SECONDS_FOR_A_CLAIM, Prover
 from symbolic.proof.records import Paper
@@ -77,6 +78,7 @@ def check(
     notation: Mapping[str, str] | None = None,
     assume: Sequence[str] = (),
     seconds: float = SECONDS_FOR_A_CLAIM,
+    notation_file: str | Path | None = None,
 ) -> Claim:
     r"""Prove or refute one equation or inequality that is written in LaTeX.
 
@@ -87,6 +89,7 @@ def check(
         notation: Other meanings for names, as in {"R": "Fbar"} or {"m": "free"}.
         assume: Linear inequalities that may be assumed, as text such as "a <= b".
         seconds: The time limit, past which the claim is left undecided.
+        notation_file: A TOML file of meanings and assumptions, which `notation` outranks.
 
     Returns:
         A Claim. Compare its `verdict` with "proved"; it has no truth value of its own.
@@ -95,9 +98,9 @@ def check(
     >>> check(r"\int_0^\infty \bar F(t)\,dt = m").verdict
     'proved'
     """
-    chosen = find_model(model) if model else None
-    referee = Referee(chosen, notation or {}, assume, _valid_time_limit(seconds), is_alone=True)
-    (verdict,) = referee.verdicts(Manuscript([one_display(latex)]))
+    user = UserNotation.of(notation_file, notation or {}, assume)
+    manuscript = Manuscript([one_display(latex)])
+    (verdict,) = Referee(manuscript, *_prover_and_model(model, seconds), user, True).verdicts()
     return Claim(**vars(verdict))
 
 
@@ -108,6 +111,8 @@ def verify(
     notation: Mapping[str, str] | None = None,
     assume: Sequence[str] = (),
     seconds: float = SECONDS_FOR_A_CLAIM,
+    notation_file: str | Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
     """Give a verdict on each claim of a recorded paper, or each displayed equation of a manuscript.
 
@@ -120,6 +125,9 @@ def verify(
         notation: Other meanings for names, as in {"R": "Fbar"} or {"m": "free"}.
         assume: Linear inequalities that may be assumed, as text such as "a <= b".
         seconds: The time limit for each claim.
+        notation_file: A TOML file of meanings and assumptions, as `Audit.write_notation` writes
+            one. It outranks the manuscript, and `notation` outranks it.
+        progress: Called after each display with the number judged and the number of all.
 
     Returns:
         An Audit, which holds the claims in order and can be saved as a report.
@@ -130,7 +138,7 @@ def verify(
     """
     if isinstance(source, Paper) or is_python_file(source) or source in installed("paper"):
         paper = source if isinstance(source, Paper) else find("paper", source, Paper)
-        if notation or assume or (model and find_model(model) is not paper.model):
+        if notation or assume or notation_file or (model and find_model(model) is not paper.model):
             raise InputError("a recorded paper has its own model and notation; drop those options")
         claims = [
             Claim(**vars(verdict)) for verdict in audit_paper(paper, _valid_time_limit(seconds))
@@ -144,11 +152,17 @@ def verify(
         raise InputError(
             f"{path} has no displayed equation; set one in $$, \\[ or an equation environment"
         )
-    referee = Referee(
-        find_model(model) if model else None, notation or {}, assume, _valid_time_limit(seconds)
-    )
-    claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(manuscript)]
-    return Audit(f"Audit of {path.name}", claims, manuscript.notes)
+    user = UserNotation.of(notation_file, notation or {}, assume)
+    referee = Referee(manuscript, *_prover_and_model(model, seconds), user)
+    claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(progress)]
+    return Audit(f"Audit of {path.name}", claims, manuscript.notes, referee.symbols())
+
+
+def _prover_and_model(
+    model: Model | str | Path | None, seconds: float
+) -> tuple[Prover, Model | None]:
+    chosen, limit = find_model(model) if model else None, _valid_time_limit(seconds)
+    return prover_for(chosen, limit) if chosen else Prover(seconds=limit), chosen
 
 
 def _valid_time_limit(seconds: float) -> float:

@@ -38,6 +38,8 @@ def find_counterexample(
     """
     faint = []
     for setting in _settings(link, is_smooth, first):
+        if not readings.meets(link.hypotheses, setting):
+            continue
         with suppress(Unresolved):
             difference = value_of_form(left - right, setting)
             if difference is None or not difference.sign():

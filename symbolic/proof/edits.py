@@ -1,12 +1,13 @@
 """The single small edits by which a slip might be undone, likeliest first."""
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import chain
+from itertools import chain, product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.nodes import Cases, Root
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.times import RandomTime, variables
 from symbolic.proof.statements import Sides
@@ -17,13 +18,15 @@ _Rule = Callable[[sp.Expr, frozenset[sp.Symbol]], Iterator[_Change]]
 
 
 def edits(
-    sides: Sides, quantities: Mapping[str, Quantity], others: set[sp.Symbol]
+    sides: Sides, quantities: Mapping[str, Quantity], others: set[sp.Symbol], is_wide: bool = False
 ) -> Iterator[Edit]:
     """Each distinct chain that one edit makes of the sides. `others` are symbols that the claim
-    does not show, but that might have been meant."""
+    does not show, but that might have been meant. If it `is_wide`, counts and factors are
+    edited too."""
     rules = _Rules(sp.Tuple(*sides), quantities, others)
     seen = {sides}
-    for rule in (rules.limit, rules.complement, rules.sign, rules.symbol, rules.function):
+    plain = (rules.limit, rules.complement, rules.sign, rules.symbol, rules.function)
+    for rule in (rules.count, rules.factor, *plain) if is_wide else plain:
         for index, side in enumerate(sides):
             for edited, *change in _everywhere(side, rule, frozenset()):
                 if (new := (*sides[:index], edited, *sides[index + 1 :])) not in seen:
@@ -35,12 +38,12 @@ def _everywhere(expr: sp.Expr, rule: _Rule, bound: frozenset[sp.Symbol]) -> Iter
     """The expression with the rule applied at each place in turn. `bound` holds the variables of
     the integrals around it."""
     yield from rule(expr, bound)
-    if isinstance(expr, sp.Sum | sp.Product | sp.Limit):
-        return  # They have no normal form, so no edit within one could be proved.
-    if isinstance(expr, sp.Integral):
+    if isinstance(expr, sp.Limit | Root | Cases):
+        return
+    if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
         inside = bound | {*expr.variables}
-        for edited, *change in _everywhere(expr.function, rule, inside):
-            yield (sp.Integral(edited, *expr.limits), *change)
+        for edited, what, old, new in _everywhere(expr.function, rule, inside):
+            yield expr.func(edited, *expr.limits), what, old, new
         return
     places = range(len(expr.args))
     if isinstance(expr, Tail | Cdf):
@@ -48,8 +51,8 @@ def _everywhere(expr: sp.Expr, rule: _Rule, bound: frozenset[sp.Symbol]) -> Iter
     if isinstance(expr, sp.Derivative | sp.Subs):
         places = places[:1]
     for i in places:
-        for edited, *change in _everywhere(expr.args[i], rule, bound):
-            yield (expr.func(*expr.args[:i], edited, *expr.args[i + 1 :]), *change)
+        for edited, what, old, new in _everywhere(expr.args[i], rule, bound):
+            yield expr.func(*expr.args[:i], edited, *expr.args[i + 1 :]), what, old, new
 
 
 class _Rules:
@@ -108,6 +111,31 @@ class _Rules:
             (x, *inner), (y, *outer_ends) = limits
             swapped_order = sp.Integral(expr.function, (y, *inner), (x, *outer_ends))
             yield swapped_order, "the order of the differentials", sp.Tuple(x, y), sp.Tuple(y, x)
+
+    def count(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Move a limit of a sum, an exponent or a function's argument by one."""
+        if isinstance(expr, sp.Sum | sp.Product):
+            *inner, (index, *ends) = expr.limits
+            for side, step in product((0, 1), (1, -1)):
+                moved = [end + step * (at == side) for at, end in enumerate(ends)]
+                what = f"the {('lower', 'upper')[side]} limit of {index}"
+                yield (
+                    expr.func(expr.function, *inner, (index, *moved)),
+                    what,
+                    ends[side],
+                    moved[side],
+                )
+        elif expr.is_Pow or isinstance(expr, AppliedUndef | sp.gamma | sp.factorial | sp.binomial):
+            what = "an exponent" if expr.is_Pow else "an argument"
+            for at, step in product(range(expr.is_Pow, len(expr.args)), (1, -1)):
+                old, (before, after) = expr.args[at], (expr.args[:at], expr.args[at + 1 :])
+                yield expr.func(*before, old + step, *after), what, old, old + step
+
+    def factor(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
+        """Double or halve a term, or multiply or divide it by one of the symbols."""
+        if expr.is_Mul or isinstance(expr, sp.Integral | sp.Sum):
+            for factor in (sp.Integer(2), *self.symbols):
+                yield from ((new, "a factor", expr, new) for new in (expr * factor, expr / factor))
 
     def complement(self, expr: sp.Expr, _: frozenset[sp.Symbol]) -> Iterator[_Change]:
         """Put a distribution function for its survival function, or the reverse."""

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.nodes import Cases
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import BINDERS
 from symbolic.calculus.region import Region
@@ -52,6 +53,8 @@ def _mean(reward: sp.Expr, by_a_model: Writer | None) -> sp.Expr:
             law = laws.setdefault(part.law, RandomTime(f"law of {part.law}"))
             return part.with_fields(law=law, age=plain(part.age))
         parts = tuple(map(plain, part.args))
+        if isinstance(part, Cases):
+            return parts[0]
         if isinstance(part, sp.Abs):
             return sp.Max(parts[0], -parts[0])
         return part if parts == part.args else part.func(*parts)

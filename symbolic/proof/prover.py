@@ -12,11 +12,11 @@ from sympy.core.function import AppliedUndef
 from symbolic.calculus.needs import Defined, Needs
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.obstacles import Diverges
-from symbolic.calculus.quantities import Quantity, hidden_symbols
+from symbolic.calculus.quantities import Quantity, hidden_symbols, shown_name
 from symbolic.calculus.rational import is_zero
 from symbolic.calculus.region import Region, is_linear, sides_of
 from symbolic.calculus.times import RandomTime, variables
-from symbolic.distributions.law import Distribution, Trend
+from symbolic.distributions.law import Distribution
 from symbolic.proof.assumptions import assumptions_of
 from symbolic.proof.counterexamples import find_counterexample
 from symbolic.proof.cross_check import RoutesDisagree, confirm_proof, own_fault
@@ -71,48 +71,49 @@ class Prover:
         sides: Sides,
         conditions: Sides = (),
         repair: bool = True,
-        cancelled: Sides = (),
-        keeps_first: bool = False,
         laws: Mapping[RandomTime, Distribution] = {},
-        trends: Mapping[RandomTime, Trend] = {},
     ) -> Verdict:
         """The verdict on a chain of equal sides, where each of the conditions is positive.
 
-        `cancelled` are parts that SymPy took out of the sides, which must have a value too. If
-        it `keeps_first`, a repair of a later side is preferred.
-
-        The claim is made only for the `laws` of some times, whose parameters may hold its symbols,
-        and for the `trends` of the failure rates of others. It is tried and refuted at no other
-        law. A proof, and so a repair, still holds for all.
+        The claim is made only for the `laws` of some times, whose parameters may hold its symbols.
+        It is tried and refuted at no other law. A proof, and so a repair, still holds for all.
         """
-        statement = _declaring(self.statement(sides, conditions, cancelled), laws, trends)
+        statement = self.statement(sides, conditions)
+        laws = {time: law for time, law in laws.items() if time in statement.times}
+        statement = replace(statement, laws=laws, counts=whole_parameters(laws))
 
         def findings() -> Iterable[Verdict]:
             yield (verdict := self._decide(statement, conditions))
             if repair and (verdict.has_failed or verdict.obstacle is Obstacle.DIVERGENCE):
-                yield replace(verdict, repair=self._mend(statement, conditions, keeps_first))
+                yield replace(verdict, repair=self._mend(statement, conditions, False))
 
         return self._last_in_time(sides, findings())
 
-    def judge_inequality(
-        self, sides: Sides, relations: tuple[str, ...], conditions: Sides, cancelled: Sides,
-        refute: bool, laws: Mapping[RandomTime, Distribution] = {},
-        trends: Mapping[RandomTime, Trend] = {},
-    ) -> Verdict:  # fmt: skip
-        """The verdict on a chain with <, <=, > or >= in it, which is at best tested. Unless it is
-        to `refute`, one that fails is undecided. `laws` and `trends` are as for `judge`."""
-        statement = replace(self.statement(sides, conditions, cancelled), relations=relations)
-        statement = _declaring(statement, laws, trends)
+    def decide(
+        self, statement: Statement, conditions: Sides, seeks_only_a_proof: bool = False
+    ) -> Verdict:
+        """The verdict on any statement, without a repair. One with an inequality is at best
+        tested."""
 
         def findings() -> Iterable[Verdict]:
-            unproved = undecided(sides, "only equalities are proved, and this is none")
+            if {*statement.relations} == {"="}:
+                yield self._decide(statement, conditions, seeks_only_a_proof)
+                return
+            unproved = undecided(statement.sides, "only equalities are proved, and this is none")
             yield (
                 _refusal(statement)
                 or _unknown(statement)
-                or self._tried(statement, unproved, refute)
+                or (unproved if seeks_only_a_proof else self._tried(statement, unproved))
             )
 
-        return self._last_in_time(sides, findings())
+        return self._last_in_time(statement.sides, findings())
+
+    def repair(self, statement: Statement, conditions: Sides, keeps_first: bool) -> Verdict | None:
+        """The proof of the statement after one small edit, if one is found in time. If it
+        `keeps_first`, an edit of a later side is preferred."""
+        with suppress(OutOfTime, ValueError):
+            return within(self.seconds, lambda: self._mend(statement, conditions, keeps_first))
+        return None
 
     def statement(self, sides: Sides, conditions: Sides = (), cancelled: Sides = ()) -> Statement:
         """That the sides are equal, wherever the conditions hold and their quantities exist."""
@@ -230,19 +231,15 @@ class Prover:
                     return _refuted(case.statement, first, second, *found)
         return None
 
-    def _tried(self, statement: Statement, unproved: Verdict, refute: bool = True) -> Verdict:
+    def _tried(self, statement: Statement, unproved: Verdict) -> Verdict:
         """The verdict on a statement that has no proof, from the direct evaluator alone."""
         with suppress(NoRule):
-            trial = Trial(statement, self.readings, refute)
+            trial = Trial(statement, self.readings)
             if trial.failure:
                 link, example, check = trial.failure
                 return _refuted(statement, link, link + 1, example, check)
             if trial.evidence:
                 return replace(unproved, evidence=trial.evidence, obstacle=None)
-            if trial.is_in_doubt and not refute:
-                return replace(
-                    unproved, reason="it fails in general, so it is a condition or needs one"
-                )
             outcome = (
                 "it seems to fail, but no counterexample could be established"
                 if trial.is_in_doubt
@@ -302,17 +299,6 @@ def malformation(expr: sp.Basic) -> str | None:
     return None
 
 
-def _declaring(
-    statement: Statement,
-    laws: Mapping[RandomTime, Distribution],
-    trends: Mapping[RandomTime, Trend],
-) -> Statement:
-    """The statement with those of the laws and trends that bear on its times."""
-    laws = {time: law for time, law in laws.items() if time in statement.times}
-    trends = {time: trend for time, trend in trends.items() if time in statement.times}
-    return replace(statement, laws=laws, trends=trends, counts=whole_parameters(laws))
-
-
 def _respects_the_laws(edit: Edit, statement: Statement) -> bool:
     """Whether an edit may be a repair under declared laws. One that does away with a parameter
     makes a claim about the law into another that is idle, as m = rate into m = m."""
@@ -333,7 +319,7 @@ def _refusal(statement: Statement) -> Verdict | None:
 def _unknown(statement: Statement) -> Verdict | None:
     """The verdict on an unproved statement that calls an unknown function, if it calls one."""
     for call in statement.unknown_calls:
-        return undecided(statement.sides, f"{call.name} is not defined", Obstacle.UNKNOWN_FUNCTION)
+        return undecided(statement.sides, f"{shown_name(call.name)} is not defined")
     return None
 
 

@@ -9,6 +9,7 @@ from flint import arb
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from symbolic.calculus.nodes import Cases
 from symbolic.calculus.quantities import BINDERS, Quantity
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected, with_discounting
@@ -44,6 +45,7 @@ _PLAIN = (
     sp.Min,
     sp.Max,
     sp.Abs,
+    Cases,
     sp.Piecewise,
     sp.Tuple,
     Boolean,
@@ -98,6 +100,11 @@ class Readings:
         elif not is_singular and depth == 3 and expr.has(Expected):
             other = self._by(FINE_GAUSS, expr, setting)
         return min((b for b in (ball, other) if b is not None), key=arb.rad, default=None)
+
+    def meets(self, hypotheses: Sequence[sp.Expr], setting: Setting) -> bool:
+        """Whether each of the hypotheses is plainly positive at the setting."""
+        balls = (self.first(hypothesis, setting) for hypothesis in hypotheses)
+        return all(ball is not None and ball > 0 for ball in balls)
 
     def by_two_methods(self, expr: sp.Expr, setting: Setting) -> arb | None:
         """A ball that holds the readings of both methods."""

@@ -15,8 +15,8 @@ from symbolic.calculus.quantities import (
     bound_by,
     free_in,
     hidden_symbols,
-    names_called,
     whole_in,
+    with_their_definitions,
 )
 from symbolic.calculus.region import Region
 from symbolic.calculus.times import RandomTime
@@ -30,8 +30,8 @@ class Statement:
 
     `cancelled` are parts that SymPy took out of the sides, which must have a value too. It
     is made only for the `laws` of some times, each a Distribution whose parameters may hold
-    symbols, and for the `trends` of the failure rates of others. Those parameters that are `counts`
-    must be whole. A proof uses none of these three.
+    symbols, and for the `trends` of the failure rates of others. The symbols that are `counts` must
+    be whole, and the `hypotheses`, which are any formulas, positive. A proof uses none of these.
     """
 
     sides: Sides
@@ -42,6 +42,7 @@ class Statement:
     laws: Mapping[RandomTime, Any] = field(default_factory=dict)
     trends: Mapping[RandomTime, str] = field(default_factory=dict)
     counts: frozenset[sp.Symbol] = frozenset()
+    hypotheses: Sides = ()
 
     def between(self, first: int, second: int) -> "Statement":
         """What it says of two of its sides."""
@@ -86,12 +87,8 @@ class Statement:
 
     @cached_property
     def unfolded(self) -> sp.Tuple:
-        """Its parts, and the definition of every quantity that they use."""
-        found, names = sp.Tuple(*self.parts), set[str]()
-        while more := (names_called(found) & {*self.quantities}) - names:
-            names |= more
-            found += tuple(self.quantities[name].definition for name in sorted(more))
-        return found
+        """Its parts and hypotheses, and the definition of every quantity that they use."""
+        return with_their_definitions(sp.Tuple(*self.parts, *self.hypotheses), self.quantities)
 
     @cached_property
     def unit_of_time(self) -> sp.Expr:
@@ -105,5 +102,5 @@ class Statement:
 
     @cached_property
     def _free_symbols(self) -> list[sp.Symbol]:
-        shown = sp.Tuple(*self.parts, *self.region.forms)
+        shown = sp.Tuple(*self.parts, *self.region.forms, *self.hypotheses)
         return sorted(free_in(shown) | hidden_symbols(shown, self.quantities), key=str)

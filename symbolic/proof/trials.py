@@ -1,5 +1,6 @@
 """Testing a statement that has no proof: by the direct evaluator, at varied laws and points."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -32,15 +33,11 @@ class Trial:
 
     `failure` is the number of a link that is false, with a counterexample and its cross-check.
     Without one, there is `evidence` if the statement held wherever it had a value, and that was
-    often enough. It `is_in_doubt` if it seemed to fail somewhere, but that was not established,
-    as it never is unless the trial `seeks_a_counterexample`.
+    often enough. It `is_in_doubt` if it seemed to fail somewhere, but that was not established.
     """
 
-    def __init__(
-        self, statement: Statement, readings: Readings, seeks_a_counterexample: bool
-    ) -> None:
+    def __init__(self, statement: Statement, readings: Readings) -> None:
         self._statement, self._readings = statement, readings
-        self._seeks_a_counterexample = seeks_a_counterexample
         self.failure: tuple[int, Counterexample, Evidence] | None = None
         self.is_in_doubt = False
         self._held: list[tuple[Setting, int]] = []
@@ -71,7 +68,8 @@ class Trial:
         count = _MOST_SETTINGS if statement.symbols else size if statement.open_times else 1
         if statement.symbols and {*statement.relations} != {"="}:
             count = _MOST_FOR_AN_INEQUALITY  # Unlike an equation, it may fail in a small part only.
-        settings, tried = allowed_settings(stock, statement, varied_points(statement)), []
+        allowed, tried = allowed_settings(stock, statement, varied_points(statement)), []
+        settings = self._meeting_the_hypotheses(allowed)
         for attempt, setting in enumerate(islice(settings, count)):
             if setting in tried:  # Small whole numbers soon come again.
                 continue
@@ -79,8 +77,17 @@ class Trial:
             self._try(setting)
             work = self._readings.samples - start
             is_enough = work > _ENOUGH_SAMPLES and attempt >= size - 1 and self._is_varied
-            is_settled = self.failure if self._seeks_a_counterexample else self.is_in_doubt
-            if is_settled or is_enough or work > _MOST_SAMPLES:
+            if self.failure or is_enough or work > _MOST_SAMPLES:
+                return
+
+    def _meeting_the_hypotheses(self, settings: Iterable[Setting]) -> Iterator[Setting]:
+        """Those that do, for as long as no more work goes on the others than on a whole trial."""
+        wasted = 0
+        for setting in settings:
+            before = self._readings.samples
+            if self._readings.meets(self._statement.hypotheses, setting):
+                yield setting
+            elif (wasted := wasted + self._readings.samples - before) > _ENOUGH_SAMPLES:
                 return
 
     def _try(self, setting: Setting) -> None:
@@ -122,8 +129,6 @@ class Trial:
     def _refutes(self, link: int, setting: Setting, *first: arb) -> bool:
         """Whether the link is established to fail, in which case that is the `failure`."""
         statement, readings = self._statement, self._readings
-        if not self._seeks_a_counterexample:
-            return False
         if _integrates_a_derivative(statement) and not all(map(_is_smooth, setting.laws.values())):
             return False
         relation, sides = statement.relations[link], statement.sides[link : link + 2]

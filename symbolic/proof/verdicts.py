@@ -77,12 +77,24 @@ class Evidence:
         return list(dict.fromkeys(law for s in self.settings for law in s.laws.values()))
 
 
+@dataclass(frozen=True)
+class SymbolNote:
+    """What a name in a manuscript was taken to mean, in the words of a notation file, and where
+    that came from. It `holds_throughout` if the name has no other meaning, and there is no `doubt`.
+    """
+
+    name: str
+    meaning: str
+    source: str
+    doubt: str | None = None
+    holds_throughout: bool = False
+
+
 class Obstacle(Enum):
     """Why a claim is undecided, where more than its reader needs to know."""
 
     DIVERGENCE = auto()  # A side is infinite, which a repair may mend.
     OWN_FAULT = auto()  # The two routes disagree.
-    UNKNOWN_FUNCTION = auto()  # It calls a function that has no definition.
 
 
 @dataclass(frozen=True)
@@ -105,7 +117,7 @@ class Verdict:
 
     A `repair` is the verdict on a mended statement, whose `change` or `reason` says what differs.
     It is `recorded` if the claim's own record has a proved correction. `slips` point out symbols
-    that look like others.
+    that look like others. `settle` is the one thing that would settle a reading that is open.
     """
 
     verdict: Word
@@ -125,6 +137,7 @@ class Verdict:
     recorded: bool = False
     notes: tuple[str, ...] = ()
     slips: tuple[str, ...] = ()
+    settle: str | None = None
     id: str = "1"
     title: str = ""
     line: int | None = None
@@ -157,6 +170,10 @@ class Verdict:
     def outcome(self) -> str:
         """The verdict as people see it, for whom "tested" and "suspect" are ones of their own."""
         return "tested" if self.tested else "suspect" if self.suspect else self.verdict
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict == "proved" or self.tested
 
     @property
     def has_failed(self) -> bool:

@@ -38,7 +38,7 @@ def parse_law(text: str) -> Distribution:
 def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
     """Build a law of the family with that name, from its named parameters."""
     family = FAMILIES[name]
-    choices = [parameter.split("|") for parameter in family.parameters]
+    choices = family.choices
     for key in given:
         if not any(key in choice for choice in choices):
             raise unknown(f"{name} parameter", key, (n for choice in choices for n in choice))

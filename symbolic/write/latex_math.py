@@ -7,6 +7,7 @@ from itertools import zip_longest
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
+from symbolic.calculus.quantities import shown_name, subscripts_of
 from symbolic.read.numbers import greek_name
 from symbolic.write.text_math import reading_order, side_of
 
@@ -20,8 +21,13 @@ _RELATIONS = {
     ">=": r"\ge",
     "!=": r"\ne",
     "~": r"\approx",
+    "->": r"\to",
+    "in": r"\in",
+    "sim": r"\sim",
+    "propto": r"\propto",
 }
 _CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Implies: "implies", sp.Equivalent: "exactly if"}
+_ACCENTS = {"hat": "hat", "tilde": "tilde", "bar": "overline", "dot": "dot", "bold": "mathbf"}
 _GREEK = (
     "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
     "pi rho sigma tau upsilon phi varphi chi psi omega ell Gamma Delta Theta Lambda Xi Pi Sigma "
@@ -36,11 +42,21 @@ def ascii_name(name: str) -> str:
 
 def latex_name(name: str) -> str:
     """Typeset a name: a1 is a with the subscript 1, and a star marks an optimum."""
-    plain, star, _ = re.sub(r"[^\w*+-]", "", ascii_name(name)).partition("*")
+    primes = "'" * name.count("'")
+    plain, star, _ = re.sub(r"[^\w*+^-]", "", ascii_name(name)).partition("*")
+    plain, _, label = plain.partition("^")
     head, below = re.fullmatch(r"(.[A-Za-z]*)_?(.*)", plain or "?").groups()  # type: ignore[union-attr]
-    text = _letters(head, "mathit")
+    accented = re.fullmatch(rf"({'|'.join(_GREEK)}|.)({'|'.join(_ACCENTS)})", head)
+    text = _letters(accented[1] if accented else head, "mathit")
+    text = rf"\{_ACCENTS[accented[2]]}{{{text}}}" if accented else text
     below = r"\infty" if below == "oo" else _letters(below, "mathrm")
-    return text + (f"_{{{below}}}" if below else "") + ("^{*}" if star else "")
+    above = _letters(label.replace("^", ""), "mathrm") + "*" * bool(star)
+    return (
+        text
+        + (f"_{{{below}}}" if below else "")
+        + primes
+        + (f"{{}}^{{{above}}}" if primes and above else f"^{{{above}}}" if above else "")
+    )
 
 
 def _letters(word: str, font: str) -> str:
@@ -64,9 +80,11 @@ class _Printer(LatexPrinter):
     def _print_Function(self, call: sp.Expr, exp: str | None = None) -> str:
         if not isinstance(call, sp.core.function.AppliedUndef):
             return str(super()._print_Function(call, exp))
-        arguments = f"({', '.join(map(self._print, call.args))})" if call.args else ""
-        primes = "'" * (len(call.name) - len(call.name.rstrip("'")))
-        return f"{{{latex_name(call.name)}}}{primes}{arguments}" + (f"^{{{exp}}}" if exp else "")
+        below, shown = subscripts_of(call), [self._print(argument) for argument in call.args]
+        subscript = f"_{{{', '.join(shown[:below])}}}" if below else ""
+        arguments = f"({', '.join(shown[below:])})" if shown[below:] else ""
+        name = f"{{{latex_name(shown_name(call.name))}}}"
+        return name + subscript + arguments + (f"^{{{exp}}}" if exp else "")
 
     def _print_Integral(self, integral: sp.Integral) -> str:
         signs, differentials = _integral_ends(integral)

@@ -8,15 +8,15 @@ import sympy as sp
 
 from symbolic.calculus.times import T, X
 from symbolic.distributions import written
-from symbolic.proof.verdicts import Basis, Counterexample, Evidence, Verdict
+from symbolic.proof.verdicts import Basis, Counterexample, Evidence, SymbolNote, Verdict
 from symbolic.write.document import Display, Heading, Part, Table
 from symbolic.write.formula_sheet import notation
 from symbolic.write.latex_math import latex_chain
 from symbolic.write.tables import number_text
 from symbolic.write.text_math import as_text
 
-_TIME_KEYS = {T: "lifetime", X: "lead_time"}
-_LONGEST_REMARK = 72
+_TIME_KEYS = {T.letters: "lifetime", X.letters: "lead_time"}
+_LONGEST_REMARK, _MOST_SYMBOLS = 72, 30
 _HOW_ESTABLISHED = {
     Basis.EXACT: "",
     Basis.ENCLOSURE: " The values are enclosed in ball arithmetic.",
@@ -39,12 +39,18 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
         "cross_check": claim.cross_check and _evidence_json(claim.cross_check),
         "tested": claim.tested,
         "suspect": claim.suspect,
+        "settle": claim.settle,
         "evidence": claim.evidence and _evidence_json(claim.evidence),
         "repair": claim.repair and _repair_json(claim.repair),
         "notes": [*claim.notes, *claim.slips],
     }
     given = {key: value for key, value in optional.items() if value}
     return {"id": claim.id, "verdict": claim.verdict, "scope": claim.scope, **given}
+
+
+def symbol_json(note: SymbolNote) -> dict[str, str]:
+    doubt = {"doubt": note.doubt} if note.doubt else {}
+    return {"name": note.name, "meaning": note.meaning, "source": note.source, **doubt}
 
 
 def _evidence_json(evidence: Evidence) -> dict[str, Any]:
@@ -55,14 +61,19 @@ def _evidence_json(evidence: Evidence) -> dict[str, Any]:
 
 def _repair_json(repair: Verdict) -> dict[str, Any]:
     found = {
-        key: value for key, value in verdict_json(repair).items() if key not in ("id", "reason")
+        key: value
+        for key, value in verdict_json(repair).items()
+        if key not in ("id", "reason", "title")
     }
     return {"change": _change_text(repair), **found}
 
 
 def _counterexample_json(example: Counterexample) -> dict[str, Any]:
     return {
-        **{_TIME_KEYS.get(time) or str(time): str(law) for time, law in example.laws.items()},
+        **{
+            _TIME_KEYS.get(time.letters) or str(time): str(law)
+            for time, law in example.laws.items()
+        },
         "point": {symbol.name: written(value) for symbol, value in example.point.items()},
         **{_name(what): number_text(value) for what, value in example.values.items()},
         "method": str(example.basis),
@@ -76,7 +87,7 @@ def _name(what: str | sp.Expr) -> str:
 def _change_text(repair: Verdict) -> str:
     """Say in words what a repair changes."""
     if not (edit := repair.change):
-        return repair.reason or "as on record"
+        return repair.title or repair.reason or "as on record"
     old, new = as_text(edit.old), as_text(edit.new)
     if edit.what == "a sign" and len(old) > 30:
         return f"change the sign of {old[:60].lstrip('-')}{'...' if len(old) > 60 else ''}"
@@ -86,9 +97,7 @@ def _change_text(repair: Verdict) -> str:
 def tally(claims: Sequence[Verdict]) -> str:
     """Count the claims by outcome, and the failures that a repair mends, in a sentence or two."""
     counts = Counter(claim.outcome for claim in claims)
-    mended = sum(
-        c.has_failed and c.repair is not None and c.repair.verdict == "proved" for c in claims
-    )
+    mended = sum(c.has_failed and c.repair is not None and c.repair.holds for c in claims)
     failed = sum(claim.has_failed for claim in claims)
     text = f"{len(claims)} claims: " + ", ".join(f"{n} {word}" for word, n in counts.most_common())
     if failed == 1:
@@ -112,7 +121,7 @@ def overview(claims: Sequence[Verdict]) -> Table:
         said = claim.title if claim.verdict == "proved" else claim.reason
         said = f"no proof, but it held {_extent_text(claim.evidence)}" if claim.evidence else said
         text = _change_text(claim.repair) if claim.repair else said or claim.title
-        return text if len(text) <= _LONGEST_REMARK else text[: _LONGEST_REMARK - 3] + "..."
+        return _cut(text, _LONGEST_REMARK)
 
     has_files = _has_several_files(claims)
     rows = [["claim", "line", "verdict", "repair, reason or subject"]]
@@ -125,7 +134,28 @@ def overview(claims: Sequence[Verdict]) -> Table:
     return Table(rows)
 
 
-def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
+def _symbol_table(symbols: Sequence[SymbolNote], most: int) -> list[Part]:
+    """Tabulate what the names were taken to mean. Among too many, the doubtful come first."""
+    shown = symbols if len(symbols) <= most else sorted(symbols, key=lambda s: not s.doubt)[:most]
+    rows = [
+        [
+            _cut(note.name, 24),
+            _cut(note.meaning, 50),
+            note.source + ", not settled" * bool(note.doubt and note.source != "a guess"),
+        ]
+        for note in shown
+    ]
+    rest = [f"--write-notation lists all {len(symbols)}."] * (len(symbols) > most)
+    return [Table([["symbol", "taken to mean", "from"], *rows]), *rest] if rows else []
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def brief(
+    claims: Sequence[Verdict], notes: Sequence[str], symbols: Sequence[SymbolNote], explain: bool
+) -> list[Part]:
     """Lay out the terminal's report: the overview, then the claims that need attention."""
     has_files = _has_several_files(claims)
     document: list[Part] = [overview(claims), tally(claims)]
@@ -152,10 +182,17 @@ def brief(claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> lis
                     ]
                 )
             )
+    document += _symbol_table(symbols, len(symbols) if explain else _MOST_SYMBOLS)
     return [*document, *(notes if explain or any(c.line for c in claims) else ())]
 
 
-def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: bool) -> list[Part]:
+def full(
+    title: str,
+    claims: Sequence[Verdict],
+    notes: Sequence[str],
+    symbols: Sequence[SymbolNote],
+    explain: bool,
+) -> list[Part]:
     """Lay out the report for a file: the overview, every claim's evidence, and the notation."""
     document: list[Part] = [
         Heading(title, 1),
@@ -171,7 +208,7 @@ def full(title: str, claims: Sequence[Verdict], notes: Sequence[str], explain: b
     shown = sp.Tuple(
         *(side for part in document if isinstance(part, Display) for side in part.sides)
     )
-    legend = list(notation(shown))
+    legend = [*_symbol_table(symbols, len(symbols)), *notation(shown)]
     return document + ([Heading("Notation"), *legend] if legend else [])
 
 
@@ -194,7 +231,7 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
         yield _counterexample_text(claim.counterexample)
     yield from _proof(claim, explain)
     if claim.repair:
-        yield from (_repair_text(claim.repair), Display(claim.repair.sides))
+        yield from (_repair_text(claim.repair), Display(claim.repair.sides, claim.repair.relations))
         yield from _proof(claim.repair, explain)
 
 
@@ -247,4 +284,4 @@ def _counterexample_text(example: Counterexample) -> str:
 
 
 def _repair_text(repair: Verdict) -> str:
-    return f"Repair ({repair.verdict}): {_change_text(repair)}."
+    return f"Repair ({repair.outcome}): {_change_text(repair)}."

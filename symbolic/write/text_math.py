@@ -6,7 +6,10 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
+
+from symbolic.calculus.quantities import shown_name, subscripts_of
 
 WIDTH = 100
 
@@ -22,8 +25,12 @@ class _Printer(StrPrinter):
         return "exp(1)"
 
     def _print_Function(self, call: sp.Expr) -> str:
-        name = call.func.__name__
-        return f"{name}({self.stringify(call.args, ', ')})" if call.args else str(name)
+        name, below = call.func.__name__, 0
+        if isinstance(call, AppliedUndef):
+            name, below = shown_name(name), subscripts_of(call)
+        subscript = f"_{{{self.stringify(call.args[:below], ', ')}}}" if below else ""
+        arguments = f"({self.stringify(call.args[below:], ', ')})" if call.args[below:] else ""
+        return f"{name}{subscript}{arguments}"
 
     def _print_Relational(self, relation: sp.Expr) -> str:
         operator = "=" if relation.rel_op == "==" else relation.rel_op

@@ -9,10 +9,11 @@ import re
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from symbolic.read.latex.tokens import EQUALS, GAP, WHERE_WORDS, as_text
+from symbolic.manuscript.sources.patterns import GAP
 
 Scope = tuple[int, ...]
 ProseKind = Literal["paragraph", "heading", "item", "row"]
+PartKind = Literal["section", "example", "theorem", "item"]
 
 
 class Place(NamedTuple):
@@ -41,8 +42,7 @@ class Display:
     """One displayed statement. A `fault` is why it cannot be read.
 
     `number` is what LaTeX would print beside it, and `tag` that number if the author typed it.
-    `lead_in` is the prose since the last statement, and `proviso` the formulas that the prose
-    beside it brings in with "for" or "if". `section` counts the headings before it.
+    `lead_in` is the prose since the last statement.
     """
 
     latex: str
@@ -51,8 +51,6 @@ class Display:
     label: str | None = None
     fault: str | None = None
     lead_in: str = ""
-    proviso: str | None = None
-    section: int = 0
     file: str = ""
     number: str | None = None
     position: int = 0
@@ -63,34 +61,8 @@ class Display:
         return self.tag or self.label or str(self.line)
 
     @property
-    def place(self) -> str:
-        return f"({self.tag})" if self.tag else self.label or f"line {self.line}"
-
-    @property
     def is_blank(self) -> bool:
         return self.starts_with(r"[.,;]?\s*$") and not self.fault
-
-    @property
-    def says_where(self) -> bool:
-        """Whether it is brought in to explain the names in an earlier statement."""
-        in_prose = re.match(rf"(?i)\W*(?:{WHERE_WORDS}|in which|here)\b[^.]*$", self.lead_in)
-        return bool(in_prose or self.starts_with(as_text(WHERE_WORDS)))
-
-    @property
-    def last_sentence(self) -> str:
-        return re.split(r"[.!?]\s+(?=[A-Z])", self.lead_in)[-1]
-
-    @property
-    def says_it_defines(self) -> bool:
-        in_prose = re.search(r"(?i)\b(?:define|let|put)\b[^.]{,30}$", self.last_sentence)
-        first = re.search(EQUALS, self.latex)
-        return bool(in_prose or (first and first[0] != "="))
-
-    @property
-    def is_for_a_case(self) -> bool:
-        """Whether its sentence sets something first, as "For $Y = cX$," does."""
-        setting = r"(?i)\b(?:for|if|when|with|let|take)\b[^.$]{,30}(?:\$|\\\()[^$]*="
-        return bool(re.search(setting, self.last_sentence))
 
     def starts_with(self, pattern: str) -> bool:
         return bool(re.match(rf"(?:{GAP}|\{{\}}|\\left\.)*+(?:{pattern})", self.latex))
@@ -122,13 +94,12 @@ class Display:
 class Manuscript:
     """A manuscript's displays and prose, each in reading order.
 
-    `unread` has the places that may hold displays but were not read, `inline` the equations in
-    the prose, and `functions` the names that are anywhere applied to one letter.
+    `unread` has the places that may hold displays but were not read. `parts` gives the kind of
+    each number in a scope.
     """
 
     displays: list[Display] = field(default_factory=list)
-    inline: list[Display] = field(default_factory=list)
-    functions: set[str] = field(default_factory=set)
     unread: list[Display] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     prose: list[Prose] = field(default_factory=list)
+    parts: dict[int, PartKind] = field(default_factory=dict)

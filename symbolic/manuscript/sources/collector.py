@@ -5,11 +5,10 @@ from dataclasses import replace
 from itertools import count
 
 from symbolic.errors import InputError
-from symbolic.manuscript.sources import provisos
 from symbolic.manuscript.sources.blocks import Display, Manuscript, Place, Prose, ProseKind
+from symbolic.manuscript.sources.patterns import OPERATOR, RELATION, has_relation
 from symbolic.manuscript.sources.rows import NUMBER
 from symbolic.manuscript.sources.scopes import Scopes
-from symbolic.read.latex.tokens import OPERATOR, RELATION, has_relation
 
 MAX_DISPLAYS = 2000
 MAX_INLINE = 5000
@@ -29,8 +28,7 @@ class Collector:
         self._words: list[str] = []
         self._start = Place("", 0)
         self._since_display: list[str] = []
-        self._awaiting_proviso: tuple[int, str, bool] | None = None
-        self._rows_met = 0
+        self._rows_met = self._inline_met = 0
         self._stands_apart = True
 
     @property
@@ -62,9 +60,8 @@ class Collector:
         prose = Prose(text, *place, next(self._positions), self.scopes.current, self.kind)
         self.found.prose.append(prose)
         self._since_display.append(text)
-        for latex in provisos.equations(text):
-            self.found.inline.append(self._placed(Display(latex, place.line), place.file))
-        if len(self.found.inline) > MAX_INLINE:
+        self._inline_met += sum(map(has_relation, re.findall(_INLINE, text)))
+        if self._inline_met > MAX_INLINE:
             raise InputError(f"the prose is past the limit of {MAX_INLINE} equations; split it")
         bare = re.sub(_INLINE, "", text)
         if re.search(_ONLY_IN_MATHEMATICS, bare) and has_relation(bare):
@@ -77,16 +74,13 @@ class Collector:
         if all(row.is_blank and not (row.tag or row.label) for row in rows):
             return
         self._count(len(rows))
-        displays, lead_in = self.found.displays, self._settle_proviso()
-        first = len(displays)
+        displays, lead_in = self.found.displays, " ".join(self._since_display)[-300:]
         for index, row in enumerate(rows):
             if row.lead_in:
                 self._add_prose(row.lead_in, Place(file, row.line))
             row = self._placed(row if index else replace(row, lead_in=lead_in), file)
             _add_or_continue(displays, row, is_first=not index)
         self._since_display = []
-        is_sentence_over = rows[-1].ends_with(r"(?<!\\right)\.")
-        self._awaiting_proviso = (min(first, len(displays) - 1), lead_in, is_sentence_over)
 
     def add_unread(self, source: str, place: Place, reason: str) -> None:
         self._count(1)
@@ -95,26 +89,11 @@ class Collector:
 
     def finished(self) -> Manuscript:
         self.end_paragraph(is_gap=True)
-        self._settle_proviso()
-        texts = [*(p.text for p in self.found.prose), *(d.latex for d in self.found.displays)]
-        self.found.functions = provisos.function_names("\n".join(texts))
+        self.found.parts = self.scopes.kinds
         return self.found
 
-    def _settle_proviso(self) -> str:
-        """Give the last display the conditions around it. Return the end of the prose since."""
-        since = " ".join(self._since_display)
-        if self._awaiting_proviso:
-            first, lead_in, is_sentence_over = self._awaiting_proviso
-            if found := provisos.provisos(lead_in, "" if is_sentence_over else since[:400]):
-                displays = self.found.displays
-                displays[first:] = [replace(d, proviso=", ".join(found)) for d in displays[first:]]
-        return since[-300:]
-
     def _placed(self, row: Display, file: str) -> Display:
-        position, scopes = next(self._positions), self.scopes
-        return replace(
-            row, file=file, position=position, scope=scopes.current, section=scopes.sections
-        )
+        return replace(row, file=file, position=next(self._positions), scope=self.scopes.current)
 
     def _count(self, rows: int) -> None:
         self._rows_met += rows

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from symbolic.errors import InputError
+from symbolic.manuscript.unread import Unread
 from symbolic.read.files import decoded, read_bytes
-from symbolic.read.latex.tokens import Unread
 
 MAX_FILE_MEGABYTES = 2
 MAX_MEGABYTES_WITH_PICTURES = 100  # For a notebook, a Word file or an archive.

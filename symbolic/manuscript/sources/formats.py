@@ -14,7 +14,7 @@ from symbolic.manuscript.sources.latex import LatexReader
 from symbolic.manuscript.sources.macros import DISPLAY_OPENER
 from symbolic.manuscript.sources.markdown import MarkdownReader
 from symbolic.manuscript.sources.stream import Frame, uncommented
-from symbolic.read.latex.tokens import MAX_FORMULA_LENGTH
+from symbolic.manuscript.syntax.grammar import MAX_FORMULA_LENGTH
 
 _TEX_SUFFIXES = (".tex", ".ltx", ".latex", ".rnw")
 _OTHER_SUFFIXES = (".md", ".markdown", ".qmd", ".rmd", ".ipynb", ".rst", ".rest", ".docx")

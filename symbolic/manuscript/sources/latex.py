@@ -7,9 +7,9 @@ from symbolic.manuscript.sources.folders import Folder
 from symbolic.manuscript.sources.macros import DEFINING, DISPLAY_OPENER, DONE, INCLUSION
 from symbolic.manuscript.sources.numbering import COUNTER_COMMAND
 from symbolic.manuscript.sources.reader import EMPTY_LINE, Reader
-from symbolic.manuscript.sources.scopes import SEQUELS, STATEMENTS
+from symbolic.manuscript.sources.scopes import LEAD_INS
 from symbolic.manuscript.sources.stream import COMMAND, uncommented
-from symbolic.read.latex.tokens import Unread
+from symbolic.manuscript.unread import Unread
 
 _LEVELS = ["part", "chapter", "section", "subsection", "subsubsection", "paragraph"]
 _IF = r"\\if(?!f\b|thenelse)[A-Za-z@]*+(?!\{)"
@@ -50,7 +50,7 @@ class LatexReader(Reader):
         r"|(?P<begin>\\begin\s*\{[^{}\n]*\})|(?P<end>\\end\s*\{[^{}\n]*\})"
         r"|(?P<enter>\{|\\b(?:egin)?group\b)|(?P<leave>\}|\\e(?:nd)?group\b)"
         rf"|(?P<heading>\\(?:{'|'.join(_LEVELS)})\b\*?(?=\s*[\[{{]))|(?P<item>\\item\b)"
-        rf"|(?P<lead_in>(?:\\text(?:bf|it|sc)|\\emph)(?=\{{(?P<word>(?i:{STATEMENTS}|{SEQUELS}))\b))"
+        rf"|(?P<lead_in>(?:\\text(?:bf|it|sc)|\\emph)(?=\{{(?P<word>(?i:{LEAD_INS}))\b))"
         rf"|(?P<include>{INCLUSION})"
         r"|(?P<package>\\(?:usepackage|RequirePackage|documentclass|LoadClass)(?:WithOptions)?\b)"
         r"|(?P<theorem>\\(?:(?:sp)?newtheorem|declaretheorem)\b\*?)"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from symbolic.errors import InputError
 from symbolic.manuscript.sources.stream import COMMAND, Frame, Stream
-from symbolic.read.latex.tokens import Unread
+from symbolic.manuscript.unread import Unread
 
 MAX_DEFINITIONS = 5000
 MAX_EXPANSIONS = 300_000

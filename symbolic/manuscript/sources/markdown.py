@@ -10,9 +10,9 @@ from symbolic.manuscript.sources.conversions import as_markdown
 from symbolic.manuscript.sources.folders import Folder
 from symbolic.manuscript.sources.macros import DEFINING, DONE
 from symbolic.manuscript.sources.reader import Reader
-from symbolic.manuscript.sources.scopes import SEQUELS, STATEMENTS
+from symbolic.manuscript.sources.scopes import LEAD_INS
 from symbolic.manuscript.sources.stream import COMMAND, uncommented
-from symbolic.read.latex.tokens import Unread
+from symbolic.manuscript.unread import Unread
 
 _MARGIN = r"^(?:[ \t>]|[-*+] |\d+\. )*+"
 _CODE_DIRECTIVES = r"code|r\b|python|julia|ojs|bash|sql|mermaid|dot|tikz|raw|literal|eval|toctree"
@@ -29,7 +29,7 @@ class MarkdownReader(Reader):
         r"|(?P<table_rule>^(?=[^\n]*\|)[ \t|:]*+-[-|: \t]*+$)|(?P<row>^[ \t]*\|)"
         r"|(?P<item>^(?P<indent>[ \t]*+)(?:[-*+]|\d{1,3}[.)]|[a-z]\))[ \t]+)"
         r"|(?P<lead_in>^[ \t>]*+(?:\*\*|__|<b>|<strong>)[*_]?"
-        rf"(?=(?P<word>(?i:{STATEMENTS}|{SEQUELS}))\b))"
+        rf"(?=(?P<word>(?i:{LEAD_INS}))\b))"
         r"|(?P<gap>\n(?:[ \t>]*+\n)++)|(?P<quote>^[ \t]*>+)|(?P<comment><!--)"
         r"|(?P<role>\{math\}`[^`\n]*`|\$`[^`\n]*`\$)|(?P<code>`++(?:[^`\n]*+`+)?)"
         r"|(?P<include>\{\{<\s*(?:include|embed)\s+(?P<path>[^>\n]{1,300})>\}\})"

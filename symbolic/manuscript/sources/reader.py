@@ -20,7 +20,7 @@ from symbolic.manuscript.sources.macros import (
 from symbolic.manuscript.sources.numbering import Counters
 from symbolic.manuscript.sources.rows import NUMBER, statements_in
 from symbolic.manuscript.sources.stream import Frame, Stream, uncommented
-from symbolic.read.latex.tokens import Unread
+from symbolic.manuscript.unread import Unread
 
 MAX_INCLUSIONS = 1000
 MAX_FILE_DEPTH = 20

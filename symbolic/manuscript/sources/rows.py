@@ -7,18 +7,18 @@ from dataclasses import replace
 from symbolic.manuscript.sources.blocks import Display
 from symbolic.manuscript.sources.macros import FAULT
 from symbolic.manuscript.sources.numbering import COUNTER_COMMAND, Counters
-from symbolic.manuscript.sources.stream import COMMENT, closing
-from symbolic.read.latex.tokens import (
+from symbolic.manuscript.sources.patterns import (
     EQUALS,
     GAP,
-    IF_WORDS,
-    MAX_FORMULA_LENGTH,
     OPERATOR,
     RELATION,
     WIDE_GAP,
     as_text,
     has_relation,
 )
+from symbolic.manuscript.sources.stream import COMMENT, closing
+from symbolic.manuscript.syntax.grammar import MAX_FORMULA_LENGTH
+from symbolic.manuscript.syntax.vocabulary import CONDITION_WORDS, GLOSS_WORDS
 
 NUMBER = r"\(\s*((?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?)\s*\)"
 
@@ -174,7 +174,7 @@ def _carries_on(before: Display, row: Display, is_one_formula: bool, has_rows: b
     """None if it may or may not."""
     is_open = len(re.findall(r"[(\[{]", before.latex)) > len(re.findall(r"[)\]}]", before.latex))
     is_closed = before.ends_with(r"(?<!\\)[,;]|(?<!\\right)\.")
-    is_condition = row.starts_with(as_text(IF_WORDS) + r"|\\forall") or (
+    is_condition = row.starts_with(as_text(CONDITION_WORDS) + r"|\\forall") or (
         is_closed and has_relation(row.latex) and not re.search(rf"{EQUALS}|\(", row.latex)
     )
     if row.is_blank or is_open or is_condition or before.ends_with(f"{OPERATOR}|{RELATION}"):
@@ -184,7 +184,7 @@ def _carries_on(before: Display, row: Display, is_one_formula: bool, has_rows: b
         return True
     if row.starts_with(RELATION):
         return not has_relation(before.latex)
-    if is_closed or row.says_where:
+    if is_closed or row.starts_with(as_text(GLOSS_WORDS)):
         return False
     if row.starts_with(OPERATOR):
         may_stand_alone = are_both_statements and row.latex[0] in "-−" and not is_one_formula

@@ -2,10 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from itertools import count
 
 from symbolic.errors import InputError
-from symbolic.manuscript.sources.blocks import Scope
+from symbolic.manuscript.sources.blocks import PartKind, Scope
 
 MAX_NESTING = 100
 
@@ -15,6 +14,8 @@ STATEMENTS = (
     r"|conjecture|remark|case|ex|exa|exm|exmp|exer|exr|prob|thm|lem|prop|prp|cor|rem"
 )
 SEQUELS = r"proof|solutions?|answers?|hints?|sol|soln|pf"
+LEAD_INS = rf"{STATEMENTS}|{SEQUELS}|definition|assumption"
+_EXAMPLE = r"\b(?:examples?|exercises?|questions?|numerical|illustrat\w+|cases?|exa?|exmp?|exe?r)\b"
 _LASTING = r"(?i)def|assum|notation|hypothes|convention|axiom|condition"
 
 
@@ -29,15 +30,14 @@ class _Part:
 
 
 class Scopes:
-    """Keeps the open parts as a manuscript is read. `sections` counts the headings so far."""
+    """Keeps the open parts as a manuscript is read. `kinds` says what each number stands for."""
 
     def __init__(self) -> None:
         self._open: list[_Part] = []
-        self._numbers = count(1)
         self._titles: dict[str, str] = {}
         self._labelled: dict[str, Scope] = {}
         self._last_statement: Scope = ()
-        self.sections = 0
+        self.kinds: dict[int, PartKind] = {}
 
     @property
     def current(self) -> Scope:
@@ -54,13 +54,12 @@ class Scopes:
 
     def heading(self, level: int, title: str) -> None:
         """Start a section. One that is headed "Solution" goes on with the section before it."""
-        self.sections += 1
         if re.fullmatch(rf"(?i)\W*(?:{SEQUELS})\W*", title):
             return
         while self._open and (self._open[-1].name != "#" or self._open[-1].level >= level):
             self._open.pop()
         self._last_statement = ()
-        self._push(_Part("#", (next(self._numbers),), level))
+        self._push(_Part("#", self._new("example" if _is_an_example(title) else "section"), level))
 
     def begin(self, name: str, kind: str | None = None, about: str | None = None) -> None:
         """Open an environment, whose `kind` is its name unless given.
@@ -74,7 +73,8 @@ class Scopes:
         elif re.search(rf"(?i)\b(?:{STATEMENTS})\b", words) or (
             title is not None and not re.search(_LASTING, words)
         ):
-            self._push(_Part(name, (next(self._numbers),), is_statement=True))
+            numbers = self._new("example" if _is_an_example(words) else "theorem")
+            self._push(_Part(name, numbers, is_statement=True))
         else:
             self._push(_Part(name))
 
@@ -96,7 +96,7 @@ class Scopes:
 
     def item(self, indent: int = 0) -> None:
         self.end_items(indent)
-        self._push(_Part("item", (next(self._numbers),), indent))
+        self._push(_Part("item", self._new("item"), indent))
 
     def end_items(self, indent: int = 0) -> None:
         """Close the items of the present list that are indented at least so far."""
@@ -108,9 +108,12 @@ class Scopes:
             return ()
         here = self.current
         shared = self._last_statement if about is None else self._labelled.get(about, ())
-        return (
-            shared[len(here) :] if shared[: len(here)] == here != shared else (next(self._numbers),)
-        )
+        is_within = shared[: len(here)] == here != shared
+        return shared[len(here) :] if is_within else self._new("theorem")
+
+    def _new(self, kind: PartKind) -> Scope:
+        self.kinds[number := len(self.kinds) + 1] = kind
+        return (number,)
 
     def _push(self, part: _Part) -> None:
         self._open.append(part)
@@ -123,3 +126,7 @@ class Scopes:
         if self._open[-1].is_statement:
             self._last_statement = self.current
         return self._open.pop()
+
+
+def _is_an_example(title: str) -> bool:
+    return bool(re.search(_EXAMPLE, title, re.IGNORECASE))

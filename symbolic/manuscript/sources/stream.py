@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from symbolic.manuscript.sources.blocks import Place
-from symbolic.read.latex.tokens import Unread
+from symbolic.manuscript.unread import Unread
 
 COMMAND = r"\\[A-Za-z@]+|\\[^\n]"
 # Stands where a comment was. It is white space, but does not make its line an empty one.

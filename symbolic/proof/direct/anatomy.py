@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.nodes import Cases
 from symbolic.calculus.quantities import BINDERS, Quantity, bound_by, free_in, hidden_symbols
 from symbolic.calculus.times import RandomTime
 from symbolic.model.rewards import Expected
@@ -35,6 +36,8 @@ class Anatomy:
         """The definition of a node that has no rule of its own, in terms of those that have."""
         if isinstance(expr, Expected):
             return self._mean(expr.args[0])
+        if isinstance(expr, Cases):
+            return expr.args[0]
         if isinstance(expr, Tail | Cdf) and expr.age is sp.oo:
             age = sp.Dummy("age", real=True)
             return sp.Subs(expr.with_fields(age=age), age, sp.oo)

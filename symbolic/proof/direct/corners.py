@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.nodes import Root
 from symbolic.calculus.quantities import BINDERS, Quantity, free_in
 from symbolic.calculus.times import RandomTime
 
@@ -90,6 +91,8 @@ class Corners:
             return
         if isinstance(expr, _SERIES):
             yield from self._of_series(expr)
+            return
+        if isinstance(expr, Root):
             return
         if isinstance(expr, sp.Limit):
             yield from self._moved(expr.args[0], expr.args[1:2], expr.args[2:3])

@@ -122,6 +122,8 @@ class _Balls:
             raise _OutOfReach
         if isinstance(expr, sp.floor | sp.ceiling):
             return acb(first.real.floor() if isinstance(expr, sp.floor) else first.real.ceil())
+        if isinstance(expr, sp.erfinv):
+            return acb(first.real.erfinv())
         if isinstance(expr, sp.lowergamma | sp.uppergamma) and rest[0].real > 0:
             is_lower = isinstance(expr, sp.lowergamma)
             return rest[0].gamma_lower(first) if is_lower else rest[0].gamma_upper(first)

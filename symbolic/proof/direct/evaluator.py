@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Cdf, LawFunction, Tail
+from symbolic.calculus.nodes import Convolved, Root
 from symbolic.calculus.quantities import BINDERS, hidden_symbols, whole_in
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
@@ -32,6 +33,7 @@ from symbolic.proof.direct.estimates import (
 )
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.direct.quadrature import Effort, Rule, gauss_legendre, integrate, tanh_sinh
+from symbolic.proof.direct.roots import first_root
 from symbolic.proof.direct.survey import survey
 
 _Scope = Mapping[sp.Symbol, Estimate]
@@ -142,7 +144,9 @@ class DirectEvaluator:
             return self._law_function(expr, scope)
         if isinstance(expr, sp.Piecewise):
             return self._cases(expr, scope)
-        if not (expr.is_Pow or expr.is_Function) or isinstance(expr, LawFunction | sp.DiracDelta):
+        if not (expr.is_Pow or expr.is_Function) or isinstance(
+            expr, LawFunction | sp.DiracDelta | Convolved
+        ):
             raise NoRule(f"there is no rule for a {type(expr).__name__}")
         value_of = self._exactly if isinstance(expr, _JUMPS) else self._value
         return functions.function(expr, lambda part: value_of(part, scope))
@@ -182,6 +186,11 @@ class DirectEvaluator:
             return _like(scope, self._series(expr, scope))
         if isinstance(expr, sp.Limit):
             return _like(scope, self._written_limit(expr, scope))
+        if isinstance(expr, Root):
+            body, x, low = expr.args
+            function = self._sampler(x, scope, lambda inside: self._value(body, inside))
+            start = self._value(low, scope).spread(_count(scope)).value
+            return _like(scope, first_root(function, start, self.scale))
         rule = self._integral if isinstance(expr, sp.Integral) else self._derivative
         return _like(scope, rule(expr, scope))
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache, reduce
 from operator import add, mul
+from statistics import NormalDist
 
 import numpy as np
 import sympy as sp
@@ -14,11 +15,15 @@ from symbolic.proof.direct.estimates import NO_VALUE, ONE, UNDERFLOW, Array, Est
 from symbolic.proof.direct.gamma_functions import Scaled
 
 ValueOf = Callable[[sp.Expr], Estimate]
+_normal_score = np.vectorize(
+    lambda p: NormalDist().inv_cdf(p) if 0 < p < 1 else math.nan, otypes=[float]
+)
 _PLAIN: dict[type, Callable[..., Array]] = {
     sp.Pow: np.power, sp.log: np.log, sp.Abs: np.abs, sp.sign: np.sign, sp.Heaviside: np.heaviside,
     sp.sin: np.sin, sp.cos: np.cos, sp.tan: np.tan, sp.atan: np.arctan,
     sp.sinh: np.sinh, sp.cosh: np.cosh, sp.tanh: np.tanh, sp.floor: np.floor, sp.ceiling: np.ceil,
     sp.Mod: np.mod, sp.KroneckerDelta: lambda i, j: np.heaviside(-abs(i - j), 1),
+    sp.erfinv: lambda y: _normal_score((1 + y) / 2) / math.sqrt(2),
     sp.erf: np.vectorize(math.erf, otypes=[float]),
     sp.erfc: np.vectorize(math.erfc, otypes=[float]),
 }  # fmt: skip

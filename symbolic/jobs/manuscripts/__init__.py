@@ -1,1 +1,0 @@
-"""Refereeing a manuscript from its LaTeX."""

@@ -1,0 +1,1 @@
+"""What each name of a manuscript stands for, where, and on whose word."""

@@ -1,0 +1,187 @@
+"""What a sentence says of laws: their variables, their letters, their families and their trends."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from symbolic.distributions.law import Trend
+from symbolic.manuscript.declarations import families
+from symbolic.manuscript.declarations.letters import fitting, letters_in
+from symbolic.manuscript.declarations.meanings import Members, Role, Support
+from symbolic.manuscript.declarations.sentences import FORMULA, FORMULAS, Formula, Sentence
+from symbolic.manuscript.declarations.terms import FAMILY, LINK, NOUN, NOUNS, ROLE, ROLES
+from symbolic.manuscript.declarations.usage import is_a_capital
+from symbolic.manuscript.syntax.heads import Head, head_of
+from symbolic.manuscript.syntax.tree import Atom, Row, has, items_of, lone_name, split
+
+_VERB = r"(?:has|have|having|is|are|be|follows?|denotes?|represents?|takes?|with)\b"
+_IS_RANDOM = rf"random|variables?|r\.?v\.?s?|independent|i\.?i\.?d|duration|{NOUN}|{FAMILY}"
+_STANDARD_NORMAL = (
+    r"(?i)standard normal (?:random )?variable|> (?:is|be) (?:a )?standard normal\b(?! d)"
+)
+_IS_ALTERED = r"(?i)mixture|truncated|shifted|\bsum\b|inverse|negative bin|general"
+
+
+@dataclass
+class LawPhrase:
+    """What a clause says of one law.
+
+    Its `variable` is None if it names none; the `noun` is then what it calls the time. `letters`
+    gives each name its role. The `parameters` of the family are by name, or by their place.
+    """
+
+    sentence: Sentence
+    words: str
+    variable: Atom | None = None
+    noun: str = ""
+    letters: list[tuple[Head, Role]] = field(default_factory=list)
+    family_word: str = ""
+    parameters: dict[str | int, Row] = field(default_factory=dict)
+    is_plain: bool = True
+    trend: Trend | None = None
+    support: Support | None = None
+    members: Members | None = None
+
+    @property
+    def says_something(self) -> bool:
+        is_random = self.variable and re.search(rf"(?i)\b(?:{_IS_RANDOM})", self.words)
+        return bool(self.letters or self.family_word or self.trend or self.support or is_random)
+
+    def take(self, head: Head, role: Role) -> None:
+        """Add a letter, unless it is the variable itself or a parameter of its family."""
+        is_a_parameter = role.is_a_number and self.family_word
+        if head.atom != self.variable and not is_a_parameter and (letter := fitting(head, role)):
+            self.letters.append(letter)
+
+
+def law_phrases(sentence: Sentence) -> list[LawPhrase]:
+    """One phrase for each law of which the sentence speaks."""
+    words = re.sub(r" \((?:[A-Za-z][A-Za-z. ]+)\)", "", sentence.words)
+    found = [
+        phrase for formula in sentence.formulas if (phrase := _after_a_tilde(sentence, formula))
+    ]
+    if not re.search(rf"(?i){ROLE}|{_IS_RANDOM}|[ID]FR|takes? ", words):
+        return found
+    subjects = list(_subjects(sentence, words))
+    cuts = [0, *(start for start, _ in subjects[1:]), len(words)]
+    for number, (start, end) in enumerate(pairwise(cuts)):
+        variables = subjects[number][1] if subjects else []
+        found += _clause(sentence, words[start:end], variables)
+    named = {phrase.variable for phrase in found if phrase.parameters and 0 in phrase.parameters}
+    for phrase in found:  # "X ~ Exp(a) is exponential" names one law twice.
+        if not phrase.parameters and named and phrase.variable in (None, *named):
+            phrase.family_word = ""
+    return [phrase for phrase in found if phrase.says_something]
+
+
+def _after_a_tilde(sentence: Sentence, formula: Formula) -> LawPhrase | None:
+    """The law in X ~ Exp(a)."""
+    clause = formula.clauses[0] if formula.clauses else None
+    if not (clause and clause.relations == ("sim",) and (name := lone_name(clause.sides[0]))):
+        return None
+    law = clause.sides[1]
+    word = "".join(atom.text for atom in law if atom.kind in ("name", "function", "words")).lower()
+    family = families.family_called(word)
+    items = items_of(law[-1]) if law and law[-1].kind == "bracket" else []
+    words = sentence.words_after(formula)
+    phrase = LawPhrase(sentence, words, name, family_word=family or "a particular law")
+    phrase.parameters = {**dict(enumerate(items))}
+    return phrase if is_a_capital(name.text) and name.text not in "FG" else None
+
+
+def _subjects(sentence: Sentence, words: str) -> list[tuple[int, list[Formula]]]:
+    """Where each clause about a law starts, and the variables that are its subject."""
+    pattern = (
+        rf"{ROLE} {FORMULAS}(?! {_VERB})|{ROLE} {FORMULA}"  # Letters are no subjects.
+        rf"|\b(?:{NOUN}|variables?|random times?|rv) (?P<named>{FORMULAS})"
+        rf"|(?P<listed>{FORMULAS})(?=,? {_VERB})"
+        rf"|(?<=and )(?:the|its|each) (?:\w+ )?(?P<noun>{NOUN})(?= {_VERB})"
+    )
+    subjects: list[tuple[int, list[Formula]]] = []
+    for found in re.finditer(pattern, words, re.IGNORECASE):
+        formulas = sentence.formulas_in(found["named"] or found["listed"] or "")
+        are_capitals = formulas and all(map(_variable_in, formulas))
+        if found["noun"]:
+            subjects += [(0, [])] * (not subjects) + [(found.start(), [])]
+        elif are_capitals and (found["named"] or _is_said_of_a_variable(words[found.end() :])):
+            subjects.append((found.start(), formulas))
+    return subjects
+
+
+def _is_said_of_a_variable(rest: str) -> bool:
+    """Whether the words after a capital neither give it a role nor call it something else."""
+    article = "(?:the |its |their |an? )?"
+    is_a_role = re.match(rf"(?i){LINK} {article}(?:(?!with )\w+ ){{,2}}{ROLE}", rest)
+    is_called = re.match(r" (?:is|are|be|denotes?) (?:the|an?) ", rest)
+    is_random = re.match(rf"(?i) (?:\S+ ){{2,5}}?(?:{_IS_RANDOM})", rest)
+    has_a_law = re.match(r",? (?:has|have|having|with|follows?) ", rest)
+    return bool(has_a_law) or not (is_a_role or (is_called and not is_random))
+
+
+def _variable_in(formula: Formula) -> Atom | None:
+    """The capital in X, X > 0, Y = 2X, ln X or X_1, ..., X_n."""
+    side = formula.clauses[0].sides[0] if formula.clauses and not formula.display else ()
+    if len(side) == 1 and side[0].text == "{}":
+        side = split(side[0].inside, "comma")[0][0]
+    side = side[1:] if len(side) == 2 and side[0].text in ("ln", "log") else side
+    head = head_of(side)
+    return head.atom if head and not head.arguments and is_a_capital(head.atom.text) else None
+
+
+def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[LawPhrase]:
+    """The phrases of a clause about its subjects, or about the owners of its letters."""
+    owners = re.search(rf"(?i){ROLE} (?:of|for) (?:(?:the|an?) (?:\w+ ){{,3}})?({FORMULAS})", words)
+    if owners and not subjects:
+        subjects = [f for f in sentence.formulas_in(owners[1]) if _variable_in(f)]
+    noun = re.search(rf"(?i)\b(?:{NOUN})\b", re.sub(ROLES[Role.RESIDUAL_LIFE], "", words))
+    kinds = (key for key, names in NOUNS.items() if noun and re.fullmatch(names, noun[0], re.I))
+    called = next(kinds, "") or (noun[0].lower().rstrip("s") if noun else "")
+    laws = [
+        LawPhrase(sentence, words, _variable_in(f), called * (not subjects[1:])) for f in subjects
+    ]
+    laws = laws or [LawPhrase(sentence, words, noun=called)]
+    for place, law in enumerate(laws):
+        _name_the_family(law, place, len(laws))
+        law.trend = None if sentence.is_hedged else families.trend_in(words)
+        law.support = families.support_in(sentence, words, law.family_word)
+        if subjects:
+            _heed_its_subject(law, subjects[place])
+    for heads, roles in letters_in(sentence, words):
+        if len(roles) == 1 and heads[1:] and (len(heads) == len(laws) or not subjects):
+            laws += [LawPhrase(sentence, words) for _ in heads[len(laws) :]]
+            for law, head in zip(laws, heads, strict=False):
+                law.take(head, roles[0])
+        elif len(laws) == 1 or re.search(r"\b(?:common|same|each|both)\b", words):
+            for head, role in zip(heads, roles, strict=False):
+                laws[0].take(head, role)
+    return laws
+
+
+def _name_the_family(law: LawPhrase, place: int, count: int) -> None:
+    """The law is at that `place` among the `count` of which its words speak."""
+    words, named = law.words, families.families_in(law.words)
+    is_of_a_law = re.search(rf"(?i){ROLE}|{NOUN}|distribut|\blaws?\b|case|times?\b|variable", words)
+    if named and (law.variable or is_of_a_law):
+        is_altered = law.sentence.is_hedged or re.search(_IS_ALTERED, words)
+        law.family_word, law.is_plain = named[0], len({*named}) == 1 and not is_altered
+        law.parameters = families.parameters_in(law.sentence, words, place, count)
+    elif law.variable and re.search(_STANDARD_NORMAL, words):
+        law.family_word = "normal"
+        law.parameters = {0: (Atom("number", "0"),), 1: (Atom("number", "1"),)}
+
+
+def _heed_its_subject(law: LawPhrase, subject: Formula) -> None:
+    """The subject may be a variable's logarithm, or a sequence of variables."""
+    if subject.clauses[0].sides[0][0].kind == "function":
+        law.family_word = "lognormal" if law.family_word == "normal" else "its logarithm's"
+        law.support = None
+    if law.variable and law.variable.below and _is_a_sequence(subject):
+        is_common = re.search(r"\b(?:i\.?i\.?d|identical|common|same|each)", law.words)
+        law.members = Members.IDENTICAL if is_common else Members.DISTINCT
+
+
+def _is_a_sequence(formula: Formula) -> bool:
+    """Whether it is X_i, {X_n} or X_1, X_2, ..."""
+    variable = _variable_in(formula)
+    is_indexed = bool(variable and (index := lone_name(variable.below)) and index.text in "ijkn")
+    return is_indexed or any(has(side, "dots") for c in formula.clauses for side in c.sides)

@@ -1,0 +1,1 @@
+"""From a formula's tree and the declarations in force to SymPy, with what the reading rests on."""

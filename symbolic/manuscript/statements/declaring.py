@@ -1,0 +1,207 @@
+"""Entering in the table what a sentence says of a random variable, its letters and its law."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from symbolic.calculus.times import RandomTime
+from symbolic.manuscript.declarations.meanings import (
+    Doubt,
+    Free,
+    LawLetter,
+    Members,
+    Role,
+    Topic,
+    Variable,
+    to_declare,
+)
+from symbolic.manuscript.declarations.phrases import LawPhrase
+from symbolic.manuscript.declarations.sentences import Sentence
+from symbolic.manuscript.declarations.table import Entry, Origin, Table
+from symbolic.manuscript.declarations.usage import Usage, is_a_capital
+from symbolic.manuscript.statements.law_facts import enter_the_facts
+from symbolic.manuscript.statements.lookup import symbol
+from symbolic.manuscript.statements.reader import Context
+from symbolic.manuscript.statements.variables import family_key, time_named
+from symbolic.manuscript.syntax.heads import Head, marked_name
+from symbolic.manuscript.syntax.tree import lone_name, names_in, spelt
+
+_Letters = list[tuple[Head, Role]]
+_PLAIN_ROLES = (Role.DENSITY, Role.DISTRIBUTION, Role.SURVIVAL)
+_DEFAULT_LETTERS = {("F", Role.MEAN): "m", ("G", Role.MEAN): "m_x", ("F", Role.HAZARD): "h"}
+
+
+class Declarer:
+    """Ties each phrase to a random time. `phrases` are all those of the manuscript."""
+
+    def __init__(self, table: Table, usage: Usage, phrases: Sequence[LawPhrase]) -> None:
+        self._table, self._usage = table, usage
+        self._by_noun: dict[str, sp.Expr] = {"life": table.lifetime, "lead time": table.lead_time}
+        self._recent: list[tuple[int, Variable]] = []
+        self._letters: dict[tuple[Variable, Role], str] = {}
+        owned = (p for p in phrases if any(h.name in ("f", "F", "Fbar") for h, _ in p.letters))
+        self._owners_of_f = {p.variable.name if p.variable else p.noun for p in owned} - {""}
+
+    def declare(self, phrase: LawPhrase) -> None:
+        """Enter a phrase's variable and letters, and what it says of their law."""
+        place = phrase.sentence.place
+        context = Context(self._table, self._usage, place)
+        letters = [pair for pair in phrase.letters if _is_a_letter(context, phrase.sentence, *pair)]
+        name = self._name_in(phrase, letters)
+        if not (letters or name or phrase.family_word or phrase.trend):
+            return
+        known = self._by_its_names(context, phrase, name, letters)
+        variable, is_a_guess = (known, False) if known else self._by_words(phrase, name, letters)
+        self._recent.append((place.position, variable))
+        if phrase.noun and variable.members is None:
+            self._by_noun.setdefault(phrase.noun, variable.value)
+        said = Entry(None, None, Origin.MANUSCRIPT, place)
+        if name and phrase.variable and not _is_so_in_this_section(context, name, variable):
+            key = family_key(phrase.variable) if phrase.members else name
+            meaning = replace(variable, members=phrase.members)
+            self._table.add(replace(said, subject=key, content=meaning))
+        for head, role in letters:
+            reason = f"{place.label} does not say whose {role} {head.name} is"
+            doubt = Doubt(reason, to_declare(head.name, f"{role} of X")) if is_a_guess else None
+            self._enter_a_letter(replace(said, doubt=doubt), head, LawLetter(variable, role))
+        if isinstance(variable.value, RandomTime):
+            enter_the_facts(context, phrase, variable.value, is_a_guess)
+
+    def call_independent(self, sentence: Sentence, names: Iterable[str]) -> None:
+        """Enter that the variables of those names, or else the latest ones, are independent."""
+        context, place = Context(self._table, self._usage, sentence.place), sentence.place
+        named = [
+            context.content(name, Variable)
+            or context.content(re.sub(r"(?<=.)_?\w$", "_", name), Variable)
+            for name in names
+        ]
+        near = [v for position, v in self._recent[-8:] if position >= place.position - 1]
+        values = (variable.value for variable in [*filter(None, named)] or near)
+        times = {value for value in values if isinstance(value, RandomTime)}
+        for time in times:
+            self._table.add(Entry(time, times, Origin.MANUSCRIPT, place), Topic.INDEPENDENCE)
+
+    def _name_in(self, phrase: LawPhrase, letters: _Letters) -> str | None:
+        """The name of a phrase's variable, unless that is an age such as T in C(T)."""
+        atom, usage = phrase.variable, self._usage
+        if atom is None:
+            return None
+        is_averaged = atom.name in usage.averaged and (letters or phrase.family_word)
+        is_an_age = atom.name in usage.ages - usage.random and not is_averaged
+        return None if is_an_age else marked_name(atom)
+
+    def _enter_a_letter(self, said: Entry, head: Head, letter: LawLetter) -> None:
+        is_a_family = letter.variable.members is Members.DISTINCT and _has_an_index(head)
+        key = family_key(head.atom) if is_a_family else head.name
+        self._table.add(replace(said, subject=key, content=letter))
+        self._letters.setdefault((letter.variable, letter.role), head.name)
+        if isinstance(time := letter.variable.value, RandomTime):
+            usual = _DEFAULT_LETTERS.get((time.letters[1], letter.role), head.name)
+            if usual != head.name:  # The default letter is then free for other uses.
+                self._table.add(Entry(usual, Free(symbol(usual)), Origin.DEFAULT))
+
+    def _by_its_names(
+        self, context: Context, phrase: LawPhrase, name: str | None, letters: _Letters
+    ) -> Variable | None:
+        """The variable that a phrase's name, its letters or their subscripts point to."""
+        entry, own = context.meaning(name or ""), context.content(name or "", Variable)
+        has_a_formula = entry and own and (entry.doubt or not isinstance(own.value, RandomTime))
+        if entry and has_a_formula and entry.origin is Origin.MANUSCRIPT:
+            is_fresh = entry.place and entry.place.position >= context.place.position - 2
+            if is_fresh or not (phrase.family_word or entry.doubt):
+                return own
+            own = None  # It is given a law of its own again.
+        for head, role in letters:
+            if (role in _PLAIN_ROLES or not name) and (owner := _owner_of(context, head, role)):
+                return owner
+        if any(_has_an_index(head) for head, _ in letters) or phrase.members is Members.DISTINCT:
+            is_a_delay = any(head.atom.text in "gG" for head, _ in letters)
+            return Variable(time_named("X" if is_a_delay else "T"), Members.DISTINCT)
+        labelled = [head for head, _ in letters if head.atom.below and not name]
+        return own or (_by_its_subscript(context, labelled[0]) if labelled else None)
+
+    def _by_words(
+        self, phrase: LawPhrase, name: str | None, letters: _Letters
+    ) -> tuple[Variable, bool]:
+        """The variable that a phrase's noun points to, a new one, or the one that was last spoken
+        of; and whether that is a guess."""
+        time = self._by_noun.get(phrase.noun)
+        if time is not None and not (name and self._table.has_a_variable(time)):
+            return Variable(time), False
+        is_first = not self._recent and self._owners_of_f <= {name or "", phrase.noun}
+        is_one_of_many = name and letters and phrase.variable and phrase.variable.below
+        if is_first and (phrase.family_word or letters) and not is_one_of_many:
+            return Variable(self._table.lifetime), False
+        if name:
+            return Variable(time_named(name)), False
+        if self._recent and not phrase.noun and self._may_have(self._recent[-1][1], letters):
+            return self._recent[-1][1], len({variable for _, variable in self._recent[-20:]}) > 1
+        if not (letters or phrase.noun):
+            return Variable(self._table.lifetime), True
+        label = letters[0][0].name if letters else phrase.noun.replace(" ", "_")
+        return Variable(time_named(label)), False
+
+    def _may_have(self, variable: Variable, letters: _Letters) -> bool:
+        """Whether a variable has no other letter for any of these roles."""
+        own = ((head.name, role) for head, role in letters if role is not Role.SURVIVAL)
+        return all(self._letters.get((variable, role), name) == name for name, role in own)
+
+
+def _is_so_in_this_section(context: Context, name: str, variable: Variable) -> bool:
+    entry = context.meaning(name)
+    is_said = entry is not None and entry.origin is Origin.MANUSCRIPT and entry.is_local
+    return is_said and context.content(name, Variable) == variable
+
+
+def _owner_of(context: Context, head: Head, role: Role) -> Variable | None:
+    """The variable for which a letter has this role already."""
+    entry = context.meaning(head.name) or context.meaning(head.name.removesuffix("bar"))
+    if entry is None or not isinstance(known := entry.content, LawLetter):
+        return None
+    is_telling = role in _PLAIN_ROLES or entry.origin is Origin.MANUSCRIPT
+    is_the_same = known.role is role or head.name.endswith("bar")
+    return known.variable if is_telling and is_the_same else None
+
+
+def _by_its_subscript(context: Context, head: Head) -> Variable:
+    """The variable Y of f_Y, or the law that f_1 and F_1 share."""
+    label = spelt(head.atom.below or ())
+    if not is_a_capital(label):
+        stem = "X" if head.atom.text in "gG" else "T"
+        return Variable(RandomTime(f"{stem}_{label}", f"f_{label}", f"F_{label}", f"m_{label}"))
+    variable = context.content(label, Variable) or Variable(time_named(label))
+    context.table.add(Entry(label, variable, Origin.MANUSCRIPT, context.place))
+    return variable
+
+
+def _is_a_letter(context: Context, sentence: Sentence, head: Head, role: Role) -> bool:
+    """Whether the role's word declares the name. It does not if the name comes with a formula in
+    other laws, as a system's reliability does."""
+    usage = context.usage
+    is_a_factor = head.name in usage.factors - usage.functions and not head.arguments
+    is_no_function = is_a_factor and not role.is_a_number and head.atom.text not in "FG"
+    if head.name in ("Phi", "phi") or is_no_function:
+        return False
+    own = next((f for f in sentence.formulas if f.head == head and f.is_an_equation), None)
+    if own is None:
+        return True
+    used = set().union(*map(names_in, own.clauses[0].sides[1:])) - {*head.arguments}
+    beside = {f.head.name for f in sentence.formulas if f.head} | {"f", "F", "Fbar"}
+    if used and used <= beside and not own.display:
+        return True
+    functions = used & (usage.functions | usage.random) - {"Gamma", "Phi", "B"}
+    has_a_law = any(_is_a_declared_function(context, name) for name in used)
+    return bool(head.arguments) and not (functions or has_a_law)
+
+
+def _is_a_declared_function(context: Context, name: str) -> bool:
+    entry, letter = context.meaning(name), context.content(name, LawLetter)
+    is_said = entry is not None and entry.origin is not Origin.DEFAULT
+    return is_said and letter is not None and not letter.role.is_a_number
+
+
+def _has_an_index(head: Head) -> bool:
+    index = lone_name(head.atom.below)
+    return index is not None and index.name in "ijkn"

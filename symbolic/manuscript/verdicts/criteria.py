@@ -1,0 +1,87 @@
+"""Which of a manuscript's quantities an optimum is the optimum of."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import sympy as sp
+
+from symbolic.calculus.quantities import (
+    Quantity,
+    names_called,
+    shown_name,
+    with_their_definitions,
+)
+from symbolic.manuscript.declarations.sentences import FORMULA, Sentence
+from symbolic.manuscript.declarations.table import Entry
+from symbolic.manuscript.verdicts.sites import Site
+
+_GAINS = r"profit|availability|effectiveness|reward|revenue|income|utility|benefit"
+_CRITERIA = rf"(?i)\b(?:costs?|loss|criterion|objective|downtime|{_GAINS})"
+_AIMS = r"(?:minimi[sz]|maximi[sz]|differentiat|derivative of|slope of)\w*"
+_MOST_SENTENCES_BACK = 12
+
+
+class Criterion(NamedTuple):
+    """A quantity that is to be least in its `decision`, once multiplied by its `sign`. It is
+    `settled` if no other quantity could be meant."""
+
+    quantity: Quantity
+    decision: sp.Symbol
+    sign: int
+    entry: Entry
+    is_settled: bool
+
+    def at(self, place: sp.Expr) -> sp.Expr:
+        """What is to be least, at that value of the decision."""
+        arguments = self.quantity.arguments
+        return self.sign * self.quantity(*(place if x == self.decision else x for x in arguments))
+
+    def __str__(self) -> str:
+        return f"{shown_name(self.quantity.name)}, of {self.entry.source},"
+
+
+def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
+    """The quantities whose decision a name may be, the likeliest first: one that the prose says is
+    minimised, or else those that are called a cost or a gain and are part of no other."""
+    found: dict[str, tuple[Entry, sp.Symbol]] = {}
+    for entry in site.table.functions_at(site.place):
+        if decision := _decision_among(entry.content.quantity.arguments, name):
+            found.setdefault(entry.subject, (entry, decision))
+    named, aim = _aim_in_the_prose(site, found.keys())
+    quantities = {key: entry.content.quantity for key, (entry, _) in found.items()}
+    costs = [key for key, (entry, _) in found.items() if re.search(_CRITERIA, entry.content.words)]
+    bodies = sp.Tuple(*(quantities[key].definition for key in costs))
+    parts = names_called(with_their_definitions(bodies, site.table.quantities))
+    wholes = [key for key in costs if quantities[key].name not in parts]
+    for key in [named] if named else wholes:
+        entry, decision = found[key]
+        is_a_gain = aim == "max" if aim else re.search(_GAINS, entry.content.words[-120:])
+        is_settled = bool(named) or len(wholes) == 1
+        yield Criterion(quantities[key], decision, -1 if is_a_gain else 1, entry, is_settled)
+
+
+def _decision_among(arguments: Collection[sp.Symbol], name: str) -> sp.Symbol | None:
+    """The argument that has this name without its star, or else is its bare letter: T for T_1*."""
+    letter = re.match(r"[A-Za-z]*", name.removesuffix("hat"))
+    names = (name.rstrip("*"), letter[0] if letter else "")
+    return next((x for wanted in names for x in arguments if x.name == wanted), None)
+
+
+def _aim_in_the_prose(site: Site, names: Collection[str]) -> tuple[str | None, str]:
+    """The name that the last sentences say is minimised or differentiated, and "min" or "max" if
+    they say which."""
+    sentence: Sentence | None = site.wording.sentence
+    for back in range(_MOST_SENTENCES_BACK):
+        if sentence is None or sentence.place.scope[:1] != site.place.scope[:1]:
+            break
+        for found in re.finditer(rf"(?i)({_AIMS})(?: [\w-]+){{,6}} ({FORMULA})", sentence.words):
+            (formula,), verb = sentence.formulas_in(found[2]), found[1][:3].lower()
+            if formula.head and formula.head.name in names and not formula.display:
+                return formula.head.name, verb if verb in ("min", "max") else ""
+        inline = (f.clauses[0] for f in sentence.formulas if f.is_an_equation and not f.display)
+        for atom in (atom for clause in inline for atom in clause.sides[0][:1]):
+            if atom.primes and atom.name in names and not back:
+                return atom.name, ""
+        sentence = sentence.previous
+    return None, ""

@@ -1,0 +1,190 @@
+"""The laws and numbers for which a statement is made, and the statement with them put in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from symbolic.calculus.atoms import Tail
+from symbolic.calculus.nodes import Convolved
+from symbolic.calculus.quantities import Quantity, names_called, with_their_definitions
+from symbolic.calculus.substitution import put, unfolded
+from symbolic.calculus.times import RandomTime
+from symbolic.distributions import Gamma
+from symbolic.manuscript.declarations.meanings import Defined, Support, Topic
+from symbolic.manuscript.declarations.table import Entry, Table
+from symbolic.manuscript.statements.conditions import Thing, things_in
+from symbolic.manuscript.statements.reader import Context
+from symbolic.proof.given_laws import AGE, GivenLaw, with_laws
+
+_MOST_ROUNDS = 4
+_HALF, _THIRD = sp.S.Half, sp.Rational(1, 3)
+
+
+def _discrete_laws(first: int) -> tuple[GivenLaw, ...]:
+    """A negative binomial law and a mixture of two geometric ones, from that value on."""
+    k, shown = AGE - first, "k" if first == 0 else f"k + {first}"
+    formulas = {
+        "(k + 1) / 2^(k + 2)": ((k + 1) * _HALF ** (k + 2), (k + 3) * _HALF ** (k + 2)),
+        "(2/3)^k / 6 + (1/3)^(k + 1)": (
+            (2 * _THIRD) ** k / 6 + _THIRD ** (k + 1),
+            ((2 * _THIRD) ** (k + 1) + _THIRD ** (k + 1)) / 2,
+        ),
+    }
+    return tuple(
+        GivenLaw(f"P({shown}) = {text}", *pair, low=sp.Integer(first), is_discrete=True)
+        for text, pair in formulas.items()
+    )
+
+
+_GAMMA_LAWS = (Gamma(sp.Integer(2), sp.Integer(3)), Gamma(7 * _HALF, 5 * _HALF))
+_REAL_LAWS = {
+    "logistic(location=1/2, scale=1)": 1 / (1 + sp.exp(AGE - _HALF)),
+    "gumbel(location=-1/3, scale=1)": sp.exp(-sp.exp(AGE + _THIRD)),
+}
+TRIAL_LAWS = {
+    Support.POSITIVE: tuple(map(GivenLaw.of, _GAMMA_LAWS)),
+    Support.DISCRETE: _discrete_laws(0),
+    Support.COUNTING: _discrete_laws(1),
+    Support.REAL: tuple(GivenLaw(name, survival=s, low=-sp.oo) for name, s in _REAL_LAWS.items()),
+}
+"""The laws at which a statement about any discrete or real variable is tried, and one about
+the convolutions of any positive one."""
+
+
+@dataclass
+class Instance:
+    """What is put into a statement: the entries of `laws`, of the `values` of symbols, and of the
+    formulas that unknown `functions` have since been given. `supports` has the times that are
+    arbitrary, but not positive and continuous."""
+
+    table: Table
+    laws: dict[RandomTime, Entry] = field(default_factory=dict)
+    values: dict[sp.Symbol, Entry] = field(default_factory=dict)
+    functions: dict[str, Entry] = field(default_factory=dict)
+    supports: dict[RandomTime, Support] = field(default_factory=dict)
+    trial_laws: dict[RandomTime, GivenLaw] = field(default_factory=dict)
+
+    @classmethod
+    def at(
+        cls,
+        context: Context,
+        exprs: Sequence[sp.Expr],
+        counted: Sequence[sp.Symbol] = (),
+        is_loose: bool = False,
+    ) -> "Instance":
+        """What holds for these formulas at a place. If it `is_loose`, that includes what was said
+        for another case or section. A law from there is taken if they have its parameters."""
+        instance, seen = cls(context.table), set[Thing]()
+        for _ in range(_MOST_ROUNDS):
+            things = things_in(context.table, *exprs, *instance._formulas())
+            for thing in sorted(things - seen, key=str):
+                instance._look_up(context, thing, things, is_loose)
+            if things <= seen:
+                break
+            seen |= things
+        whole = with_their_definitions(sp.Tuple(*exprs), context.table.quantities)
+        for time in (t for t in seen if isinstance(t, RandomTime) and t not in instance.laws):
+            entry = context.table.fact(Topic.SUPPORT, time, context.place)
+            support = entry.content if entry else None
+            if (time in counted and support is not Support.COUNTING) or (
+                support is None and _is_summed(time, exprs)
+            ):
+                support = Support.DISCRETE
+            if any(c.has(time) for c in whole.atoms(Convolved)):
+                support = Support.POSITIVE
+                instance.supports[time] = support
+            elif support in TRIAL_LAWS and support is not Support.POSITIVE:
+                instance.supports[time] = support
+        return instance
+
+    def _look_up(self, context: Context, thing: Thing, things: set[Thing], is_loose: bool) -> None:
+        table, place = self.table, context.place
+        if isinstance(thing, str):
+            entry = context.meaning(thing)
+            if entry and isinstance(entry.content, Defined) and entry.is_sure_at(place):
+                self.functions[thing] = entry
+        elif isinstance(thing, RandomTime):
+            entry = table.fact(Topic.LAW, thing, place)
+            law = entry.content.formulas if entry else None
+            if entry and law and (is_loose or entry.is_sure_at(place) or things & law.free_symbols):
+                self.laws[thing] = entry
+        elif entry := table.fact(Topic.VALUE, thing, place):
+            is_in_force = is_loose or entry.is_sure_at(place) or entry.content.is_a_definition
+            if is_in_force and entry.content.value is not None:
+                self.values[thing] = entry
+
+    def _formulas(self) -> Iterator[sp.Expr]:
+        for entry in self.laws.values():
+            yield entry.content.formulas.formulas
+        yield from (entry.content.value for entry in self.values.values())
+        yield from (entry.content.quantity() for entry in self.functions.values())
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [*self.laws.values(), *self.values.values(), *self.functions.values()]
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.entries or self.supports or self.trial_laws)
+
+    @property
+    def allows_a_general_proof(self) -> bool:
+        """Whether what holds for all positive laws and all values holds for this instance."""
+        laws = [entry.content.formulas for entry in self.laws.values()]
+        are_positive = all(law.low.is_nonnegative and not law.is_discrete for law in laws)
+        moves = any(entry.content.is_a_definition for entry in self.values.values())
+        return are_positive and {*self.supports.values()} <= {Support.POSITIVE} and not moves
+
+    def trials(self) -> list["Instance"]:
+        """The instance itself, or one for each of the trial laws of its supports."""
+        if not self.supports:
+            return [self]
+        times = sorted(self.supports, key=str)
+        choices = (
+            {time: TRIAL_LAWS[self.supports[time]][n % 2] for n, time in enumerate(times, turn)}
+            for turn in range(2)
+        )
+        return [replace(self, supports={}, trial_laws=laws) for laws in choices]
+
+    def __call__(self, expr: sp.Expr) -> sp.Expr:
+        """The formula with the laws, the values and the functions put in."""
+        if self.is_empty:
+            return expr
+        laws = {time: entry.content.formulas for time, entry in self.laws.items()} | self.trial_laws
+        values = {symbol: entry.content.value for symbol, entry in self.values.items()}
+        defined = {s: e.content.value for s, e in self.values.items() if e.content.is_a_definition}
+        for _ in range(_MOST_ROUNDS):
+            before = expr
+            expr = with_laws(unfolded(expr, self._quantities(expr, defined)), laws)
+            if expr == before:
+                break
+        for _ in range(_MOST_ROUNDS):
+            expr = with_laws(unfolded(put(expr, values), self.table.quantities), laws)
+        return expr
+
+    def _quantities(self, expr: sp.Expr, defined: dict[sp.Symbol, sp.Expr]) -> dict[str, Quantity]:
+        """Those that a formula calls. A symbol in one that was defined later moves with its
+        arguments."""
+        found = {name: entry.content.quantity for name, entry in self.functions.items()}
+        pending = {*names_called(sp.Tuple(expr, *defined.values()))}
+        pending = pending.union(*(names_called(q.definition) for q in found.values()))
+        while pending:
+            if (quantity := self.table.quantities.get(name := pending.pop())) and name not in found:
+                own = {
+                    s: value
+                    for s, value in defined.items()
+                    if s not in quantity.arguments and name not in names_called(value)
+                }
+                found[name] = replace(quantity, definition=quantity.definition.xreplace(own))
+                pending |= names_called(quantity.definition)
+        return found
+
+
+def _is_summed(time: RandomTime, exprs: Sequence[sp.Expr]) -> bool:
+    """Whether its density is summed over the whole numbers, as a probability mass function is."""
+    return any(
+        (tail.law, tail.order) == (time, -1) and tail.age in series.variables
+        for series in sp.Tuple(*exprs).atoms(sp.Sum)
+        for tail in series.atoms(Tail)
+    )

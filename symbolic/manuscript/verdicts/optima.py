@@ -1,0 +1,165 @@
+"""Conditions for an optimum, and what is said of the optimum itself.
+
+A claim about T* is decided wherever the criterion has a minimum, or a maximum, in T. An inequality
+for a whole number N is compared with C(N + 1) >= C(N).
+"""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from symbolic.calculus.quantities import (
+    free_in,
+    names_called,
+)
+from symbolic.manuscript.declarations.meanings import Doubt, Topic
+from symbolic.manuscript.statements.conditions import read_condition
+from symbolic.manuscript.statements.lookup import symbol
+from symbolic.manuscript.verdicts.constraints import decided_where_zero
+from symbolic.manuscript.verdicts.criteria import Criterion, criteria_for
+from symbolic.manuscript.verdicts.figures import with_fewer_digits
+from symbolic.manuscript.verdicts.links import Link, is_whole
+from symbolic.manuscript.verdicts.minima import DIGITS, least_place
+from symbolic.proof.verdicts import Verdict, undecided
+
+
+def is_starred(link: Link) -> bool:
+    return any("*" in name for name in _symbols(link))
+
+
+def at_the_optimum(link: Link) -> tuple[Link, Verdict]:
+    """Decide a link about a starred value."""
+    stars = [name for name in _symbols(link) if "*" in name]
+    is_finite = not any(side is sp.oo for side in link.question.sides)
+    criteria = list(criteria_for(link.site, stars[0])) if len(stars) == 1 and is_finite else []
+    if found := _first_that_holds(link, criteria, symbol(stars[0])):
+        return found
+    supposed = (e for e in link.site.facts(Topic.HYPOTHESIS, link.things) if "*" in e.content.text)
+    if entry := next((e for e in supposed if e.is_sure_at(link.site.place)), None):
+        reason = f"it rests on what {entry.source} supposes of an optimum, for a case of a proof"
+    elif criteria:
+        reason = f"it could not be tried at an optimum of {criteria[0]}".rstrip(",")
+    else:
+        reason = f"it speaks of {stars[0]}, and no criterion is known of which that is the optimum"
+    return link, undecided(link.chain.exprs, reason)
+
+
+def as_a_condition(link: Link) -> tuple[Link, Verdict] | None:
+    """Decide a link that is no identity as what its sentence says it follows from: an optimum, or
+    the relations that lead in to it. None if the sentence says nothing of the kind."""
+    site, wording = link.site, link.site.wording
+    if not link.is_an_equation:
+        return _from_premises(link, _premises(link) or _next_is_no_better(link))
+    is_a_slope_at_zero = link.question.sides[-1] == 0 and link.question.sides[0].has(sp.Derivative)
+    if not (wording.speaks_of_an_optimum or is_a_slope_at_zero):
+        return None
+    for name in sorted(_symbols(link) | {str(thing) for thing in link.things}):
+        if criteria := list(criteria_for(site, name)):
+            own, star = site.context.symbol(name), symbol(f"{name}*")
+            found = _first_that_holds(link.changed({own: star}), criteria, star)
+            if found and (found[1].holds or wording.is_a_condition or wording.infers):
+                return found
+    return None
+
+
+def _symbols(link: Link) -> set[str]:
+    return {symbol.name for symbol in free_in(sp.Tuple(*link.question.sides))}
+
+
+def _first_that_holds(
+    link: Link, criteria: list[Criterion], star: sp.Symbol
+) -> tuple[Link, Verdict] | None:
+    """The verdict under the first criterion for which the link holds, or else under the first."""
+    found = []
+    for criterion in criteria[:3]:
+        doubts = [*criterion.entry.content.doubts, *filter(None, [criterion.entry.doubt])]
+        if not (criterion.is_settled and link.is_an_equation):
+            reason = f"{star} is taken for any local optimum of {criterion}".rstrip(",")
+            doubts.append(Doubt(reason, "say in its sentence what is minimised"))
+        doubted = replace(link, doubts=(*link.doubts, *doubts))
+        if result := _at_its_optimum(doubted, criterion, star):
+            if result[1].holds:
+                return result
+            found.append(result)
+    return found[0] if found else None
+
+
+def _at_its_optimum(
+    link: Link, criterion: Criterion, star: sp.Symbol
+) -> tuple[Link, Verdict] | None:
+    site, cost = link.site, criterion.at(star)
+    is_a_count = is_whole(site, criterion.decision)
+    aim = "least" if criterion.sign > 0 else "greatest"
+    together = link.asking(replace(link.question, hypotheses=(cost,)))
+    things = site.things_in(together.instance(cost))
+    if things == {star} and not together.instance.supports:
+        best = least_place(site.trier, together.instance(cost), star, is_a_count)
+        if best is None:
+            return None
+        note = f"{criterion} is {aim} at {star} = {float(best):.{DIGITS}g}."
+        there = replace(link.changed({star: best}, note), is_a_consequence=True)
+        verdict = there.decided()
+        return there, verdict if is_a_count else with_fewer_digits(verdict, DIGITS)
+    if is_a_count:
+        return None
+    note = f"It is taken wherever {criterion} has a zero slope in {star}."
+    link = link.narrowed(also=site.things_in(cost))[0]
+    curvature = (sp.Derivative(cost, (star, 2)),)
+    # An availability is linear in its parameters only once it is turned over.
+    for aimed in (cost, 1 / cost) if criterion.sign > 0 else (1 / cost, cost):
+        if found := decided_where_zero(link, sp.Derivative(aimed, star), note, also=curvature):
+            return found
+    return None
+
+
+def _premises(link: Link) -> list[sp.Expr]:
+    """The inequalities in the lead-in that are about the manuscript's own functions."""
+    site = link.site
+    clauses = (clause for formula in site.wording.premises for clause in formula.clauses)
+    found = (h.positive for c in clauses for h, _ in read_condition(site.context, c).hypotheses)
+    own = [formula for formula in found if formula is not None and names_called(formula)]
+    return (
+        own if site.wording.is_an_equivalence or site.wording.says("impl|give|yield|lead") else []
+    )
+
+
+def _next_is_no_better(link: Link) -> list[sp.Expr]:
+    """C(N + 1) >= C(N), if the sentence says that the optimum is the first N to meet the link."""
+    site = link.site
+    is_the_first = site.wording.says(r"smallest|least|first|minimum|minimal")
+    if not (is_the_first and site.wording.speaks_of_an_optimum):
+        return []
+    for name in sorted(_symbols(link)):
+        for criterion in criteria_for(site, name):
+            if criterion.is_settled and is_whole(site, n := criterion.decision) and n.name == name:
+                return [criterion.at(n + 1) - criterion.at(n)]
+    return []
+
+
+def _from_premises(link: Link, premises: list[sp.Expr]) -> tuple[Link, Verdict] | None:
+    """An inequality must hold where its premises do. If it is said to be equivalent to one, it is
+    an equality where that one is."""
+    if not premises:
+        return None
+    site, note = link.site, "It is taken as a consequence of the inequality that leads in to it."
+    narrower = link.narrowed()[0]
+    question = replace(narrower.question, hypotheses=tuple(premises))
+    counts = {thing for thing in site.things_in(*premises) if is_whole(site, thing)}
+    question = replace(question, counts=question.counts | counts)
+    spent = {
+        entry.content for entry in site.facts(Topic.HYPOTHESIS, link.things) if site.is_own(entry)
+    }
+    implied = replace(
+        narrower.asking(question, note), is_a_consequence=True, spent=frozenset(spent)
+    )
+    verdict = implied.decided()
+    is_exact = len(premises) == 1 and not site.wording.says("impl")
+    if is_exact and not verdict.has_failed:
+        edge = replace(
+            implied, question=replace(question, relations=("=",), hypotheses=()), notes=()
+        )
+        found = decided_where_zero(edge, premises[0], "At that point the two are just equal.")
+        if found and found[1].has_failed:
+            reason = "the sides differ where the inequality that leads in to it is an equality"
+            return found[0], replace(found[1], reason=reason)
+    return (implied, verdict) if verdict.holds or verdict.has_failed else None

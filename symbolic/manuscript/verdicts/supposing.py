@@ -1,0 +1,146 @@
+"""Entering what is supposed and not claimed: a formula in the prose, or a display's condition."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from symbolic.calculus.times import RandomTime
+from symbolic.manuscript.declarations.meanings import (
+    Defined,
+    Free,
+    Hypothesis,
+    Law,
+    LawLetter,
+    Topic,
+    Variable,
+)
+from symbolic.manuscript.declarations.sentences import Mood
+from symbolic.manuscript.declarations.table import Origin
+from symbolic.manuscript.statements.conditions import read_condition, things_named
+from symbolic.manuscript.statements.lookup import symbol
+from symbolic.manuscript.statements.reading import Side
+from symbolic.manuscript.syntax.heads import Head
+from symbolic.manuscript.syntax.layout import EQUALITIES, Clause
+from symbolic.manuscript.syntax.tree import Atom, Row, is_a_number, lone_name, spelt
+from symbolic.manuscript.unread import Unread
+from symbolic.manuscript.verdicts import defining
+from symbolic.manuscript.verdicts.examining import in_plain_form
+from symbolic.manuscript.verdicts.instances import Instance
+from symbolic.manuscript.verdicts.picking import pick_a_law, ties_a_variable
+from symbolic.manuscript.verdicts.sites import Site
+from symbolic.manuscript.verdicts.targets import Target, target_of
+from symbolic.manuscript.verdicts.trying import Question, are_close
+
+
+def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
+    """Enter a definition, a value, a law or a range. Any other relation is kept as a hypothesis if
+    it `is_a_premise`, and is otherwise a remark that is not judged."""
+    if not (clause.relations and all(clause.sides)):
+        return
+    if clause.relations[0] in EQUALITIES and not clause.is_an_equation:
+        clause = replace(clause, sides=clause.sides[:2], relations=clause.relations[:1])
+    if not (clause.is_an_equation or clause.is_a_range):
+        return
+    _free_the_default_mean(site, clause)
+    with suppress(Unread):
+        if clause.is_an_equation and _gives_something(site, clause):
+            return
+    if _is_an_event(site, clause):
+        return
+    condition = read_condition(site.context, clause)
+    if condition.hypotheses and (not is_a_premise or _is_an_identity(site, clause)):
+        condition.hypotheses.clear()
+    lasts = site.wording.supposes_from_here_on or site.place.is_in_a_theorem
+    if condition.hypotheses and site.said.only_for is None and not lasts:
+        site = site.for_its_own_sentence()
+    condition.record(site.table, site.said)
+
+
+def _free_the_default_mean(site: Site, clause: Clause) -> None:
+    """A range or a value for m shows that it is a parameter, and not the usual mean."""
+    names = [atom.name for side in clause.sides if (atom := lone_name(side))]
+    are_numbers = all(lone_name(side) or is_a_number(side) for side in clause.sides)
+    for name in names if are_numbers and len(names) < len(clause.sides) else ():
+        entry, letter = site.context.meaning(name), site.context.content(name, LawLetter)
+        if entry and letter and letter.role.is_a_number and entry.origin is Origin.DEFAULT:
+            site.name(name, Free(symbol(name)))
+
+
+def _is_an_event(site: Site, clause: Clause) -> bool:
+    """Whether a clause is about a random variable's value. After "given", it is a hypothesis."""
+    context = site.context
+    names = {name.name for side in clause.sides if (name := lone_name(side))} - context.usage.ages
+    random = {name for name in names if context.content(name, Variable)}
+    if random and site.wording.says(r"(?:given|conditional|knowing)\b[^<]{,12}$"):
+        hypothesis = Hypothesis(" ".join(map(spelt, clause.sides)))
+        for thing in things_named(context, random):
+            site.state(Topic.HYPOTHESIS, thing, hypothesis)
+    return bool(random)
+
+
+def _gives_something(site: Site, clause: Clause) -> bool:
+    """Enter what an equation gives, and return whether it gave anything."""
+    rows, _ = in_plain_form(site, clause)
+    site, is_a_figure = site.with_statement(rows), is_a_number(rows[-1])
+    target = target_of(site.context, rows[0], rows[1:])
+    if target and isinstance(target.meaning, Variable):
+        _about_a_variable(site, target, rows)
+        return True
+    is_a_letter = target is not None and not target.arguments
+    if target and is_a_letter and target.key in site.context.usage.ages and not is_a_figure:
+        site = site if site.said.only_for is not None else site.for_its_own_sentence()
+    if target and defining.is_a_definition(site, target, rows[1]):
+        is_worked_out = is_a_letter and is_a_figure and target.key in site.table.in_use
+        defining.define(site, target, rows[-1:] if is_worked_out else rows[1:])
+        return True
+    left, right = site.read(rows[0]), site.read(rows[-1])
+    if not (isinstance(left, Side) and isinstance(right, Side)):
+        return False
+    if left.expr.is_Symbol and "*" not in left.expr.name:  # A model's symbol is given a value.
+        defining.define_by(site, Target(Head(Atom("name", left.expr.name))), right)
+        return True
+    if target and ties_a_variable(site, target, right):
+        return True
+    if pick_a_law(site, target, left, right, site.wording.mood is not Mood.STATED):
+        return True
+    is_open = target and (isinstance(target.meaning, Defined) or target.is_a_default)
+    is_a_formula = not is_a_letter or right.expr.is_number
+    if target and is_open and is_a_formula and site.wording.supposes and not target.is_fixed:
+        if not _seems_to_hold(site, left.expr, right.expr, right.reading.counted):
+            defining.define(site, target, rows[1:])
+        return True
+    return False
+
+
+def _is_an_identity(site: Site, clause: Clause) -> bool:
+    """Whether an equation is true as it is written, as a gloss on a bar or a hat is."""
+    sides = [site.read(row) for row in clause.sides] if clause.is_an_equation else []
+    exprs = [side.expr for side in sides if isinstance(side, Side)]
+    return len(exprs) == len(sides) > 1 and _seems_to_hold(site, exprs[0], exprs[-1])
+
+
+def _about_a_variable(site: Site, target: Target, rows: tuple[Row, ...]) -> None:
+    """An equation for a random variable makes it a constant, defines it anew, or is a remark."""
+    entry, variable = target.entry, target.meaning
+    assert entry and isinstance(variable, Variable)
+    if is_a_number(rows[-1]):
+        for time in variable.value.atoms(RandomTime):
+            site.state(Topic.LAW, time, Law(None, "a constant"))
+        return
+    law = site.fact(Topic.LAW, variable.value)
+    keeps_its_law = law and law.is_sure_at(site.place) and site.wording.mood is not Mood.SUPPOSED
+    is_beside = variable.is_derived and entry.place and entry.place.scope == site.place.scope
+    keeps_its_formula = is_beside and not site.wording.says("let|defin|consider|suppos")
+    if not (keeps_its_law or keeps_its_formula) and defining.is_a_definition(site, target, rows[1]):
+        defining.define(site, target, rows[1:])
+
+
+def _seems_to_hold(
+    site: Site, left: sp.Expr, right: sp.Expr, counted: Sequence[sp.Symbol] = ()
+) -> bool:
+    sides = (left, right)
+    instance = Instance.at(site.context, sides, counted)
+    samples = site.trier.samples(Question(sides, ("=",)), instance, 3)
+    return bool(samples) and all(are_close(*sample) for sample in samples)

@@ -1,1 +1,0 @@
-"""Manuscripts in LaTeX or Markdown: their displays, and what each says."""
