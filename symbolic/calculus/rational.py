@@ -8,8 +8,9 @@ import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
 from symbolic.calculus.atoms import LawFunction
+from symbolic.calculus.obstacles import NotReducible
 
-_MOST_TERMS = 10**6
+_MOST_TERMS, _MOST_TERMS_TO_FACTOR = 10**6, 3000
 
 
 def is_zero(expr: sp.Expr) -> bool:
@@ -43,10 +44,44 @@ def _leaves(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield expr
 
 
+def factored(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
+    """A fraction, and the irreducible polynomials in the leaves with their exponents.
+
+    Raises NotReducible if it is too large to multiply out, or if it divides by zero.
+    """
+    leaves = [*sp.ordered({*_leaves(expr)})]
+    try:
+        top, bottom = _as_polynomials(expr, leaves)
+    except (OverflowError, ZeroDivisionError):
+        raise NotReducible("a formula is too large, or divides by zero") from None
+    if max(len(top), len(bottom)) > _MOST_TERMS_TO_FACTOR:
+        raise NotReducible("a formula is too large to factor")
+
+    def formula(polynomial: Any) -> sp.Expr:
+        terms = ((size, zip(leaves, powers, strict=False)) for powers, size in polynomial.terms())
+        return sp.Add(*(sp.Mul(_number(c), *(x ** int(n) for x, n in some)) for c, some in terms))
+
+    common = top.gcd(bottom)
+    (size, above), (divisor, below) = (top / common).factor(), (bottom / common).factor()
+    signed = [*above, *((factor, -count) for factor, count in below)]
+    return _number(size / divisor), [(formula(factor), int(count)) for factor, count in signed]
+
+
+def _number(fraction: fmpq) -> sp.Expr:
+    return sp.Rational(int(fraction.p), int(fraction.q))
+
+
 def _is_zero_in_its_leaves(expr: sp.Expr) -> bool:
     """Whether it is zero with each leaf taken for an unknown. False also if it is too large to
-    multiply out. FLINT does that far faster than SymPy."""
-    leaves = list(dict.fromkeys(_leaves(expr)))
+    multiply out."""
+    try:
+        return bool(_as_polynomials(expr, list(dict.fromkeys(_leaves(expr))))[0].is_zero())
+    except (OverflowError, ZeroDivisionError):
+        return False
+
+
+def _as_polynomials(expr: sp.Expr, leaves: list[sp.Expr]) -> tuple[Any, Any]:
+    """A numerator and a denominator in the leaves. FLINT multiplies out far faster than SymPy."""
     ring = fmpq_mpoly_ctx.get(("x", len(leaves) + 1))
     generators, one = dict(zip(leaves, ring.gens(), strict=False)), ring.constant(1)
 
@@ -74,7 +109,4 @@ def _is_zero_in_its_leaves(expr: sp.Expr) -> bool:
             raise ZeroDivisionError
         return top, bottom
 
-    try:
-        return bool(fraction(expr)[0].is_zero())
-    except (OverflowError, ZeroDivisionError):
-        return False
+    return fraction(expr)

@@ -1,7 +1,9 @@
 """What a proof takes for granted, as values."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from typing import TypeAlias
 
 import sympy as sp
@@ -34,12 +36,49 @@ class RegularLaws:
 
 @dataclass(frozen=True)
 class Ordered:
-    """A linear form in the symbols is not negative."""
+    """A formula is not negative, or is positive if it `is_strict`."""
 
     form: sp.Expr
+    is_strict: bool = False
 
     def __str__(self) -> str:
-        return "{} <= {}".format(*sides_of(self.form))
+        less, more = map(_as_written, sides_of(self.form))
+        return f"{less} {'<' if self.is_strict else '<='} {more}"
+
+
+@dataclass(frozen=True)
+class Vanishes:
+    term: sp.Expr
+    variable: sp.Symbol
+
+    def __str__(self) -> str:
+        return f"{_as_written(self.term)} tends to 0 as {self.variable.name} grows"
+
+
+@dataclass(frozen=True)
+class HasATrend:
+    time: RandomTime
+    trend: str
+
+    def __str__(self) -> str:
+        return f"the failure rate of {self.time.name} is {self.trend}"
+
+
+class Granted(Enum):
+    """What a rule of calculus needs, and does not check."""
+
+    CONVERGENCE = "each integral and series in it converges"
+    INTERCHANGE = "integrals, series and derivatives may be taken in any order"
+    SMOOTH = "its densities and unknown functions are smooth"
+    SURVIVAL = "no survival function is 0 at an age that it uses"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+def _as_written(formula: sp.Expr) -> str:
+    """Without the marks that keep a bound variable or a quantity apart from others."""
+    return re.sub(r"\b_(?=[A-Za-z])|#\d+", "", str(formula))
 
 
 @dataclass(frozen=True)
@@ -71,7 +110,8 @@ class Declared:
 
 Assumption: TypeAlias = (
     RegularLaws | Ordered | NonNegative | Positive | Declared | Defined | DensityVanishes
-)
+    | Vanishes | HasATrend | Granted
+)  # fmt: skip
 _KINDS = (
     "zero prime composite even odd integer rational irrational noninteger negative nonpositive"
 ).split()

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.polys.polyerrors import BasePolynomialError
 
 from symbolic.calculus.needs import Defined, Needs
 from symbolic.calculus.normal_form import Reducer
@@ -28,6 +29,7 @@ from symbolic.proof.edits import edits
 from symbolic.proof.expectations import Writer, as_integrals
 from symbolic.proof.readings import Readings
 from symbolic.proof.reductions import Reduction, reductions
+from symbolic.proof.rules.derivation import derivation
 from symbolic.proof.screening import Screen
 from symbolic.proof.settings import Setting
 from symbolic.proof.stand_ins import stand_ins, with_stand_ins
@@ -44,6 +46,7 @@ from symbolic.proof.verdicts import (
 )
 
 SECONDS_FOR_A_CLAIM = 10.0
+_SECONDS_FOR_THE_RULES = 5.0
 
 
 class Prover:
@@ -84,6 +87,8 @@ class Prover:
 
         def findings() -> Iterable[Verdict]:
             yield (verdict := self._decide(statement, conditions))
+            if verdict.tested:
+                yield self._by_the_rules(statement, conditions, verdict)
             if repair and (verdict.has_failed or verdict.obstacle is Obstacle.DIVERGENCE):
                 yield replace(verdict, repair=self._mend(statement, conditions, False))
 
@@ -92,14 +97,13 @@ class Prover:
     def decide(
         self, statement: Statement, conditions: Sides, seeks_only_a_proof: bool = False
     ) -> Verdict:
-        """The verdict on any statement, without a repair. One with an inequality is at best
-        tested."""
+        """The verdict on any statement, without a repair and without the rules of calculus."""
 
         def findings() -> Iterable[Verdict]:
             if {*statement.relations} == {"="}:
                 yield self._decide(statement, conditions, seeks_only_a_proof)
                 return
-            unproved = undecided(statement.sides, "only equalities are proved, and this is none")
+            unproved = undecided(statement.sides, "no rule shows the sign of the difference")
             yield (
                 _refusal(statement)
                 or _unknown(statement)
@@ -107,6 +111,14 @@ class Prover:
             )
 
         return self._last_in_time(statement.sides, findings())
+
+    def by_the_rules(self, statement: Statement, conditions: Sides, tested: Verdict) -> Verdict:
+        """The proof of a statement by the rules of calculus, if one is found in time; else the
+        verdict on its test, which is that proof's cross-check."""
+        with suppress(OutOfTime):
+            seconds = min(self.seconds, _SECONDS_FOR_THE_RULES)
+            return within(seconds, lambda: self._by_the_rules(statement, conditions, tested))
+        return tested
 
     def repair(self, statement: Statement, conditions: Sides, keeps_first: bool) -> Verdict | None:
         """The proof of the statement after one small edit, if one is found in time. If it
@@ -220,6 +232,20 @@ class Prover:
             steps=tuple(steps),
             cross_check=Evidence.joined(checks),
         )
+
+    def _by_the_rules(self, statement: Statement, conditions: Sides, tested: Verdict) -> Verdict:
+        # SymPy raises many kinds of error on formulas that its algebra does not cover.
+        with suppress(BasePolynomialError, NotImplementedError, RecursionError):
+            if found := derivation(statement, conditions):
+                return Verdict(
+                    "proved",
+                    statement.sides,
+                    scope="the laws given" if statement.laws else "all",
+                    premises=found[0],
+                    steps=found[1],
+                    cross_check=tested.evidence,
+                )
+        return tested
 
     def _refutation(self, case: Reduction) -> Verdict | None:
         """A counterexample to the first two sides whose normal forms differ, if one is found."""

@@ -114,10 +114,8 @@ def value_of(reader: "Reader", atom: Atom, name: str) -> sp.Expr:
     if entry is None:
         has_an_index = not names_in(atom.below or ()).isdisjoint(reader.bound)
         key = family_key(atom) if has_an_index else name
-        variable = Variable(
-            time_named(atom.letter if has_an_index else name),
-            Members.DISTINCT if has_an_index else None,
-        )
+        time = time_named(atom.letter) if has_an_index else _time_for(reader, name)
+        variable = Variable(time, Members.DISTINCT if has_an_index else None)
         doubt = Doubt(
             f"{name} is taken for a random variable, with no declared law",
             to_declare(name, "random variable"),
@@ -136,6 +134,14 @@ def value_of(reader: "Reader", atom: Atom, name: str) -> sp.Expr:
     elif reader.owners.setdefault(variable.value, entry.subject) != entry.subject:
         variable = Variable(variable.value, Members.IDENTICAL)  # Two variables have one law.
     return member(reader, variable, atom.below or (), atom.name)
+
+
+def _time_for(reader: "Reader", name: str) -> RandomTime:
+    """An undeclared T is the lifetime, if that has been given a law and no name."""
+    table, lifetime = reader.context.table, reader.context.table.lifetime
+    has_a_law = table.fact(Topic.LAW, lifetime, reader.context.place) is not None
+    is_it = name == lifetime.name and has_a_law and not table.has_a_variable(lifetime)
+    return lifetime if is_it else time_named(name)
 
 
 def member(reader: "Reader", variable: Variable, subscript: Row, name: str) -> sp.Expr:

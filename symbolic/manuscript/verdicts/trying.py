@@ -13,6 +13,7 @@ from flint import arb
 from symbolic.calculus.region import Region, is_linear
 from symbolic.calculus.substitution import unfolded
 from symbolic.distributions.law import Distribution, Trend
+from symbolic.manuscript.declarations.meanings import Support
 from symbolic.manuscript.verdicts.instances import Instance
 from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.declared_laws import allowed_settings
@@ -112,6 +113,25 @@ class Trier:
         is_general = instance.is_empty and not self.statement(question).unknown_calls
         if not is_general and (proof := self.prove_in_general(question, instance)):
             return proof
+        verdict = self._decide_each_trial(question, instance)
+        return self._by_the_rules(question, instance, verdict) if verdict.tested else verdict
+
+    def _by_the_rules(self, question: Question, instance: Instance, tested: Verdict) -> Verdict:
+        """Seek a proof of a tested question: for its instance, or else for all laws and values."""
+        is_positive = {*instance.supports.values()} <= {Support.POSITIVE}
+        if question.is_special or not is_positive:
+            return tested
+        own = self._in_time(lambda: question.within(replace(instance, supports={})))
+        general = [question] if instance.entries and instance.allows_a_general_proof else []
+        for asked in filter(None, (own, *general)):
+            self.prover.seconds = self.seconds_left
+            verdict = self.prover.by_the_rules(self.statement(asked), asked.conditions, tested)
+            if verdict.verdict == "proved":
+                is_special = asked is own and instance.entries
+                return replace(verdict, scope=_FOR_ITS_INSTANCE) if is_special else verdict
+        return tested
+
+    def _decide_each_trial(self, question: Question, instance: Instance) -> Verdict:
         verdicts = []
         for trial in instance.trials():
             verdicts.append(verdict := self._decide_a_trial(question, trial))
