@@ -266,6 +266,11 @@ class Prover:
                 return _refuted(statement, link, link + 1, example, check)
             if trial.evidence:
                 return replace(unproved, evidence=trial.evidence, obstacle=None)
+            if setting := trial.lacks_a_value:
+                where = ", ".join(f"{symbol} = {value}" for symbol, value in setting.point.items())
+                return undecided(
+                    statement.sides, f"a side diverges at {where}; it needs a condition"
+                )
             outcome = (
                 "it seems to fail, but no counterexample could be established"
                 if trial.is_in_doubt

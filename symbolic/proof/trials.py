@@ -10,6 +10,7 @@ import sympy as sp
 from flint import arb
 
 from symbolic.calculus.atoms import Tail
+from symbolic.calculus.substitution import put, unfolded
 from symbolic.distributions import Distribution
 from symbolic.model.rewards import Expected
 from symbolic.numeric.reals import Real, Rigour, Unresolved
@@ -18,13 +19,23 @@ from symbolic.proof.declared_laws import allowed_settings
 from symbolic.proof.direct.anatomy import random_in
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.readings import BITS, MOST_DIGITS, Readings, digits_shared
-from symbolic.proof.settings import Setting, Stock, erlang_mixtures, for_a_test, varied_points
+from symbolic.proof.rules.divergence import diverges
+from symbolic.proof.settings import (
+    Point,
+    Setting,
+    Stock,
+    erlang_mixtures,
+    for_a_test,
+    is_inside,
+    varied_points,
+)
 from symbolic.proof.statements import Statement
 from symbolic.proof.verdicts import Basis, Counterexample, Evidence
 
 _MOST_SETTINGS, _MOST_FOR_AN_INEQUALITY = 36, 180
 _FEWEST_SETTINGS, _FEWEST_LAWS, _FEWEST_DIGITS = 5, 4, 6
 _ENOUGH_SAMPLES, _MOST_SAMPLES = 3 * 10**6, 3 * 10**7
+_POWERS = (1, 2, -2, 3, 4)
 _FAR_BEYOND = 30  # A difference counts if it is this many times the radius of its ball.
 
 
@@ -34,6 +45,7 @@ class Trial:
     `failure` is the number of a link that is false, with a counterexample and its cross-check.
     Without one, there is `evidence` if the statement held wherever it had a value, and that was
     often enough. It `is_in_doubt` if it seemed to fail somewhere, but that was not established.
+    `lacks_a_value` is a setting at which a side is shown to diverge, while another has a value.
     """
 
     def __init__(self, statement: Statement, readings: Readings) -> None:
@@ -42,11 +54,12 @@ class Trial:
         self.is_in_doubt = False
         self._held: list[tuple[Setting, int]] = []
         self._skipped = 0
+        self.lacks_a_value: Setting | None = None
         self._run()
 
     @property
     def evidence(self) -> Evidence | None:
-        is_good = self._is_varied and not (self.failure or self.is_in_doubt)
+        is_good = self._is_varied and not (self.failure or self.is_in_doubt or self.lacks_a_value)
         return replace(Evidence.of(self._held), skipped=self._skipped) if is_good else None
 
     @property
@@ -68,7 +81,10 @@ class Trial:
         count = _MOST_SETTINGS if statement.symbols else size if statement.open_times else 1
         if statement.symbols and {*statement.relations} != {"="}:
             count = _MOST_FOR_AN_INEQUALITY  # Unlike an equation, it may fail in a small part only.
-        allowed, tried = allowed_settings(stock, statement, varied_points(statement)), []
+        points = varied_points(statement)
+        if count == _MOST_FOR_AN_INEQUALITY and not statement.times:
+            points = _at_other_scales(statement, points)
+        allowed, tried = allowed_settings(stock, statement, points), []
         settings = self._meeting_the_hypotheses(allowed)
         for attempt, setting in enumerate(islice(settings, count)):
             if setting in tried:  # Small whole numbers soon come again.
@@ -99,6 +115,10 @@ class Trial:
             return
         balls = [readings.first(side, setting) for side in statement.sides]
         self._skipped += any(ball is None for ball in balls)
+        if any(ball is not None for ball in balls) and not (self.lacks_a_value or setting.laws):
+            pairs = zip(statement.sides, balls, strict=True)
+            if any(ball is None and self._diverges(side, setting) for side, ball in pairs):
+                self.lacks_a_value = setting
         digits = []
         for link, relation in enumerate(statement.relations):
             a, b = balls[link : link + 2]
@@ -115,11 +135,22 @@ class Trial:
                 digits.append(digits_shared(a, b))
             elif "=" in relation or not a.overlaps(b):
                 digits.append(min(digits_shared(a), digits_shared(b)))
+            elif self._is_a_tie(link, setting):
+                self.is_in_doubt = True
             elif any(law.final_hazard is None for law in setting.laws.values()):
                 # Elsewhere rounding hides a small gap; past a law's last age there is mostly none.
                 self.is_in_doubt = True
         if len(digits) == len(statement.relations) and min(digits) >= _FEWEST_DIGITS:
             self._held.append((setting, min(digits)))
+
+    def _diverges(self, side: sp.Expr, setting: Setting) -> bool:
+        return diverges(put(unfolded(side, self._statement.quantities), setting.point))
+
+    def _is_a_tie(self, link: int, setting: Setting) -> bool:
+        """Whether the two sides are one and the same fraction there."""
+        sides = self._statement.sides[link : link + 2]
+        left, right = (side.xreplace(setting.point) for side in sides)
+        return bool(left.is_Rational and left == right)
 
     def _closer_reading(self, side: sp.Expr, setting: Setting) -> arb | None:
         """For a side that seems to be off, as it may if one method alone has missed a corner."""
@@ -150,6 +181,20 @@ class Trial:
         check = Evidence.of([(setting, min(map(digits_shared, (a, b), first)))])
         self.failure = link, Counterexample(*setting, values, basis), check
         return True
+
+
+def _at_other_scales(statement: Statement, points: Iterable[Point]) -> Iterator[Point]:
+    """Every third point has one symbol far greater, or far less, where the region allows that.
+    With no law to try, nothing else tells at what scale an inequality may fail."""
+    for attempt, point in enumerate(points):
+        turn, symbols = attempt // 3, statement.symbols
+        x, power = symbols[turn // len(_POWERS) % len(symbols)], _POWERS[turn % len(_POWERS)]
+        is_whole = x.is_integer or x in statement.whole_symbols
+        scaled = {
+            **point,
+            x: point[x] * sp.Integer(10) ** (min(abs(power), 3) if is_whole else power),
+        }
+        yield scaled if attempt % 3 == 2 and is_inside(statement.region, scaled) else point
 
 
 def _stock_for(statement: Statement) -> Stock:

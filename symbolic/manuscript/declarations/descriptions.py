@@ -35,6 +35,11 @@ class Description(NamedTuple):
         return bool(re.match(rf"(?:an? |the )?(?:{_WHOLE}|number of\b)", self.words))
 
     @property
+    def is_real(self) -> bool:
+        """Whether it may be negative."""
+        return bool(re.match(r"(?:an? |any )?(?:arbitrary )?(?:real|negative)\b", self.words))
+
+    @property
     def is_a_result(self) -> bool:
         """Whether it is something that the model determines, and not one of its inputs."""
         return bool(re.match(rf"(?i)(?:an? |the |its )?(?:\w+ )?(?:{_RESULT})\b", self.words))
@@ -58,9 +63,10 @@ def descriptions_in(sentence: Sentence) -> Iterator[Description]:
     phrase = r"(?P<words>[A-Za-z](?:(?!,? and <)[^<,;:.]){2,80})"
     shapes = [
         rf"(?P<names>{FORMULAS}) (?:(?:is|are|be|denotes?|represents?) "
-        rf"(?=the|an? |its|any|pos|int)|for (?=the)){phrase}",
+        rf"(?=the|an? |its|any|pos|int|real|neg)|for (?=the)){phrase}",
         rf"(?:(?i:with)|and) (?P<names>{FORMULAS}) (?=the ){phrase}",
-        rf"\b(?P<words>(?:[\w-]+ )?(?:{_AMOUNTS}|{_WHOLE})|(?:[\w-]+ ){{,4}}function) "
+        rf"\b(?P<words>(?:[\w-]+ )?(?:{_AMOUNTS}|{_WHOLE})|real(?: numbers?)?"
+        rf"|(?:[\w-]+ ){{,4}}function) "
         rf"(?P<names>{FORMULAS})",
     ]
     if sentence.kind in ("row", "item"):
@@ -89,10 +95,12 @@ def described_in(clause: Clause) -> Description | None:
 def independent_names(sentence: Sentence) -> set[str] | None:
     """The names that the sentence calls independent. The set is empty if it names none, as in "The
     two are independent", and None if it says nothing of the kind."""
-    if sentence.says(r"not|conditionally|given") or not sentence.says(
-        r"independent(?:ly)?|i\.?i\.?d"
-    ):
+    is_denied = sentence.says(r"not|conditionally|given")
+    if is_denied or not sentence.says(r"independent(?:ly)?|i\.?i\.?d"):
         return None
+    of_its_subject = rf"^[^<]{{,30}}({FORMULA}).*\band (?:is )?independent of ({FORMULA})\W*$"
+    if found := re.search(of_its_subject, sentence.words):
+        return set().union(*(f.names for f in sentence.formulas_in(found[1] + found[2])))
     found = re.search(
         rf"{FORMULA}(?: \w+){{,6}},? independent of (?:[\w-]+ ){{,4}}{FORMULAS}"
         rf"|{FORMULAS} (?:are|be)(?: \w+){{,3}},? (?:independent|i\.?i\.?d)\b(?! of)"
@@ -100,9 +108,8 @@ def independent_names(sentence: Sentence) -> set[str] | None:
         sentence.words,
     )
     if not found:
-        return (
-            None if sentence.says("independent of") and not sentence.says("each other") else set()
-        )
+        is_of_something_else = sentence.says("independent of") and not sentence.says("each other")
+        return None if is_of_something_else else set()
     clauses = (clause for formula in sentence.formulas_in(found[0]) for clause in formula.clauses)
     names = set().union(*(names_in(clause.sides[0]) for clause in clauses))
     subject = sentence.formulas_in(found[0])[0].names

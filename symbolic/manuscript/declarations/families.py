@@ -70,12 +70,7 @@ def trend_in(words: str) -> Trend | None:
     rate = r"(?:failure|hazard)(?: rate)?"
     rising, falling = r"increas\w+|non-?decreasing", r"decreas\w+|non-?increasing"
     plain = {Trend.INCREASING: (rising, "IFR"), Trend.DECREASING: (falling, "DFR")}
-    found = {
-        trend
-        for trend, (moves, short) in plain.items()
-        if re.search(
-            rf"\b{short}\b|(?<![\w-])(?:{moves}) {rate}|{rate}\b[^,;]{{,70}}(?<![\w-])(?:{moves})",
-            words,
-        )
-    }
+    said = r"\b{1}\b|(?<![\w-])(?:{0}) {2}"
+    said += r"|{2}\b(?:, (?:assumed|which))?[^,;]{{,70}}(?<![\w-])(?:{0})"
+    found = {trend for trend, names in plain.items() if re.search(said.format(*names, rate), words)}
     return found.pop() if len(found) == 1 else None

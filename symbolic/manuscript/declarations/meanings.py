@@ -207,8 +207,9 @@ class Value:
 @dataclass(frozen=True)
 class Hypothesis:
     """Something that is supposed: that a formula is `positive`, that one is `zero`, or neither if
-    it could not be read."""
+    it could not be read. One that `is_a_shape`, as convexity is, bears only on inequalities."""
 
     text: str
     positive: sp.Expr | None = None
     zero: sp.Expr | None = None
+    is_a_shape: bool = False

@@ -16,10 +16,14 @@ from symbolic.manuscript.syntax.tree import Atom, Row, has, items_of, lone_name,
 
 _VERB = r"(?:has|have|having|is|are|be|follows?|denotes?|represents?|takes?|with)\b"
 _IS_RANDOM = rf"random|variables?|r\.?v\.?s?|independent|i\.?i\.?d|duration|{NOUN}|{FAMILY}"
+_AS_AN_ITEM = rf" ?(?:[:&—–]|-{{1,3}}) [^;]*?(?:with (?:\w+ ){{,2}}{ROLE}|random|{FAMILY})"
 _STANDARD_NORMAL = (
     r"(?i)standard normal (?:random )?variable|> (?:is|be) (?:a )?standard normal\b(?! d)"
 )
-_IS_ALTERED = r"(?i)mixture|truncated|shifted|\bsum\b|inverse|negative bin|general"
+_IS_ALTERED = (
+    r"(?i)mixture|truncated|shift|\bsum\b|inverse|negative bin|general|location|threshold"
+    r"|\d ?\\?%|per ?cent|per \d|thousand|million"
+)
 
 
 @dataclass
@@ -93,8 +97,8 @@ def _subjects(sentence: Sentence, words: str) -> list[tuple[int, list[Formula]]]
     """Where each clause about a law starts, and the variables that are its subject."""
     pattern = (
         rf"{ROLE} {FORMULAS}(?! {_VERB})|{ROLE} {FORMULA}"  # Letters are no subjects.
-        rf"|\b(?:{NOUN}|variables?|random times?|rv) (?P<named>{FORMULAS})"
-        rf"|(?P<listed>{FORMULAS})(?=,? {_VERB})"
+        rf"|\b(?:{NOUN}|variables?|rv|(?:random|the \w+) times?) (?P<named>{FORMULAS})"
+        rf"|(?P<listed>{FORMULAS})(?=,? {_VERB}|{_AS_AN_ITEM})"
         rf"|(?<=and )(?:the|its|each) (?:\w+ )?(?P<noun>{NOUN})(?= {_VERB})"
     )
     subjects: list[tuple[int, list[Formula]]] = []
@@ -160,7 +164,9 @@ def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[Law
 def _name_the_family(law: LawPhrase, place: int, count: int) -> None:
     """The law is at that `place` among the `count` of which its words speak."""
     words, named = law.words, families.families_in(law.words)
-    is_of_a_law = re.search(rf"(?i){ROLE}|{NOUN}|distribut|\blaws?\b|case|times?\b|variable", words)
+    is_of_a_law = re.search(
+        rf"(?i){ROLE}|{NOUN}|distribut|\blaws?\b|case|times?\b|variable|property", words
+    )
     if named and (law.variable or is_of_a_law):
         is_altered = law.sentence.is_hedged or re.search(_IS_ALTERED, words)
         law.family_word, law.is_plain = named[0], len({*named}) == 1 and not is_altered

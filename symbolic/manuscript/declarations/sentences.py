@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
+from unicodedata import normalize
 
 from symbolic.manuscript.sources import Display, Manuscript, Prose, Scope
 from symbolic.manuscript.syntax.grammar import parse
@@ -18,6 +19,9 @@ INLINE = r"(?<!\\)\$((?:[^$\\]|\\.)+)\$"
 
 _LONGEST_SENTENCE, _MOST_DISPLAYS = 1500, 12
 _END = r"(?<!\b[a-z])(?<!\b[A-Z])(?<!\bEq)(?<!\bFig)[.!?]\s+(?=[A-Z<(\[]|[a-z]\))"
+_BROKEN_WORD = (
+    r"(?<=[a-z]{2})(?<!non)- (?!and\b|or\b|to\b)(?=[a-z])"  # As a PDF converter leaves it.
+)
 _SUPPOSES = (
     r"let(?:ting)?|suppos\w+|assum\w+|tak(?:e|ing)|put(?:ting)?|consider\w*|defin\w+|set|fix|where"
     r"|with|denot\w+|writ(?:e|ing)|choos\w+|such that|so that|satisf\w+|root|solution|here"
@@ -142,6 +146,8 @@ class Sentence:
         """The mood at the end of these first words of the sentence."""
         moods = rf"(?P<supposes>{_SUPPOSES})|(?P<states>{_STATES})|{_IN_PASSING}"
         pattern = rf"\b(?:{moods})\b(?<!given(?= by))"
+        if self.kind in ("item", "row"):
+            words = words.rpartition(";")[2]
         openers = list(re.finditer(pattern, words, re.IGNORECASE))
         if not openers:
             return Mood.STATED
@@ -224,12 +230,14 @@ def _stretches(
         return
     pieces = re.split(INLINE, block.text)
     texts = pieces[1::2]
-    pieces[::2] = [re.sub(r"[<>*_]|\\(?:emph|text..)\b|[{}]", "", p) for p in pieces[::2]]
+    marks = r"[<>*_]|\\(?:emph|text..)\b|[{}]"
+    pieces[::2] = [re.sub(marks, "", normalize("NFKC", piece)) for piece in pieces[::2]]
     pieces[1::2] = [
         f"<{number}>" + "." * bool(re.search(r"(?<!\\right)(?<!\.)\.\s*$", text))
         for number, text in enumerate(texts)
     ]
-    for words in re.split(_END, " ".join("".join(pieces).replace("~", " ").split())):
+    text = " ".join("".join(pieces).replace("~", " ").split())
+    for words in re.split(_END, re.sub(_BROKEN_WORD, "", text)):
         numbers = re.findall(r"<(\d+)>", words := words[:_LONGEST_SENTENCE])
         for at, number in enumerate(numbers):
             words = words.replace(f"<{number}>", f"<{at}>", 1)

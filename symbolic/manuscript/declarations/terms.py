@@ -15,7 +15,8 @@ ROLES = {
     Role.DENSITY: rf"(?:probability )?(?:densit(?:y|ies)|mass(?= f)){_FUNCTION}|p\.?[dm]\.?f\.?s?",
     Role.DISTRIBUTION: rf"(?:cumulative |probability )?distributions?{_FUNCTION}|c\.?d\.?f\.?s?",
     Role.SURVIVAL: rf"(?:survival|survivor|reliability){_FUNCTION}",
-    Role.HAZARD: rf"(?:hazard|failure rate|force of mortality)s?(?: rates?)?{_FUNCTION}",
+    Role.HAZARD: r"(?:hazard|failure rate|force of mortality|(?:failure )?intensity)s?(?: rates?)?"
+    + _FUNCTION,
     Role.VARIANCE: r"variances?",
     Role.DEVIATION: r"standard deviations?",
     Role.MEAN: r"(?:means?|expectations?|expected(?= value| life))"
@@ -27,7 +28,7 @@ TRAITS = (
     "|instantaneous|increasing|decreasing|positive|smooth|differentiable|known|respective|failure"
 )
 FAMILIES = {
-    "exponential": r"exponential(?:ly)?|exp|constant (?:failure|hazard) rate",
+    "exponential": r"exponential(?:ly)?|exp|constant (?:failure|hazard) rate|memoryless",
     "weibull": r"weibull|weib?", "erlang": "erlang", "gamma": r"gamma|ga",
     "lognormal": r"log-?normal(?:ly)?|ln", "uniform": r"uniform(?:ly)?|unif|u",
     "normal": r"normal(?:ly)?|gaussian|n", "gompertz": "gompertz",
@@ -56,4 +57,4 @@ NOUNS = {
     "": r"(?:repair|service|delay|waiting|arrival|processing|down) ?times?|demands?|loss(?:es)?",
 }
 NOUN = "|".join(NOUNS.values())
-LINK = r"(?: (?:is|are|be|denotes?|represents?|for|&|--?|—|as)|[:,])?"
+LINK = r"(?: (?:is|are|be|denotes?|represents?|for|&|-{1,3}|[—–]|as)|[:,])?"

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from symbolic.calculus.nodes import Cases
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
-from symbolic.manuscript.declarations.meanings import Free, Support, Topic, Weight
+from symbolic.manuscript.declarations.meanings import Free, Support, Topic, Variable, Weight
 from symbolic.manuscript.declarations.table import Origin
 from symbolic.manuscript.declarations.usage import is_a_capital, is_an_operator
 from symbolic.manuscript.statements import variables
@@ -249,6 +249,8 @@ def _mean(reader: "Reader", reward: sp.Expr) -> sp.Expr:
         mean = mean_of(reward.xreplace({part: isolated(part, real) for part in relations}))
     if given := reader.context.table.fact(Topic.GIVEN, mean, reader.context.place):
         reader.use(given)
+        guesses = {e.doubt for e in reader.reading.entries if e.content in map(Variable, times)}
+        reader.reading.doubts[:] = [d for d in reader.reading.doubts if d not in guesses]
         return given.content
     reader.reading.fragile.append(mean)
     return mean

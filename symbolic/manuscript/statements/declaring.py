@@ -26,7 +26,7 @@ from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reader import Context
 from symbolic.manuscript.statements.variables import family_key, time_named
 from symbolic.manuscript.syntax.heads import Head, marked_name
-from symbolic.manuscript.syntax.tree import lone_name, names_in, spelt
+from symbolic.manuscript.syntax.tree import Atom, lone_name, names_in, spelt
 
 _Letters = list[tuple[Head, Role]]
 _PLAIN_ROLES = (Role.DENSITY, Role.DISTRIBUTION, Role.SURVIVAL)
@@ -50,6 +50,8 @@ class Declarer:
         context = Context(self._table, self._usage, place)
         letters = [pair for pair in phrase.letters if _is_a_letter(context, phrase.sentence, *pair)]
         name = self._name_in(phrase, letters)
+        if name and (letter := context.content(name, LawLetter)) and letter.role in _PLAIN_ROLES:
+            letters, name = [(Head(Atom("name", name)), letter.role), *letters], None  # "F is IFR"
         if not (letters or name or phrase.family_word or phrase.trend):
             return
         known = self._by_its_names(context, phrase, name, letters)
@@ -84,13 +86,15 @@ class Declarer:
             self._table.add(Entry(time, times, Origin.MANUSCRIPT, place), Topic.INDEPENDENCE)
 
     def _name_in(self, phrase: LawPhrase, letters: _Letters) -> str | None:
-        """The name of a phrase's variable, unless that is an age such as T in C(T)."""
+        """The name of a phrase's variable, unless that is an age, as T is in C(T), or a constant."""
         atom, usage = phrase.variable, self._usage
         if atom is None:
             return None
         is_averaged = atom.name in usage.averaged and (letters or phrase.family_word)
         is_an_age = atom.name in usage.ages - usage.random and not is_averaged
-        return None if is_an_age else marked_name(atom)
+        is_plain = atom.name in usage.factors - usage.averaged - usage.random
+        is_only_called_a_time = not (letters or phrase.family_word or "random" in phrase.words)
+        return None if is_an_age or (is_plain and is_only_called_a_time) else marked_name(atom)
 
     def _enter_a_letter(self, said: Entry, head: Head, letter: LawLetter) -> None:
         is_a_family = letter.variable.members is Members.DISTINCT and _has_an_index(head)
@@ -136,8 +140,12 @@ class Declarer:
             return Variable(self._table.lifetime), False
         if name:
             return Variable(time_named(name)), False
-        if self._recent and not phrase.noun and self._may_have(self._recent[-1][1], letters):
-            return self._recent[-1][1], len({variable for _, variable in self._recent[-20:]}) > 1
+        recent = [variable for _, variable in self._recent[-20:]]
+        lettered = {variable for variable, _ in self._letters}
+        if any(role not in _PLAIN_ROLES for _, role in letters):  # It goes with a law's letters.
+            recent = [variable for variable in recent if variable in lettered] or recent
+        if recent and not phrase.noun and self._may_have(recent[-1], letters):
+            return recent[-1], len({*recent}) > 1
         if not (letters or phrase.noun):
             return Variable(self._table.lifetime), True
         label = letters[0][0].name if letters else phrase.noun.replace(" ", "_")

@@ -2,6 +2,8 @@
 
 import re
 
+import sympy as sp
+
 from symbolic.manuscript.declarations.descriptions import Description
 from symbolic.manuscript.declarations.meanings import Free, LawLetter, Special, Topic, Unknown
 from symbolic.manuscript.declarations.table import Entry, Origin
@@ -38,4 +40,5 @@ def _meaning_of(context: Context, description: Description) -> Special | Unknown
     letter = context.content(name, LawLetter)
     if name in usage.random or (letter and description.is_a_result):
         return None
-    return Free(symbol(name), words, is_a_result=description.is_a_result)
+    x = sp.Symbol(name, real=True) if description.is_real else symbol(name)
+    return Free(x, words, is_a_result=description.is_a_result)

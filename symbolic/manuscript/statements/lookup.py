@@ -84,6 +84,8 @@ def entry_for(reader: "Reader", atom: Atom, bracket: Atom | None) -> tuple[Entry
     if entry is None and "bar" in atom.accents:
         unbarred = replace(bare, accents=tuple(a for a in atom.accents if a != "bar"))
         entry = _complement(entry_for(reader, unbarred, bracket)[0], atom)
+    if entry and atom.is_starred and isinstance(entry.content, Variable):
+        return None, atom  # T* is an optimum, whatever T is.
     if entry and not _fits(reader, entry, atom, bracket, len(marks) + 1):
         entry = None
     if entry is None and bracket and not conditional:

@@ -85,7 +85,7 @@ def _constant(reader: "Reader", atom: Atom, bracket: Atom | None) -> sp.Expr | N
 
 
 def _is_taken_for_random(reader: "Reader", atom: Atom, meaning: object) -> bool:
-    if reader.random is None or not isinstance(meaning, Free | Unknown | None):
+    if reader.random is None or atom.is_starred or not isinstance(meaning, Free | Unknown | None):
         return False
     is_averaged = not reader.random.isdisjoint((atom.name, labelled_name(atom)))
     return is_averaged or variables.declared(reader, atom) is not None

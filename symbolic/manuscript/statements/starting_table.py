@@ -57,7 +57,8 @@ def starting_table(
     table = Table(quantities, *((T, X) if model else _usual_times(phrases)))
     usual = _usual_meanings(table, model)
     for name, meaning in usual.items():
-        table.add(Entry(name, meaning, Origin.MODEL if model else Origin.DEFAULT))
+        if model or name not in usage.ages - usage.functions or name == "m":  # As h is in F(h).
+            table.add(Entry(name, meaning, Origin.MODEL if model else Origin.DEFAULT))
     times = {*model.times.values()} if model else set()
     for time in times:
         table.add(Entry(time, times, Origin.MODEL), Topic.INDEPENDENCE)

@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from symbolic.calculus.times import RandomTime
-from symbolic.manuscript.declarations.meanings import Doubt, Free, Unknown, Weight, to_declare
+from symbolic.manuscript.declarations.meanings import (
+    Doubt,
+    Free,
+    Topic,
+    Unknown,
+    Weight,
+    to_declare,
+)
 from symbolic.manuscript.declarations.table import Entry, Origin
 from symbolic.manuscript.declarations.usage import is_a_capital
 from symbolic.manuscript.statements import lookup, variables
@@ -65,8 +72,17 @@ def _number(reader: "Reader", atom: Atom, marks: str, entry: Entry | None) -> sp
     if reader.random is not None and names_in(atom.below or ()) & reader.context.usage.random:
         reason = f"{name} may be random, as its subscript is"
         reader.doubt(reason, to_declare(name, "random variable"))
-    value = member(reader, atom) or reader.context.symbol(name)
+    own = None if _has_a_label(reader, atom, entry) else member(reader, atom)
+    value = own or reader.context.symbol(name)
     return as_a_number(reader, symbol(name) if marks else value, atom)
+
+
+def _has_a_label(reader: "Reader", atom: Atom, entry: Entry | None) -> bool:
+    """Whether a subscript is no index, and its name is described or bounded as one number."""
+    context = reader.context
+    is_bounded = context.table.fact(Topic.RANGE, symbol(atom.name), context.place)
+    letters = names_in(atom.below or ())
+    return bool(entry or is_bounded) and letters.isdisjoint(context.usage.indices | {*"ijkn"})
 
 
 def _note_the_gap(reader: "Reader", name: str, entry: Entry | None, shown: str) -> None:

@@ -1,5 +1,6 @@
 """Which names are random variables, and the random time that each stands for."""
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ import sympy as sp
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import (
     Doubt,
+    Free,
     Members,
     Support,
     Topic,
@@ -76,7 +78,7 @@ def taken_for_random(reader: "Reader", operand: Row, is_within_another: bool) ->
     )
     atoms = [atom for atom, after in pairs if _is_a_plain_name(reader, atom, after)]
     free = (atom for atom in atoms if atom.name not in reader.bound and not atom.is_starred)
-    open_names = [a for a in free if reader.meaning(a.name) is None or a.name in usage.random]
+    open_names = [a for a in free if _has_no_formula(reader, a) or a.name in usage.random]
     outside = usage.factors | usage.ages | usage.counts
     found = {
         a.name
@@ -85,9 +87,17 @@ def taken_for_random(reader: "Reader", operand: Row, is_within_another: bool) ->
     }
     found |= {labelled_name(a) for a in open_names if labelled_name(a) in usage.random}
     if not (found or is_within_another or any(is_declared(reader, a) for a in atoms)):
-        found = {a.name for a in open_names if is_a_capital(a.text)}
+        has_a_process = any(is_a_capital(a.text) and a.name in usage.functions for a in operand)
+        found = {a.name for a in open_names if is_a_capital(a.text) and not has_a_process}
         found = {*sorted(found, key=lambda name: (name in outside, name not in "XYZ", name))[:1]}
     return found
+
+
+def _has_no_formula(reader: "Reader", atom: Atom) -> bool:
+    """Whether a name has no meaning, or is only described in words as some time or number."""
+    entry = reader.meaning(atom.name)
+    words = entry.content.description if entry and isinstance(entry.content, Free) else ""
+    return entry is None or bool(re.match(r"(?:the|an?) (?:\w+ )?(?:time|number|age)\b", words))
 
 
 def _is_a_plain_name(reader: "Reader", atom: Atom, after: Atom) -> bool:

@@ -4,11 +4,13 @@ The formula is solved for one of its symbols, and the solution is put into the c
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from symbolic.calculus.nodes import Root
+from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import free_in
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
@@ -16,6 +18,7 @@ from symbolic.manuscript.declarations.meanings import Hypothesis, Topic
 from symbolic.manuscript.verdicts.links import Link, is_whole
 from symbolic.manuscript.verdicts.trying import Question, are_close
 from symbolic.model.rewards import Expected
+from symbolic.proof.rules.algebra import cancelled
 from symbolic.proof.verdicts import Verdict
 
 _USUAL_AGES = frozenset("stuxy")
@@ -25,6 +28,8 @@ _LINEAR = (sp.Integral, sp.Sum, sp.Derivative, sp.Subs, sp.Limit, Expected)
 def bears_on(hypothesis: Hypothesis, link: Link) -> bool:
     """Whether a hypothesis could make a claim true. It cannot if it has a symbol of its own to
     absorb it, or if it always holds."""
+    if hypothesis.is_a_shape:
+        return not link.is_an_equation
     formula = hypothesis.zero if hypothesis.zero is not None else hypothesis.positive
     if formula is None:
         return True
@@ -89,7 +94,7 @@ def _solutions(link: Link, formula: sp.Expr) -> Iterator[tuple[sp.Symbol, sp.Exp
     ]
     for symbol in (symbol for symbol in symbols if _is_linear_in(formula, symbol)):
         at_zero, at_one = (put(formula, {symbol: sp.Integer(n)}) for n in (0, 1))
-        value = at_zero / (at_zero - at_one)
+        value = tidied(at_zero / (at_zero - at_one))
         samples = site.trier.samples(Question((value,), ()), instance, 8)
         if sum(sample[0] > 0 for sample in samples) > 1:
             yield symbol, value
@@ -99,6 +104,13 @@ def _solutions(link: Link, formula: sp.Expr) -> Iterator[tuple[sp.Symbol, sp.Exp
         yield from (
             (symbol, Root(sign * put(formula, {symbol: x}), x, sp.S.Zero)) for sign in (1, -1)
         )
+
+
+def tidied(formula: sp.Expr) -> sp.Expr:
+    """Without the factors that cancel, if it is not too large to tell."""
+    with suppress(NotReducible):
+        return cancelled(formula)
+    return formula
 
 
 def _is_linear_in(expr: sp.Basic, symbol: sp.Symbol) -> bool:

@@ -14,6 +14,8 @@ from symbolic.calculus.quantities import (
 )
 from symbolic.manuscript.declarations.sentences import FORMULA, Sentence
 from symbolic.manuscript.declarations.table import Entry
+from symbolic.manuscript.statements.variables import family_key
+from symbolic.manuscript.syntax.tree import Atom
 from symbolic.manuscript.verdicts.sites import Site
 
 _GAINS = r"profit|availability|effectiveness|reward|revenue|income|utility|benefit"
@@ -68,6 +70,10 @@ def _decision_among(arguments: Collection[sp.Symbol], name: str) -> sp.Symbol | 
     return next((x for wanted in names for x in arguments if x.name == wanted), None)
 
 
+def _key(atom: Atom, names: Collection[str]) -> str | None:
+    return next((key for key in (atom.name, family_key(atom)) if key in names), None)
+
+
 def _aim_in_the_prose(site: Site, names: Collection[str]) -> tuple[str | None, str]:
     """The name that the last sentences say is minimised or differentiated, and "min" or "max" if
     they say which."""
@@ -77,11 +83,11 @@ def _aim_in_the_prose(site: Site, names: Collection[str]) -> tuple[str | None, s
             break
         for found in re.finditer(rf"(?i)({_AIMS})(?: [\w-]+){{,6}} ({FORMULA})", sentence.words):
             (formula,), verb = sentence.formulas_in(found[2]), found[1][:3].lower()
-            if formula.head and formula.head.name in names and not formula.display:
-                return formula.head.name, verb if verb in ("min", "max") else ""
+            if formula.head and not formula.display and (key := _key(formula.head.atom, names)):
+                return key, verb if verb in ("min", "max") else ""
         inline = (f.clauses[0] for f in sentence.formulas if f.is_an_equation and not f.display)
         for atom in (atom for clause in inline for atom in clause.sides[0][:1]):
-            if atom.primes and atom.name in names and not back:
-                return atom.name, ""
+            if atom.primes and not back and (key := _key(atom, names)):
+                return key, ""
         sentence = sentence.previous
     return None, ""

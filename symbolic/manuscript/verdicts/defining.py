@@ -64,8 +64,9 @@ def is_a_definition(site: Site, target: Target, formula: Row) -> bool:
 def define(
     site: Site, target: Target, formulas: Sequence[Row], guesses: Sequence[Doubt] = ()
 ) -> tuple[sp.Expr, list[Side | Unread]]:
-    """Define a head by the first of the formulas that can be read. Return the head as a formula,
-    and the formulas as they were read. Raises Unread if none can be."""
+    """Define a head by the first of the formulas that can be read, or the first whose laws are
+    known. Return the head as a formula, and the formulas as they were read. Raises Unread if none
+    can be."""
     head, bound = target.head, _arguments(site, target)
     is_an_operator = takes_random_variables(site.context, head)
     sides = [site.read(row, {} if is_an_operator else bound) for row in formulas]
@@ -82,7 +83,8 @@ def define(
         site.name(family_key(head.atom) if is_indexed else head.name, Shorthand(head, read[0][0]))
         name = sp.Function(head.atom.name)(*map(symbol, head.arguments))
     else:
-        name = define_by(site, target, read[0][1])
+        known = (side for _, side in read if not _has_a_lawless_time(site, side))
+        name = define_by(site, target, next(known, read[0][1]))
         if head.atom.accents or head.atom.is_starred:
             _note_a_transform(site, target, read[0][0])
     if not read:
@@ -137,6 +139,10 @@ def mark_as_unread(site: Site, target: Target) -> None:
     shown = head.name + (f"({', '.join(head.arguments)})" if head.arguments else "")
     reason = f"{head.name} is defined in {site.said.source}, which was not read"
     site.name(target.key, Unknown(), doubt=Doubt(reason, to_declare(shown, "= ..."), Weight.GAP))
+
+
+def _has_a_lawless_time(site: Site, side: Side) -> bool:
+    return any(site.is_lawless(time) for time in side.expr.atoms(RandomTime))
 
 
 def _arguments(site: Site, target: Target) -> dict[str, sp.Expr]:

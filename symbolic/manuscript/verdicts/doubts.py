@@ -22,6 +22,7 @@ from symbolic.manuscript.declarations.meanings import (
 from symbolic.manuscript.declarations.table import Origin
 from symbolic.manuscript.statements.laws import role_in
 from symbolic.manuscript.verdicts.constraints import bears_on
+from symbolic.manuscript.verdicts.examples import unread_changes
 from symbolic.manuscript.verdicts.failures import Failure
 from symbolic.proof.verdicts import Verdict, suspect, undecided
 
@@ -44,6 +45,8 @@ def of_the_text(failure: Failure) -> Iterator[Doubt]:
     yield from _about_laws(failure)
     yield from unused_hypotheses(failure)
     yield from _about_symbols(failure)
+    if not any(failure.things):
+        yield from unread_changes(failure.link)
     edit = failure.repair.change if failure.repair else None
     is_an_identity = failure.link.is_an_equation and not failure.link.is_a_consequence
     may_be_partial = is_an_identity or not (
@@ -135,7 +138,8 @@ def _about_its_form(failure: Failure) -> Iterator[Doubt]:
     names = sorted(shown_name(str(t)) for t in hidden if not isinstance(t, RandomTime))
     borrowed = (e for e in entries if isinstance(e.content, Defined) and e.place)
     afar = [e for e in borrowed if e.place and e.place.scope != site.place.scope]
-    if is_lopsided and names and afar and site.place.example is not None:
+    has_numbers = not all(failure.things) or len(names) > 1
+    if is_lopsided and names and afar and has_numbers and site.place.example is not None:
         reason = f"{names[0]}, in the formula of {afar[0].source}, may have a value here"
         yield Doubt(reason, to_declare(names[0], "= ..."))
     if (is_lopsided or not link.is_an_equation) and (case := site.wording.case_in_words):

@@ -32,6 +32,7 @@ from symbolic.manuscript.verdicts.chains import Chain, Finding
 from symbolic.manuscript.verdicts.formulas import Formulas
 from symbolic.manuscript.verdicts.judge import judge
 from symbolic.manuscript.verdicts.picking import Pick, pick_a_law, ties_a_variable
+from symbolic.manuscript.verdicts.roles import against_its_role
 from symbolic.manuscript.verdicts.sites import Site
 from symbolic.manuscript.verdicts.targets import Target, target_of
 from symbolic.manuscript.verdicts.weighing import Leeway
@@ -87,6 +88,7 @@ class Examination:
             raise rest.faults[0]
         else:
             verdict = self._formulas.verdict_on(site, rest.read[0], is_named=True)
+            verdict = against_its_role(site, target, rest.exprs[0]) or verdict
         if earlier and (verdict.verdict == "definition" or (verdict.holds and is_a_value)):
             verdict = replace(undecided((), f"{earlier}; {_AS_GIVEN}"), notes=verdict.notes)
         if repair := verdict.repair:
@@ -116,8 +118,9 @@ class Examination:
         definition whose sides differ."""
         site, verdict = self._site, finding.verdict
         if finding.opening == rest.exprs[:2]:
-            for left, right in (rest.read[:2], rest.read[1::-1]):
-                pick_a_law(site, None, left, right, is_supposed=True)
+            pairs = (rest.read[:2], rest.read[1::-1])
+            if not any(pick_a_law(site, None, a, b, is_supposed=True) for a, b in pairs):
+                suppose(site, *rest.exprs[:2])
         entry = site.context.meaning(target.key)
         if not (entry and isinstance(entry.content, Defined)):
             return verdict

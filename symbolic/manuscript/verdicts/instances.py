@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symbolic.calculus.atoms import Tail
+from symbolic.calculus.needs import DensityVanishes
 from symbolic.calculus.nodes import Convolved
 from symbolic.calculus.quantities import Quantity, names_called, with_their_definitions
 from symbolic.calculus.substitution import put, unfolded
@@ -15,9 +16,12 @@ from symbolic.manuscript.declarations.meanings import Defined, Support, Topic
 from symbolic.manuscript.declarations.table import Entry, Table
 from symbolic.manuscript.statements.conditions import Thing, things_in
 from symbolic.manuscript.statements.reader import Context
+from symbolic.proof.assumptions import RegularLaws, Vanishes
 from symbolic.proof.given_laws import AGE, GivenLaw, with_laws
+from symbolic.proof.verdicts import Verdict
 
 _MOST_ROUNDS = 4
+_DECAYS = (DensityVanishes, Vanishes)
 _HALF, _THIRD = sp.S.Half, sp.Rational(1, 3)
 
 
@@ -37,7 +41,11 @@ def _discrete_laws(first: int) -> tuple[GivenLaw, ...]:
     )
 
 
-_GAMMA_LAWS = (Gamma(sp.Integer(2), sp.Integer(3)), Gamma(7 * _HALF, 5 * _HALF))
+_GAMMA_LAWS = (
+    Gamma(sp.Integer(2), sp.Integer(3)),
+    Gamma(7 * _HALF, 5 * _HALF),
+    Gamma(_HALF, _HALF),
+)
 _REAL_LAWS = {
     "logistic(location=1/2, scale=1)": 1 / (1 + sp.exp(AGE - _HALF)),
     "gumbel(location=-1/3, scale=1)": sp.exp(-sp.exp(AGE + _THIRD)),
@@ -56,13 +64,15 @@ the convolutions of any positive one."""
 class Instance:
     """What is put into a statement: the entries of `laws`, of the `values` of symbols, and of the
     formulas that unknown `functions` have since been given. `supports` has the times that are
-    arbitrary, but not positive and continuous."""
+    arbitrary, but not positive and continuous, and `means` those of which only the mean is used and
+    has a value."""
 
     table: Table
     laws: dict[RandomTime, Entry] = field(default_factory=dict)
     values: dict[sp.Symbol, Entry] = field(default_factory=dict)
     functions: dict[str, Entry] = field(default_factory=dict)
     supports: dict[RandomTime, Support] = field(default_factory=dict)
+    means: dict[RandomTime, Entry] = field(default_factory=dict)
     trial_laws: dict[RandomTime, GivenLaw] = field(default_factory=dict)
 
     @classmethod
@@ -85,6 +95,9 @@ class Instance:
             seen |= things
         whole = with_their_definitions(sp.Tuple(*exprs), context.table.quantities)
         for time in (t for t in seen if isinstance(t, RandomTime) and t not in instance.laws):
+            given = context.table.fact(Topic.GIVEN, time.mean, context.place)
+            if given and given.content.is_number and not whole.xreplace({time.mean: 1}).has(time):
+                instance.means[time] = given
             entry = context.table.fact(Topic.SUPPORT, time, context.place)
             support = entry.content if entry else None
             if (time in counted and support is not Support.COUNTING) or (
@@ -122,7 +135,8 @@ class Instance:
 
     @property
     def entries(self) -> list[Entry]:
-        return [*self.laws.values(), *self.values.values(), *self.functions.values()]
+        parts = (self.laws, self.values, self.functions, self.means)
+        return [entry for part in parts for entry in part.values()]
 
     @property
     def is_empty(self) -> bool:
@@ -136,14 +150,27 @@ class Instance:
         moves = any(entry.content.is_a_definition for entry in self.values.values())
         return are_positive and {*self.supports.values()} <= {Support.POSITIVE} and not moves
 
-    def trials(self) -> list["Instance"]:
-        """The instance itself, or one for each of the trial laws of its supports."""
+    def meets(self, proof: Verdict) -> bool:
+        """Whether its laws have the tails that a general proof assumes. Every named family has,
+        but a law that is given by a formula may have a heavy one."""
+        needs_a_light_tail = any(
+            premise.moments if isinstance(premise, RegularLaws) else isinstance(premise, _DECAYS)
+            for premise in proof.premises or ()
+        )
+        return not (needs_a_light_tail and any(law.content.role for law in self.laws.values()))
+
+    def trials(self, is_thorough: bool = False) -> list["Instance"]:
+        """The instance itself, or one for each of the trial laws of its supports. A density
+        that is infinite at 0 is slow, so it is tried only if that `is_thorough`."""
         if not self.supports:
             return [self]
         times = sorted(self.supports, key=str)
+        count = min(len(TRIAL_LAWS[support]) for support in self.supports.values())
+        if not is_thorough:
+            count = 2
         choices = (
-            {time: TRIAL_LAWS[self.supports[time]][n % 2] for n, time in enumerate(times, turn)}
-            for turn in range(2)
+            {time: TRIAL_LAWS[self.supports[time]][n % count] for n, time in enumerate(times, turn)}
+            for turn in range(count)
         )
         return [replace(self, supports={}, trial_laws=laws) for laws in choices]
 
@@ -161,7 +188,7 @@ class Instance:
                 break
         for _ in range(_MOST_ROUNDS):
             expr = with_laws(unfolded(put(expr, values), self.table.quantities), laws)
-        return expr
+        return expr.xreplace({time.mean: entry.content for time, entry in self.means.items()})
 
     def _quantities(self, expr: sp.Expr, defined: dict[sp.Symbol, sp.Expr]) -> dict[str, Quantity]:
         """Those that a formula calls. A symbol in one that was defined later moves with its

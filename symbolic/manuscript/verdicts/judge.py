@@ -47,13 +47,14 @@ def _judge_a_link(link: Link, leeway: Leeway) -> Finding:
     if reason := _NOT_TESTED.get(link.chain.relations[0]):
         return Finding(undecided(link.chain.exprs, reason))
     if optima.is_starred(link):
-        return _concluded(*optima.at_the_optimum(link), leeway)
-    link, verdict = _within_its_hypotheses(link)
-    if verdict.outcome in ("refuted", "undecided") and not site.is_alone:
-        consequence = optima.as_a_condition(link) or under_an_equation(link, verdict)
-        link, verdict = consequence or (link, verdict)
+        link, verdict = optima.at_the_optimum(link)
+    else:
+        link, verdict = _within_its_hypotheses(link)
+        if verdict.outcome in ("refuted", "undecided") and not site.is_alone:
+            consequence = optima.as_a_condition(link) or under_an_equation(link, verdict)
+            link, verdict = consequence or (link, verdict)
     if verdict.verdict == "refuted" and (link.doubts or not site.is_alone):
-        link, verdict = _in_another_reading(link) or (link, verdict)
+        link, verdict = _in_another_reading(link, verdict) or (link, verdict)
     return _concluded(link, verdict, leeway)
 
 
@@ -105,16 +106,15 @@ def _unless_provisional(link: Link, verdict: Verdict) -> Verdict:
     return replace(verdict, notes=(*verdict.notes, *dict.fromkeys(guesses)))
 
 
-def _in_another_reading(link: Link) -> tuple[Link, Verdict] | None:
-    """A claim that fails passes if it holds in a reading that only fills a gap. If it holds in one
-    that the manuscript speaks against, it gains a doubt."""
+def _in_another_reading(link: Link, refuted: Verdict) -> tuple[Link, Verdict] | None:
+    """A claim that fails passes if it holds in a reading that only fills a gap. Unless it also
+    fails in each that the manuscript speaks against, it gains a doubt."""
     for other in _with_a_gap_filled(link):
         if (verdict := other.decided()).holds:
             return other, verdict
     for other, doubt in _against_the_text(link):
-        if other.decided().holds:
-            doubted = replace(link, doubts=(doubt, *link.doubts))
-            return doubted, doubted.decided()
+        if not other.decided().has_failed:
+            return replace(link, doubts=(doubt, *link.doubts)), refuted
     return None
 
 
@@ -141,14 +141,14 @@ def _against_the_text(link: Link) -> Iterator[tuple[Link, Doubt]]:
     if from_zero := [time for time, kind in instance.supports.items() if kind is Support.DISCRETE]:
         supports = instance.supports | dict.fromkeys(from_zero, Support.COUNTING)
         mend = to_declare(site.table.name_of(from_zero[0]), Support.COUNTING)
-        doubt = Doubt("it holds if no variable is ever 0", mend)
+        doubt = Doubt("it may hold if no variable is ever 0", mend)
         yield replace(link, instance=replace(instance, supports=supports)), doubt
     narrower, sources = link.narrowed(is_loose=True)
     if sources:
-        reason = f"it holds under the condition of {sources[0]}"
+        reason = f"it may hold under the condition of {sources[0]}"
         yield narrower, Doubt(reason, "if that is meant here, give --assume")
     loose = Instance.at(site.context, link.question.sides, link.reading.counted, is_loose=True)
     added = [entry for entry in loose.entries if entry not in instance.entries]
     if added and not site.wording.is_general:
-        reason = f"it holds with what {added[0].source} gives for another case or section"
+        reason = f"it may hold with what {added[0].source} gives for another case or section"
         yield replace(link, instance=loose), Doubt(reason, "if that is meant here, say it again")

@@ -154,9 +154,14 @@ class Link:
         site, link, sources = self.site, self, []
         for entry in site.facts(Topic.HYPOTHESIS, self.things):
             formula = entry.content.positive
-            if formula is not None and _is_near(site, entry) and (forms := self._at_ages(formula)):
+            is_apt = not (entry.content.is_a_shape and self.is_an_equation) and _is_near(
+                site, entry
+            )
+            if formula is not None and is_apt and (forms := self._at_ages(formula)):
                 question = replace(link.question, hypotheses=(*link.question.hypotheses, *forms))
-                link = replace(link, question=question, spent=link.spent | {entry.content})
+                # A shape is asked at a few ages only, which is too little to refute a claim.
+                spent = set() if entry.content.is_a_shape else {entry.content}
+                link = replace(link, question=question, spent=link.spent | spent)
                 sources.append(entry.source)
         return link, list(dict.fromkeys(sources))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import pairwise
 from math import inf, sqrt
 
 import numpy as np
@@ -16,7 +17,7 @@ DIGITS = 5
 """A minimum is flat, so doubles place it to about this many digits."""
 
 _AGES = np.geomspace(1e-4, 1e6, 61)
-_MOST_COUNT = 200
+_MOST_COUNT, _LONG_RISE = 200, 6
 _GOLDEN = (3 - sqrt(5)) / 2
 
 _Bounds = Callable[[float], tuple[float, float]]
@@ -49,7 +50,13 @@ def _by_count(bounds: _Bounds) -> sp.Expr | None:
 
 def _by_age(bounds: _Bounds) -> sp.Expr | None:
     """A scan over ten orders of magnitude, and then a golden-section search."""
-    scanned = [sum(bounds(age)) for age in _AGES]
+    scanned = [inf] * len(_AGES)
+    for at in reversed(range(len(_AGES))):
+        scanned[at] = sum(bounds(_AGES[at]))
+        last = scanned[at : at + _LONG_RISE]
+        is_rising = len(last) == _LONG_RISE and all(a > 1.2 * b > 0 for a, b in pairwise(last))
+        if is_rising and min(scanned) < last[-1]:
+            break  # Still smaller ages are dear to evaluate, as in a series.
     at = int(np.argmin(scanned))
     if at in (0, len(_AGES) - 1) or inf in scanned[at - 1 : at + 2]:
         return None

@@ -8,18 +8,21 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symbolic.calculus.nodes import Cases, Root
 from symbolic.calculus.quantities import (
     free_in,
     names_called,
 )
+from symbolic.calculus.substitution import unfolded
 from symbolic.manuscript.declarations.meanings import Doubt, Topic
 from symbolic.manuscript.statements.conditions import read_condition
 from symbolic.manuscript.statements.lookup import symbol
-from symbolic.manuscript.verdicts.constraints import decided_where_zero
+from symbolic.manuscript.verdicts.constraints import decided_where_zero, tidied
 from symbolic.manuscript.verdicts.criteria import Criterion, criteria_for
 from symbolic.manuscript.verdicts.figures import with_fewer_digits
 from symbolic.manuscript.verdicts.links import Link, is_whole
 from symbolic.manuscript.verdicts.minima import DIGITS, least_place
+from symbolic.model.rewards import Expected
 from symbolic.proof.verdicts import Verdict, undecided
 
 
@@ -104,12 +107,19 @@ def _at_its_optimum(
         return None
     note = f"It is taken wherever {criterion} has a zero slope in {star}."
     link = link.narrowed(also=site.things_in(cost))[0]
-    curvature = (sp.Derivative(cost, (star, 2)),)
+    cost = unfolded(cost, site.table.quantities)
+    curvature = (tidied(_slope(tidied(_slope(cost, star)), star)),)
     # An availability is linear in its parameters only once it is turned over.
     for aimed in (cost, 1 / cost) if criterion.sign > 0 else (1 / cost, cost):
-        if found := decided_where_zero(link, sp.Derivative(aimed, star), note, also=curvature):
+        if found := decided_where_zero(link, _slope(aimed, star), note, also=curvature):
             return found
     return None
+
+
+def _slope(formula: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """The derivative, worked out where that is plain, since differences of integrals are slow."""
+    is_plain = not formula.has(Expected, Cases, Root, sp.Min, sp.Max, sp.Subs, sp.Limit)
+    return formula.diff(x) if is_plain and not names_called(formula) else sp.Derivative(formula, x)
 
 
 def _premises(link: Link) -> list[sp.Expr]:

@@ -33,6 +33,7 @@ from symbolic.proof.given_laws import AGE, GivenLaw
 from symbolic.write.text_math import as_text
 
 _FAR_BELOW = -50  # Where a law on the whole line is taken to have started.
+_FAR_ABOVE = 60  # Where a survival function must not yet have fallen below 0.
 
 
 class Pick(StrEnum):
@@ -101,8 +102,9 @@ def _is_settled(site: Site, time: RandomTime, is_supposed: bool) -> bool:
     entry = site.fact(Topic.LAW, time)
     if not (entry and entry.content.formulas and entry.is_sure_at(site.place)):
         return False
-    is_beside = entry.place and entry.place.position == site.place.position and entry.content.role
-    return bool(entry.origin is Origin.USER or is_beside or not is_supposed)
+    if entry.place and entry.place.position == site.place.position:
+        return bool(entry.content.role) or (site.is_displayed and not is_supposed)
+    return entry.origin is Origin.USER or not is_supposed
 
 
 def _with_constants_freed(site: Site, side: Side) -> tuple[list[str], sp.Expr]:
@@ -142,7 +144,8 @@ def _is_proper(site: Site, law: GivenLaw, conditions: list[sp.Expr]) -> bool:
     else:
         start = sp.Max(law.low, _FAR_BELOW) - int(law.is_discrete)
         total = put(law.survival, {AGE: start})
-        total -= 0 if law.high is sp.oo else put(law.survival, {AGE: law.high})
+        end = put(law.survival, {AGE: start + _FAR_ABOVE if law.high is sp.oo else law.high})
+        total -= sp.Min(end, 0) if law.high is sp.oo else end
     question = Question((total, sp.S.One), ("=",), conditions=(*conditions,))
     samples = site.trier.samples(question, Instance.at(site.context, [total]), 4)
     return bool(samples) and all(abs(total - 1) < 1e-4 for total, _ in samples)

@@ -32,6 +32,7 @@ from symbolic.manuscript.verdicts import references
 from symbolic.manuscript.verdicts.chains import gravest
 from symbolic.manuscript.verdicts.examining import Examination
 from symbolic.manuscript.verdicts.formulas import Formulas
+from symbolic.manuscript.verdicts.shapes import suppose_shapes
 from symbolic.manuscript.verdicts.sites import Site
 from symbolic.manuscript.verdicts.slips import slips_in
 from symbolic.manuscript.verdicts.supposing import take_as_supposed
@@ -134,6 +135,7 @@ class Referee:
             enter_a_description(context, description)
         if (names := independent_names(sentence)) is not None:
             self._declarer.call_independent(sentence, names)
+        suppose_shapes(context, sentence)
 
     def _take(self, sentence: Sentence, formula: Formula) -> None:
         """Judge a display, or enter what an inline formula supposes, unless that has been done."""

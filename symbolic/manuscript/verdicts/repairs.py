@@ -63,10 +63,12 @@ def _right_figure(link: Link, refuted: Verdict) -> Verdict | None:
         return None
     at = 1 if sides[1].is_Rational else 0
     value = {str(what): number for what, number in example.values.items()}[("right", "left")[at]]
-    last_place = link.results[0].as_tuple().exponent
-    if int(value.as_tuple().exponent) > int(last_place):
+    # A small value keeps as many digits as were printed, and is not rounded to 0.
+    _, digits, exponent = link.results[0].as_tuple()
+    last_place = min(int(exponent), value.adjusted() - min(len(digits), 3) + 1)
+    if int(value.as_tuple().exponent) > last_place:
         return None  # Too few of its digits are sure.
-    figure = value.quantize(Decimal(1).scaleb(int(last_place)))
+    figure = value.quantize(Decimal(1).scaleb(last_place))
     mended = (sides[0], sp.Rational(str(figure))) if at else (sp.Rational(str(figure)), sides[1])
     title = f"change the figure from {link.results[0]} to {abs(figure)}"
     reason = f"{figure} is a rounded figure, and is right to its last digit"

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symbolic.calculus.atoms import Tail
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import (
     Defined,
@@ -23,7 +24,7 @@ from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reading import Side
 from symbolic.manuscript.syntax.heads import Head
 from symbolic.manuscript.syntax.layout import EQUALITIES, Clause
-from symbolic.manuscript.syntax.tree import Atom, Row, is_a_number, lone_name, spelt
+from symbolic.manuscript.syntax.tree import Atom, Row, is_a_number, lone_name, names_in, spelt
 from symbolic.manuscript.unread import Unread
 from symbolic.manuscript.verdicts import defining
 from symbolic.manuscript.verdicts.examining import in_plain_form
@@ -32,6 +33,8 @@ from symbolic.manuscript.verdicts.picking import pick_a_law, ties_a_variable
 from symbolic.manuscript.verdicts.sites import Site
 from symbolic.manuscript.verdicts.targets import Target, target_of
 from symbolic.manuscript.verdicts.trying import Question, are_close
+
+_TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
@@ -44,6 +47,7 @@ def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
     if not (clause.is_an_equation or clause.is_a_range):
         return
     _free_the_default_mean(site, clause)
+    _let_it_be_negative(site, clause)
     with suppress(Unread):
         if clause.is_an_equation and _gives_something(site, clause):
             return
@@ -59,13 +63,37 @@ def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
 
 
 def _free_the_default_mean(site: Site, clause: Clause) -> None:
-    """A range or a value for m shows that it is a parameter, and not the usual mean."""
+    """A range or a value for m shows it to be a parameter, unless it has been read as the mean."""
     names = [atom.name for side in clause.sides if (atom := lone_name(side))]
     are_numbers = all(lone_name(side) or is_a_number(side) for side in clause.sides)
     for name in names if are_numbers and len(names) < len(clause.sides) else ():
         entry, letter = site.context.meaning(name), site.context.content(name, LawLetter)
-        if entry and letter and letter.role.is_a_number and entry.origin is Origin.DEFAULT:
+        is_unused = entry and entry.origin is Origin.DEFAULT and entry not in site.table.used
+        if letter and letter.role.is_a_number and is_unused:
             site.name(name, Free(symbol(name)))
+
+
+def _let_it_be_negative(site: Site, clause: Clause) -> None:
+    """A symbol is not negative unless a range says that it may be: b < 0, -1 < r, x in R."""
+    sides, relations = clause.sides, clause.relations
+    for at, atom in ((at, atom) for at, side in enumerate(sides) if (atom := lone_name(side))):
+        before = (relations[at - 1], sides[at - 1]) if at else ("", ())
+        after = (relations[at], sides[at + 1]) if at < len(relations) else ("", ())
+        bounds = [(_TURNED.get(before[0], ""), before[1]), after]
+        is_a_number = isinstance(
+            getattr(site.context.meaning(atom.name), "content", None), Free | None
+        )
+        if is_a_number and any(_admits_a_negative(*bound) for bound in bounds):
+            real = Free(sp.Symbol(atom.name, real=True))
+            site.name(atom.name, real, only_for=site.said.only_for, is_local=True)
+
+
+def _admits_a_negative(relation: str, bound: Row) -> bool:
+    text = spelt(bound)
+    if relation == "in":
+        return text == "R" or text[1:2] == "-"
+    is_below_zero = text.startswith("-") and not names_in(bound)
+    return (is_below_zero and relation[:1] in ("<", ">")) or (relation[:1], text) == ("<", "0")
 
 
 def _is_an_event(site: Site, clause: Clause) -> bool:
@@ -101,6 +129,9 @@ def _gives_something(site: Site, clause: Clause) -> bool:
     if left.expr.is_Symbol and "*" not in left.expr.name:  # A model's symbol is given a value.
         defining.define_by(site, Target(Head(Atom("name", left.expr.name))), right)
         return True
+    if isinstance(left.expr, Tail) and left.expr.is_a_mean and right.expr.is_number:
+        site.state(Topic.GIVEN, left.expr, right.expr)
+        return False  # It is a hypothesis too, for where more of the law is used.
     if target and ties_a_variable(site, target, right):
         return True
     if pick_a_law(site, target, left, right, site.wording.mood is not Mood.STATED):

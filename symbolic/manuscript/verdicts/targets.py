@@ -3,7 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from symbolic.manuscript.declarations.meanings import Defined, Free, LawLetter, Unknown, Variable
+from symbolic.manuscript.declarations.meanings import (
+    Defined,
+    Free,
+    LawLetter,
+    Special,
+    Unknown,
+    Variable,
+)
 from symbolic.manuscript.declarations.table import Entry, Origin
 from symbolic.manuscript.declarations.usage import is_a_capital, is_an_operator
 from symbolic.manuscript.statements import lookup, variables
@@ -20,6 +27,8 @@ from symbolic.manuscript.syntax.tree import (
     spelt,
     split,
 )
+
+_OF_SPECIAL_FUNCTIONS = ("d", "e", "pi", "Gamma", "gamma", "Phi", "phi", "varphi", "B")
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,8 @@ def target_of(context: Context, side: Row, others: Sequence[Row]) -> Target | No
         if entry.subject == atom.name and not isinstance(entry.content, Variable | Free):
             return None  # It is a power of something that has a meaning.
         entry = None
+    if atom.is_starred and bracket and entry and entry.subject != head.name:
+        entry = None  # It is some transform of that function.
     is_apt = entry is not None and _suits(context, entry, head, others)
     return Target(head, _indices(context, atom, others), entry if is_apt else None)
 
@@ -118,6 +129,8 @@ def _suits(context: Context, entry: Entry, head: Head, others: Sequence[Row]) ->
     """Whether a meaning is that of this head. A guess or a default gives way to a formula that has
     no use for it, and any meaning to one with another number of arguments."""
     meaning, used = entry.content, set().union(*map(names_in, others))
+    if isinstance(meaning, Special) and entry.place is None and entry.origin is not Origin.USER:
+        return used <= {*head.arguments, *context.usage.ages, *_OF_SPECIAL_FUNCTIONS}
     if entry.origin is Origin.ASSUMED:
         is_explicit = used.isdisjoint(context.usage.functions | context.usage.random)
         return isinstance(meaning, LawLetter) and is_explicit
@@ -140,7 +153,7 @@ def _indices(context: Context, atom: Atom, others: Sequence[Row]) -> tuple[str, 
     free |= {a.name for a in atoms} & usage.indices
     letters = [lone_name(item) for item in split(atom.below or (), "comma")[0]]
     names = [letter.name for letter in letters if letter and not letter.style]
-    are_variables = len(names) == len(letters) and {*names} <= free - usage.random
+    are_variables = len(names) == len(letters) and {*names} <= free - usage.random - usage.functions
     return tuple(names) if are_variables else ()
 
 

@@ -126,14 +126,14 @@ class Trier:
         for asked in filter(None, (own, *general)):
             self.prover.seconds = self.seconds_left
             verdict = self.prover.by_the_rules(self.statement(asked), asked.conditions, tested)
-            if verdict.verdict == "proved":
+            if verdict.verdict == "proved" and (asked is own or instance.meets(verdict)):
                 is_special = asked is own and instance.entries
                 return replace(verdict, scope=_FOR_ITS_INSTANCE) if is_special else verdict
         return tested
 
     def _decide_each_trial(self, question: Question, instance: Instance) -> Verdict:
         verdicts = []
-        for trial in instance.trials():
+        for trial in instance.trials(is_thorough={*question.relations} != {"="}):
             verdicts.append(verdict := self._decide_a_trial(question, trial))
             if not verdict.holds:
                 return verdict
@@ -148,7 +148,7 @@ class Trier:
         if question.is_special or not instance.allows_a_general_proof:
             return None
         verdict = self._ask(question, seeks_only_a_proof=True)
-        return verdict if verdict.verdict == "proved" else None
+        return verdict if verdict.verdict == "proved" and instance.meets(verdict) else None
 
     def repair(self, question: Question, keeps_first: bool) -> Verdict | None:
         self.prover.seconds = self.seconds_left

@@ -60,14 +60,15 @@ def limit(
     is not found, or is infinite."""
     y = sp.Dummy(x.name, positive=True)
     if place in (sp.oo, -sp.oo):
-        return _at_infinity(outer, outer.at(form, x, sp.sign(place) * y), y)
+        return _finite(Growth(outer, y).limit(outer.at(form, x, sp.sign(place) * y)), form)
     if any(a.order < 0 and x in a.free_symbols for a in form.atoms(Tail)):
         outer.notes.assume(Granted.SMOOTH)
     with outer.attempt() as attempt:
         return attempt.at(form, x, place)
+    found = None
     with outer.attempt() as attempt:
-        return _at_infinity(attempt, attempt.at(form, x, place + side / y), y)
-    return _by_lhopital(scope, form, x, place, outer)
+        found = Growth(attempt, y).limit(attempt.at(form, x, place + side / y))
+    return _by_lhopital(scope, form, x, place, outer) if found is None else _finite(found, form)
 
 
 def _by_lhopital(
@@ -86,10 +87,10 @@ def _by_lhopital(
             break
         outer.notes.assume(Granted.SMOOTH)
         top, bottom = slope(scope, top, x), slope(scope, bottom, x)
-    raise Diverges(f"{form} has no finite limit that is known")
+    raise NotReducible(f"{form} has no finite limit that is known")
 
 
-def _at_infinity(scope: "Scope", form: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    if (found := Growth(scope, x).limit(form)) in (sp.oo, -sp.oo):
+def _finite(found: sp.Expr, form: sp.Expr) -> sp.Expr:
+    if found in (sp.oo, -sp.oo):
         raise Diverges(f"{form} grows without bound")
     return found

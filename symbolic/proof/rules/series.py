@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 
+from symbolic.calculus.atoms import LawAtom
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.proof.assumptions import Granted, Ordered
 from symbolic.proof.rules.algebra import cancelled, factors_of, is_zero
@@ -140,9 +141,10 @@ def _hyperbolic(scope: "Scope", z: sp.Expr, first: sp.Expr, gap: sp.Expr) -> _Se
 
 
 def _is_small(scope: "Scope", z: sp.Expr) -> bool:
-    """Whether |z| < 1. If that is open, it is assumed, since the series converges only then."""
+    """Whether |z| < 1. Where that is open for a transform of a law, it is assumed."""
     gaps = {gap: scope.sign(gap) for gap in (1 - z, 1 + z)}
-    if any(sign.is_nonpositive for sign in gaps.values()):
+    is_open = any(not sign.is_nonnegative for sign in gaps.values())
+    if any(sign.is_nonpositive for sign in gaps.values()) or (is_open and not z.has(LawAtom)):
         return False
     scope.notes.assume(Granted.CONVERGENCE)
     for gap in (gap for gap, sign in gaps.items() if sign is not Sign.POSITIVE):
