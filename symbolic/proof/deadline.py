@@ -31,6 +31,7 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
     """
     with working(53):
         settings = mpmath.mp.prec, global_parameters.evaluate, global_parameters.distribute
+        outer = getattr(_current, "alarm", None)
         alarm = _current.alarm = _Alarm(seconds)
         try:
             try:
@@ -42,6 +43,8 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
             alarm.cancel()  # The first call may be what was interrupted.
             mpmath.mp.prec, global_parameters.evaluate, global_parameters.distribute = settings
             raise
+        finally:
+            _current.alarm = outer
 
 
 def uninterrupted() -> AbstractContextManager[object]:

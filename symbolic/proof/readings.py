@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic.calculus.nodes import Cases
 from symbolic.calculus.quantities import BINDERS, Quantity
+from symbolic.calculus.substitution import unfolded
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected, with_discounting
 from symbolic.precision import working
@@ -118,7 +119,8 @@ class Readings:
         """Whether the two methods between them look everywhere that its integrands may matter."""
         anatomy = self.evaluator(setting, GAUSS).anatomy
         is_surveyed = anatomy.depth(expr) <= TANH_SINH.thorough_depth or _has_plain_means(expr)
-        return is_surveyed and not anatomy.corners.has_a_hidden_one(expr)
+        may_escape = _has_escaping_mass(unfolded(expr, self._quantities))
+        return is_surveyed and not (may_escape or anatomy.corners.has_a_hidden_one(expr))
 
     def enclosed(self, expr: sp.Expr, setting: Setting) -> arb | None:
         """A ball that is proved to hold the value. It does not heed the domain of a quantity."""
@@ -134,6 +136,16 @@ class Readings:
             has_underflowed = error > 0 and abs(value) + error < _TINY
             return None if has_underflowed else _if_sharp(arb(value, _MARGIN * error + UNDERFLOW))
         return None
+
+
+def _has_escaping_mass(expr: sp.Expr) -> bool:
+    """Whether an integrand over an infinite range moves with a symbol that grows without bound. Its
+    peak may then run off to where neither method looks."""
+    places = [pair for n in expr.atoms(sp.Subs) for pair in zip(n.variables, n.point, strict=True)]
+    places += [node.args[1:3] for node in expr.atoms(sp.Limit)]
+    growing = {x for x, place in places if place.is_infinite}
+    unbounded = (node for node in expr.atoms(sp.Integral) if sp.Tuple(*node.limits).has(sp.oo))
+    return any(node.function.free_symbols & growing for node in unbounded)
 
 
 def _has_plain_means(expr: sp.Basic) -> bool:

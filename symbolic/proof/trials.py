@@ -15,6 +15,7 @@ from symbolic.distributions import Distribution
 from symbolic.model.rewards import Expected
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.precision import working
+from symbolic.proof.deadline import OutOfTime, within
 from symbolic.proof.declared_laws import allowed_settings
 from symbolic.proof.direct.anatomy import random_in
 from symbolic.proof.direct.laws import float_law
@@ -35,6 +36,8 @@ from symbolic.proof.verdicts import Basis, Counterexample, Evidence
 _MOST_SETTINGS, _MOST_FOR_AN_INEQUALITY = 36, 180
 _FEWEST_SETTINGS, _FEWEST_LAWS, _FEWEST_DIGITS = 5, 4, 6
 _ENOUGH_SAMPLES, _MOST_SAMPLES = 3 * 10**6, 3 * 10**7
+_MOST_FOLLOWED = 2  # So many settings without a value are examined for divergence.
+_SECONDS_FOR_DIVERGENCE = 1.0
 _POWERS = (1, 2, -2, 3, 4)
 _FAR_BEYOND = 30  # A difference counts if it is this many times the radius of its ball.
 
@@ -115,7 +118,8 @@ class Trial:
             return
         balls = [readings.first(side, setting) for side in statement.sides]
         self._skipped += any(ball is None for ball in balls)
-        if any(ball is not None for ball in balls) and not (self.lacks_a_value or setting.laws):
+        is_lopsided = any(ball is not None for ball in balls) and not setting.laws
+        if is_lopsided and self._skipped <= _MOST_FOLLOWED and not self.lacks_a_value:
             pairs = zip(statement.sides, balls, strict=True)
             if any(ball is None and self._diverges(side, setting) for side, ball in pairs):
                 self.lacks_a_value = setting
@@ -144,12 +148,15 @@ class Trial:
             self._held.append((setting, min(digits)))
 
     def _diverges(self, side: sp.Expr, setting: Setting) -> bool:
-        return diverges(put(unfolded(side, self._statement.quantities), setting.point))
+        there = put(unfolded(side, self._statement.quantities), setting.point)
+        with suppress(OutOfTime):
+            return within(_SECONDS_FOR_DIVERGENCE, lambda: diverges(there))
+        return False
 
     def _is_a_tie(self, link: int, setting: Setting) -> bool:
         """Whether the two sides are one and the same fraction there."""
         sides = self._statement.sides[link : link + 2]
-        left, right = (side.xreplace(setting.point) for side in sides)
+        left, right = (put(side, setting.point) for side in sides)
         return bool(left.is_Rational and left == right)
 
     def _closer_reading(self, side: sp.Expr, setting: Setting) -> arb | None:

@@ -20,6 +20,7 @@ SPECIAL_FUNCTIONS = {
 }
 _WHOLE = r"(?:(?:positive|non-?negative) )?(?:integer|whole number|natural number)s?"
 _AMOUNTS = r"costs?|prices?|rates?|probability|parameters?|constants?|age|fraction|factor"
+_INPUTS = r"(?<!the )(?<!total )(?<!its )(?:costs?|price|probability)"
 _RESULT = r"expected|mean|average|variance|long-run|steady-state|optim\w+|probability (?:of|that)"
 _ARBITRARY = r"arbitrary|any|(?:smooth|continuous|differentiable|increasing|decreasing|given) f"
 
@@ -50,7 +51,10 @@ class Description(NamedTuple):
 
     @property
     def is_arbitrary(self) -> bool:
-        return bool(re.search(rf"\b(?:{_ARBITRARY})", self.words)) and not self.is_a_result
+        """Whether a function is any at all, as an input of the model is."""
+        is_an_input = re.fullmatch(rf"(?:(?:with|an?|at) )?(?:[\w-]+ )?(?:{_INPUTS})", self.words)
+        is_said_so = re.search(rf"\b(?:{_ARBITRARY})", self.words)
+        return bool(is_an_input or is_said_so) and not self.is_a_result
 
     @property
     def special_function(self) -> str | None:

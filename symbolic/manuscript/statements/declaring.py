@@ -86,7 +86,7 @@ class Declarer:
             self._table.add(Entry(time, times, Origin.MANUSCRIPT, place), Topic.INDEPENDENCE)
 
     def _name_in(self, phrase: LawPhrase, letters: _Letters) -> str | None:
-        """The name of a phrase's variable, unless that is an age, as T is in C(T), or a constant."""
+        """The name of a phrase's variable, unless it is a constant, or an age as in C(T)."""
         atom, usage = phrase.variable, self._usage
         if atom is None:
             return None

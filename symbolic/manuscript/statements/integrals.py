@@ -12,6 +12,7 @@ from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.nodes import Convolved
 from symbolic.calculus.quantities import hidden_symbols
 from symbolic.calculus.substitution import unfolded
+from symbolic.manuscript.declarations.meanings import Topic
 from symbolic.manuscript.statements.derivatives import require_dependence, slash_in
 from symbolic.manuscript.statements.lookup import is_a_function, variables_of
 from symbolic.manuscript.syntax.tree import Atom, Row, has, lone_name, names_in, rows_in, split
@@ -74,16 +75,22 @@ def integral(reader: "Reader", sign: Atom, queue: "Queue") -> sp.Expr:
     return whole
 
 
-def seen_through(reader: "Reader", body: sp.Expr, x: sp.Symbol) -> sp.Expr:
+def seen_through(
+    reader: "Reader", body: sp.Expr, x: sp.Symbol, is_a_limit: bool = False
+) -> sp.Expr:
     """The body, written out if a name in it hides the variable that is to be bound."""
     quantities = reader.context.table.quantities
     hidden = [symbol for symbol in hidden_symbols(body, quantities) if symbol.name == x.name]
     if not hidden:
         return body
-    reader.doubt(
-        f"{x} is bound here, and is also free in a definition", "give that definition its argument"
-    )
-    return unfolded(body, quantities).xreplace(dict.fromkeys(hidden, x))
+    whole = unfolded(body, quantities).xreplace(dict.fromkeys(hidden, x))
+    table, place = reader.context.table, reader.context.place
+    others, topics = variables_of(reader, whole) - {x}, (Topic.VALUE, Topic.HYPOTHESIS)
+    # A limit in a parameter is usual, unless other symbols may move with that one.
+    if not is_a_limit or any(table.fact(topic, s, place) for s in others for topic in topics):
+        reason = f"{x} is bound here, and is also free in a definition"
+        reader.doubt(reason, "give that definition its argument")
+    return whole
 
 
 def _up_to_a_sign(queue: "Queue") -> Sequence[Atom]:

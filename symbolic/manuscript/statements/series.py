@@ -117,9 +117,8 @@ def limit(reader: "Reader", sign: Atom, queue: "Queue") -> sp.Expr:
     if place is sp.oo and not is_whole:
         value = sp.Subs(body, x, place)
     else:
-        value = sp.Limit(
-            seen_through(reader, body, x), x, place, side or ("+" if place == 0 else "+-")
-        )
+        whole = seen_through(reader, body, x, is_a_limit=True)
+        value = sp.Limit(whole, x, place, side or ("+" if place == 0 else "+-"))
     reader.reading.fragile.append(value)
     return value
 

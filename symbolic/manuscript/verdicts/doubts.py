@@ -1,5 +1,6 @@
 """What in the text, or in a statement's own form, may excuse a statement that fails."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -45,6 +46,10 @@ def of_the_text(failure: Failure) -> Iterator[Doubt]:
     yield from _about_laws(failure)
     yield from unused_hypotheses(failure)
     yield from _about_symbols(failure)
+    unknown = sorted(thing for side in failure.things for thing in side if isinstance(thing, str))
+    if unknown and not failure.link.is_an_equation:
+        name = shown_name(unknown[0])
+        yield Doubt(f"it may need more of {name} than was read", to_declare(f"{name}(t)", "= ..."))
     if not any(failure.things):
         yield from unread_changes(failure.link)
     edit = failure.repair.change if failure.repair else None
@@ -81,7 +86,10 @@ def unused_hypotheses(failure: Failure) -> Iterator[Doubt]:
     for entry in site.facts(Topic.HYPOTHESIS, link.things):
         hypothesis: Hypothesis = entry.content
         is_open = entry.is_sure_at(site.place) and hypothesis not in link.spent
-        if entry.place and is_open and bears_on(hypothesis, link):
+        is_an_inequality = hypothesis.zero is None and re.search("[<>]", hypothesis.text)
+        # An inequality only says where an optimum exists; it cannot mend an equation for that.
+        is_idle = is_an_inequality and link.is_an_equation and link.is_a_consequence
+        if entry.place and is_open and not is_idle and bears_on(hypothesis, link):
             text, line = hypothesis.text[:40], entry.place.line
             if entry.place == site.place:
                 yield Doubt(f"its condition '{text}' cannot be used", "give a linear inequality")

@@ -204,15 +204,18 @@ class Examination:
     def _taken_as_given(self, chain: Chain, leeway: Leeway) -> Verdict | None:
         """Enter what the first link gives. Return a verdict if that changes the one it had."""
         site, target, (left, right) = self._site, self._target, chain.read[:2]
+        had_no_law = all(map(site.is_lawless, left.expr.atoms(RandomTime)))
         if pick := pick_a_law(site, target, left, right, is_supposed=True):
-            return (
-                None if chain.sides[2:] else self._after_a_pick(chain, pick, site.wording.supposes)
-            )
+            if not chain.sides[2:]:
+                return self._after_a_pick(chain, pick, site.wording.supposes)
+            return _of_the_rest(site, chain) if had_no_law else None
         if pick_a_law(site, None, right, left, is_supposed=True):
             return None
         if target and self._may_be_redefined(target, leeway, left, right):
             is_elsewhere = target.entry is not None and not target.entry.is_sure_at(site.place)
-            is_settled = self._says_it_defines or (is_elsewhere and not site.wording.infers)
+            is_spare = target.is_a_default and target.entry not in site.table.used
+            is_new = is_spare or (is_elsewhere and not site.wording.infers)
+            is_settled = self._says_it_defines or is_new
             reason = f"{target.head.name} has two formulas, and that of {site.said.source} is taken"
             doubted = site.saying(doubt=None if is_settled else Doubt(reason, "rename one of them"))
             with suppress(Unread):
@@ -227,7 +230,7 @@ class Examination:
             defining.define_by(site, name, left)
         elif suppose(site, left.expr, right.expr):
             reason = f"it gives {as_text(left.expr)}, of a variable that has no law; {_AS_GIVEN}"
-            return judge(site, chain.rest).verdict if chain.read[2:] else undecided((), reason)
+            return _of_the_rest(site, chain) if chain.read[2:] else undecided((), reason)
         return None
 
     def _may_be_redefined(self, target: Target, leeway: Leeway, left: Side, right: Side) -> bool:
@@ -241,6 +244,12 @@ class Examination:
         return (
             is_a_name and is_a_formula and not (target.is_fixed or target.stands_in(self._rows[1]))
         )
+
+
+def _of_the_rest(site: Site, chain: Chain) -> Verdict:
+    """The verdict on a chain whose first link says what is known of a variable with no law."""
+    verdict = judge(site, chain.rest).verdict
+    return replace(verdict, notes=(*verdict.notes, "Its first link is taken as given."))
 
 
 def suppose(site: Site, left: sp.Expr, right: sp.Expr) -> bool:

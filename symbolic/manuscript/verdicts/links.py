@@ -7,7 +7,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from symbolic.calculus.quantities import free_in
+from symbolic.calculus.nodes import Convolved
+from symbolic.calculus.quantities import free_in, with_their_definitions
 from symbolic.calculus.region import sides_of
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
@@ -62,12 +63,14 @@ class Link:
         things = site.things_in(*exprs, *cancelled)
         conditions, doubts = _own_conditions(site, reading, things)
         trends = (site.fact(Topic.TREND, time) for time in things if isinstance(time, RandomTime))
+        whole = with_their_definitions(sp.Tuple(*exprs), site.table.quantities)
+        convolved = sp.Tuple(*(node.args[1] for node in whole.atoms(Convolved))).free_symbols
         question = Question(
             exprs,
             tuple("=" if relation == "~" else relation for relation in chain.relations),
             cancelled,
             tuple(conditions),
-            counts=frozenset(thing for thing in things if is_whole(site, thing)),
+            counts=frozenset(t for t in things if is_whole(site, t) or t in convolved),
             trends={e.subject: e.content for e in trends if e and _is_for_here(site, e)},
             is_special=bool(reading.specialised),
         )

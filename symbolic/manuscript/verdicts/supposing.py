@@ -24,7 +24,15 @@ from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reading import Side
 from symbolic.manuscript.syntax.heads import Head
 from symbolic.manuscript.syntax.layout import EQUALITIES, Clause
-from symbolic.manuscript.syntax.tree import Atom, Row, is_a_number, lone_name, names_in, spelt
+from symbolic.manuscript.syntax.tree import (
+    Atom,
+    Row,
+    is_a_number,
+    items_of,
+    lone_name,
+    names_in,
+    spelt,
+)
 from symbolic.manuscript.unread import Unread
 from symbolic.manuscript.verdicts import defining
 from symbolic.manuscript.verdicts.examining import in_plain_form
@@ -46,6 +54,10 @@ def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
         clause = replace(clause, sides=clause.sides[:2], relations=clause.relations[:1])
     if not (clause.is_an_equation or clause.is_a_range):
         return
+    if pairs := _item_by_item(clause):
+        for pair in pairs:
+            take_as_supposed(site, pair, is_a_premise)
+        return
     _free_the_default_mean(site, clause)
     _let_it_be_negative(site, clause)
     with suppress(Unread):
@@ -60,6 +72,16 @@ def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
     if condition.hypotheses and site.said.only_for is None and not lasts:
         site = site.for_its_own_sentence()
     condition.record(site.table, site.said)
+
+
+def _item_by_item(clause: Clause) -> list[Clause]:
+    """(a, b) = (1, 2) as a = 1 and b = 2."""
+    lists = [
+        items_of(side[0]) if len(side) == 1 and side[0].is_round else [] for side in clause.sides
+    ]
+    if clause.relations != ("=",) or not 1 < len(lists[0]) == len(lists[1]):
+        return []
+    return [replace(clause, sides=pair) for pair in zip(*lists, strict=True)]
 
 
 def _free_the_default_mean(site: Site, clause: Clause) -> None:
@@ -128,6 +150,10 @@ def _gives_something(site: Site, clause: Clause) -> bool:
         return False
     if left.expr.is_Symbol and "*" not in left.expr.name:  # A model's symbol is given a value.
         defining.define_by(site, Target(Head(Atom("name", left.expr.name))), right)
+        return True
+    if is_a_figure and right.expr.is_positive and (1 / left.expr).is_Symbol:
+        reciprocal = Side(1 / right.expr, replace(right.reading, figures=[]))
+        defining.define_by(site, Target(Head(Atom("name", (1 / left.expr).name))), reciprocal)
         return True
     if isinstance(left.expr, Tail) and left.expr.is_a_mean and right.expr.is_number:
         site.state(Topic.GIVEN, left.expr, right.expr)
