@@ -26,7 +26,7 @@ def test_examples(page, cli):
         elif language == "console":
             for command, *shown in map(str.splitlines, code.split("$ sparesym ")[1:]):
                 run = cli(*shlex.split(command))
-                assert run.status == ("Verdict: refuted" in shown), run.err
+                assert run.status == any("refuted" in line for line in shown), run.err
                 assert [line for line in shown if line != "..." and line not in run.out] == []
 
 

@@ -41,9 +41,15 @@ def test_a_file_of_format_1_settles_what_the_prose_leaves_open(paper):
     assert outcomes(settled) == ["holds", "holds", "holds", "refuted", "holds", "holds"]
 
 
-@pytest.mark.parametrize("name", ["manuscript.tex", "age-replacement.md"])
-def test_what_is_written_reads_back_with_the_same_verdicts(name, tmp_path, capsys):
-    source, file = str(ROOT / "tests/data" / name), str(tmp_path / "notation.toml")
+DECLARING = r"""The life $Y$ has density $w$, survival function $R$ and mean $\mu$.
+$$ E[Y \wedge a] = \int_0^a R(t) dt $$ $$ \mu = \int_0^\infty t R(t) dt $$
+Let $Y$ be Weibull with shape $2$ and scale $s$, and $s = 10$. $$ \mu = 8.862 $$"""
+
+
+@pytest.mark.parametrize("text", [PAPER, DECLARING], ids=["open", "declared"])
+def test_what_is_written_reads_back_with_the_same_verdicts(text, tmp_path, capsys):
+    source, file = str(tmp_path / "paper.md"), str(tmp_path / "notation.toml")
+    (tmp_path / "paper.md").write_text(text)
 
     def verdicts(*flags):
         main(["verify", source, "--json", *flags])

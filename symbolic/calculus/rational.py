@@ -10,7 +10,8 @@ from flint import fmpq, fmpq_mpoly_ctx
 from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.obstacles import NotReducible
 
-_MOST_TERMS, _MOST_TERMS_TO_FACTOR = 10**6, 3000
+_MOST_TERMS, _MOST_POWER = 10**6, 10**4
+_MOST_TERMS_TO_FACTOR, _MOST_DEGREE_TO_FACTOR = 3000, 200
 
 
 def is_zero(expr: sp.Expr) -> bool:
@@ -54,7 +55,8 @@ def factored(expr: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, int]]]:
         top, bottom = _as_polynomials(expr, leaves)
     except (OverflowError, ZeroDivisionError):
         raise NotReducible("a formula is too large, or divides by zero") from None
-    if max(len(top), len(bottom)) > _MOST_TERMS_TO_FACTOR:
+    degree = max(top.total_degree(), bottom.total_degree())
+    if max(len(top), len(bottom)) > _MOST_TERMS_TO_FACTOR or degree > _MOST_DEGREE_TO_FACTOR:
         raise NotReducible("a formula is too large to factor")
 
     def formula(polynomial: Any) -> sp.Expr:
@@ -92,6 +94,8 @@ def _as_polynomials(expr: sp.Expr, leaves: list[sp.Expr]) -> tuple[Any, Any]:
         if part.is_Rational:
             return one * fmpq(part.p, part.q), one
         if part.is_Pow:
+            if abs(part.exp) > _MOST_POWER:
+                raise OverflowError
             factors = [fraction(part.base)[:: 1 if part.exp > 0 else -1]] * abs(int(part.exp))
         else:
             factors = [fraction(argument) for argument in part.args]

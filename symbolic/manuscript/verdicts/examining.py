@@ -163,7 +163,17 @@ class Examination:
             return self._taken_as_given(chain, leeway) or verdict
         if opening:
             suppose(site, *opening)
+        elif verdict.settle and not verdict.suspect:
+            self._doubt_the_first_formula()
         return verdict
+
+    def _doubt_the_first_formula(self) -> None:
+        """A second formula for a name that could not be compared with the first may be meant."""
+        site, target = self._site, self._target
+        if target and target.entry and isinstance(target.meaning, Defined) and not target.is_fixed:
+            reason = f"{target.head.name} has another formula in {site.said.source}"
+            doubt = target.entry.doubt or Doubt(reason, "rename one of them")
+            site.table.add(replace(target.entry, doubt=doubt))
 
     def _after_a_pick(self, chain: Chain, pick: Pick, is_supposed: bool) -> Verdict:
         """The verdict on a chain whose first link has given a law."""

@@ -11,7 +11,7 @@ from symbolic.calculus import rational
 from symbolic.calculus.obstacles import NotReducible
 
 _MOST_TERMS = 400
-_MOST_POWER = 12
+_MOST_POWER, _MOST_DEGREE = 12, 60
 
 Factors = list[tuple[sp.Expr, sp.Expr]]
 
@@ -108,6 +108,9 @@ def _hidden(form: sp.Expr, hides_roots: bool = False) -> tuple[sp.Expr, dict[sp.
     units: dict[tuple[sp.Expr, sp.Expr], int] = {}
     for root, fraction in (piece for some in pieces.values() for piece in some):
         units[root] = lcm(units.get(root, 1), fraction.q)
+    if any(abs(c) * units[root] > _MOST_DEGREE for some in pieces.values() for root, c in some):
+        pieces = {leaf: [((leaf, sp.S.One), sp.S.One)] for leaf in pieces}  # Each is its own.
+        units = {(leaf, sp.S.One): 1 for leaf in pieces}
     order = sorted(units, key=sp.default_sort_key)
     unknowns = {root: sp.Symbol(f"#{place:03}", positive=True) for place, root in enumerate(order)}
     hidden = {
