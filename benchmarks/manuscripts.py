@@ -12,7 +12,7 @@ $$ T R(T) + \int_0^T t\,dF(t) + {n} = {n} + \int_0^T R(t)\,dt $$
 The cost rate is
 $$ C_{{{n}}}(T) = \frac{{a F(T) + {n} b R(T)}}{{\int_0^T R(t)\,dt}} $$
 $$ \lim_{{T \to \infty}} C_{{{n}}}(T) = a / m $$
-$$ \int_0^T e^{{-{n} s t}} dF(t) = 1 - e^{{-{n} s T}} R(T) - {n} s \int_0^T e^{{-{n} s t}} R(t) dt $$
+$$ \int_0^T e^{{-{n}st}} dF(t) = 1 - e^{{-{n}sT}} R(T) - {n}s \int_0^T e^{{-{n}st}} R(t) dt $$
 $$ \int_0^T {n} t\,dF(t) = {n} \int_0^T R(t)\,dt + {n} T R(T) $$
 $$ \int_0^T R(t)^p f(t)\,dt = {n} \frac{{1 - R(T)^{{p+1}}}}{{{n} p + {n}}} $$
 $$ \sum_{{k=1}}^N (k + {n}) = N (N + 1) / 2 + {n} N $$

@@ -137,7 +137,7 @@ BREAKS = {
         F(a - b), 1 - Fbar(a - b), 0,
     ),
     "what is zero": (
-        rational._is_zero_in_its_leaves, "top *= above", "top *= 1",
+        rational._as_polynomials, "top *= above", "top *= 1",
         2 * F(a) + 2 * F(b), 4 - 2 * Fbar(a) - 2 * Fbar(b), 4 - 4 * Fbar(a),
     ),
     "a case's limit": (

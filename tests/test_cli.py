@@ -96,7 +96,7 @@ def test_a_fault_in_a_model_file_names_its_line(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("latex", "status"), [("m = m", 0), ("m = m_x", 1), (r"0 \le m", 3), ("m = ?", 3)]
+    ("latex", "status"), [("m = m", 0), ("m = m_x", 1), (r"\ln 2 = 0.693", 3), ("m = ?", 3)]
 )
 def test_exit_statuses(cli, latex, status):
     assert cli("check", latex, "--json").status == status

@@ -181,7 +181,7 @@ def test_the_users_notation_outranks_the_prose(tmp_path):
     assert judged(tmp_path, text, notation={"R": "Gbar"})[0].outcome == "proved"
 
 
-@pytest.mark.parametrize(("verb", "outcome"), [("is", "tested"), ("need not be", "refuted")])
+@pytest.mark.parametrize(("verb", "outcome"), [("is", "proved"), ("need not be", "refuted")])
 def test_a_trend_limits_the_laws_that_are_tried(verb, outcome, tmp_path):
     text = rf"The failure rate $h$ {verb} increasing. $$ \bar F(s+t) \le \bar F(s) \bar F(t) $$"
     assert judged(tmp_path, text)[0].outcome == outcome

@@ -24,6 +24,7 @@ SQUARE = (
     r" = \frac12 %s (\int_a^\infty e^{-ru} f(u) du)^2"
 )
 POWER = r"\int_0^\infty \bar F(t)^n f(t) dt = \frac{1}{%s}"
+ONLY_TESTED = r"\int_0^\infty \frac{f(t)}{1 + F(t)^2} dt = \pi/4"
 
 
 @pytest.mark.parametrize(
@@ -53,9 +54,9 @@ POWER = r"\int_0^\infty \bar F(t)^n f(t) dt = \frac{1}{%s}"
         (r"\min(a,b,c) = \min(a,b)", "refuted"),
         (r"\ln(a b^2 / \bar F(t)) = \ln a + 2 \ln(b) - \ln \bar F(t)", "proved"),
         (r"\ln(a + b) = \ln(a) + \ln(b)", "refuted"),
-        (POWER % "n+1", "tested"),
+        (POWER % "n+1", "proved"),
         (POWER % "n", "refuted"),
-        (r"\int_0^\infty \frac{b}{c} (t/c)^{b-1} e^{-(t/c)^b} dt = 1", "tested"),
+        (r"\int_0^\infty \frac{b}{c} (t/c)^{b-1} e^{-(t/c)^b} dt = 1", "proved"),
         (
             r"\int_0^1 e^{-t^2} dt = \int_0^1 e^{-t^2} \sqrt{t^2+2t+1}/(t+1) dt + 10^{-40}",
             "refuted",
@@ -65,7 +66,7 @@ POWER = r"\int_0^\infty \bar F(t)^n f(t) dt = \frac{1}{%s}"
         (r"\int_0^\infty \frac{1}{1+t} dt = 5", "undecided"),
         (r"F(t - a) = 0, \quad 1000 < t < a < 1001", "proved"),
         (r"h(t) \bar F(t) = f(t), \quad t > 1000", "proved"),
-        (r"0 \le \int_0^a \bar F(t) dt \le m", "tested"),
+        (r"0 \le \int_0^a \bar F(t) dt \le m", "proved"),
         (r"F(t) \le t", "refuted"),
         (r"\bar F(t) > 0", "undecided"),  # Not past a law's last age.
         # The mass lies far from the size of the stock's laws.
@@ -73,12 +74,12 @@ POWER = r"\int_0^\infty \bar F(t)^n f(t) dt = \frac{1}{%s}"
             r"\int_0^\infty \frac{1}{t} e^{-\frac{(\ln t - 15)^2}{0.02}} dt = \sqrt{0.02 \pi}",
             "tested",
         ),
-        (r"\int_0^\infty (e^{-t} + \frac{8}{10^4} (t/10^4)^7 e^{-(t/10^4)^8}) dt = 2", "tested"),
+        (r"\int_0^\infty (e^{-t} + \frac{8}{10^4} (t/10^4)^7 e^{-(t/10^4)^8}) dt = 2", "proved"),
         (r"\int_0^\infty \max(0, (t - 100)(101 - t)) dt = 1/6", "undecided"),
         (r"\int_0^\infty 10^5 e^{-10^5 t} dt = 1", "proved"),
         (r"\int_0^{8760} h(t) dt = -\ln \bar F(8760)", "proved"),
         (r"\int_0^a h(t) dt = \ln \bar F(a), \quad a > 5000", "refuted"),
-        (r"\left[-e^{-(t/10000)^8}\right]_0^\infty = 1", "tested"),
+        (r"\left[-e^{-(t/10000)^8}\right]_0^\infty = 1", "proved"),
         (r"\left[F(t/10^6)\right]_0^\infty = 1", "proved"),
         (r"\left[t \ln(1 + 1/t)\right]_1^\infty = 1 - \ln 2", "undecided"),
         (r"\int_0^\infty e^{0.05 t} e^{-t^{0.75}} dt = 2", "undecided"),
@@ -113,20 +114,20 @@ def test_a_counterexample_has_only_right_digits_and_says_how_it_was_found():
 
 
 def test_tested_is_never_shown_as_proved(cli):
-    run = cli("check", POWER % "n+1", "--json")
+    run = cli("check", ONLY_TESTED, "--json")
     assert (run.status, run.json["verdict"], run.json["tested"]) == (3, "undecided", True)
     assert run.json["evidence"]["digits"] >= 6
     assert {"weibull", "uniform"} <= {law.split("(")[0] for law in run.json["evidence"]["laws"]}
-    shown = cli("check", POWER % "n+1", "--accept", "tested")
+    shown = cli("check", ONLY_TESTED, "--accept", "tested")
     assert (shown.status, shown.out.split("\n")[0]) == (0, "Verdict: tested")
     assert "roved" not in shown.out
     assert cli("check", r"\int_0^\infty F(t) dt = m", "--accept", "tested").status == 3
 
 
-def test_points_without_a_value_are_counted():
-    claim = check(r"\int_1^\infty t^{-a} dt = \frac{1}{a-1}")  # It diverges unless a > 1.
-    assert claim.as_json()["evidence"]["skipped"] > 0
-    assert "may need a condition" in " ".join(str(claim).split())
+def test_a_side_that_diverges_somewhere_needs_a_condition():
+    claim = check(r"\int_1^\infty t^{-a} dt = \frac{1}{a-1}")
+    assert claim.outcome == "undecided" and "diverges at a = " in claim.reason
+    assert check(r"\int_1^\infty t^{-a} dt = \frac{1}{a-1}, \quad a > 1").verdict == "proved"
 
 
 def test_rounding_does_not_decide_a_condition():
@@ -135,7 +136,7 @@ def test_rounding_does_not_decide_a_condition():
 
 
 def test_a_display_is_tested_only_if_each_statement_is(tmp_path):
-    true, unknown = POWER % "n+1", r"\int_0^\infty F(t) dt = m"
+    true, unknown = ONLY_TESTED, r"\int_0^\infty F(t) dt = m"
     (tmp_path / "a.md").write_text(
         rf"$$ F(0) = 0, \quad {true} $$ and $$ {true}, \quad {unknown} $$ so $$ F(t) \le t $$"
     )

@@ -47,7 +47,9 @@ def of_the_text(failure: Failure) -> Iterator[Doubt]:
     yield from unused_hypotheses(failure)
     yield from _about_symbols(failure)
     unknown = sorted(thing for side in failure.things for thing in side if isinstance(thing, str))
-    if unknown and not failure.link.is_an_equation:
+    whole = failure.link.site.trier.statement(failure.special).unfolded
+    is_calculus = failure.link.is_an_equation and whole.has(sp.Integral, sp.Sum, sp.Derivative)
+    if unknown and not is_calculus:  # It may then be a property that the function is said to have.
         name = shown_name(unknown[0])
         yield Doubt(f"it may need more of {name} than was read", to_declare(f"{name}(t)", "= ..."))
     if not any(failure.things):

@@ -157,14 +157,14 @@ class Examination:
             return self._after_a_pick(chain, pick, is_supposed or bool(target and is_unheard_of))
         leeway = self._leeway(left, right)
         verdict, opening = judge(site, chain, leeway)
+        if verdict.settle and not verdict.suspect:
+            self._doubt_the_first_formula()
         if opening == chain.exprs[:2] or (
             leeway is Leeway.NEW_MEANING and verdict.outcome == "undecided"
         ):
             return self._taken_as_given(chain, leeway) or verdict
         if opening:
             suppose(site, *opening)
-        elif verdict.settle and not verdict.suspect:
-            self._doubt_the_first_formula()
         return verdict
 
     def _doubt_the_first_formula(self) -> None:

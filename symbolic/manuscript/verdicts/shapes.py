@@ -81,5 +81,7 @@ def _facts(
                 Hypothesis(text, positive=sign * slope if order else None, is_a_shape=True),
             )
     elif heads:
-        for thing in things_named(context, {heads[0].name}):
+        is_of_ageing = found["shape"].isupper()  # It may be said of the life by any name.
+        lives = {context.table.lifetime} if is_of_ageing else set()
+        for thing in things_named(context, {heads[0].name}) | lives:
             yield Topic.HYPOTHESIS, thing, Hypothesis(text, is_a_shape=True)
