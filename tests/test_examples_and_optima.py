@@ -51,6 +51,12 @@ def test_a_wrong_optimum_gets_the_right_figure(tmp_path):
             r"K(T^*) = c(T^*) \lambda(T^*)",
             r"K(T^*) = T^* c(T^*) \lambda(T^*)",
         ),
+        (AGE + "The best age $T_0$ gives", "C(T_0) = (a - b) h(T_0)", "C(T_0) = a h(T_0)"),
+        (
+            r"A repair costs $m$. Let $h(t) = 2t$ and $m = 3$. Then",
+            r"m \int_0^2 h(t) dt = 12",
+            r"m \int_0^2 h(t) dt = 16",
+        ),
         (COUNT, r"N (N + 1) \ge b/a", r"N (N - 1) \ge b/a"),
         (
             r"Suppose that $F$ is IFR. Then",
@@ -97,6 +103,8 @@ def test_a_true_claim_that_rests_on_words_is_not_refuted(text, tmp_path):
         r"Let $\bar F(t) = (1 + t)^{-2}$. Then $$ \lim_{t \to \infty} t^2 \bar F(t) = 0 $$",
         r"$$ \sum_{k=1}^n \frac1k \le 4 $$",
         r"The life is exponential with mean 1000. For all $t$, $$ \bar F(t) \ge 1/2 $$",
+        r"$$ v_k = b (v_{k-1} + x) $$ By induction, $$ v_k = b x (1 + b^k) $$",
+        r"Let $$ A(t) = F(t)^2 $$ One may also write $$ A(t) = 1 - \bar F(t)^2 $$",
         r"The cumulative hazard is $$ H(t) = \ln \bar F(t) $$",
     ],
 )

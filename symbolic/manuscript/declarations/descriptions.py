@@ -21,6 +21,10 @@ SPECIAL_FUNCTIONS = {
 _WHOLE = r"(?:(?:positive|non-?negative) )?(?:integer|whole number|natural number)s?"
 _AMOUNTS = r"costs?|prices?|rates?|probability|parameters?|constants?|age|fraction|factor"
 _INPUTS = r"(?<!the )(?<!total )(?<!its )(?:costs?|price|probability)"
+_AN_OPTIMUM = (
+    r"(?:optim(?:al|um)|best)(?: (?!cost|value|rate|profit|avail)[\w-]+){1,3}"
+    r"|(?:min|max)imi[sz]er|interior (?:min|max)imum"
+)
 _RESULT = r"expected|mean|average|variance|long-run|steady-state|optim\w+|probability (?:of|that)"
 _ARBITRARY = r"arbitrary|any|(?:smooth|continuous|differentiable|increasing|decreasing|given) f"
 
@@ -44,6 +48,13 @@ class Description(NamedTuple):
     def is_a_result(self) -> bool:
         """Whether it is something that the model determines, and not one of its inputs."""
         return bool(re.match(rf"(?i)(?:an? |the |its )?(?:\w+ )?(?:{_RESULT})\b", self.words))
+
+    @property
+    def is_an_optimum(self) -> bool:
+        """Whether it names the best value of a decision without a star, as T_0 may."""
+        is_marked = self.head.atom.below or self.head.atom.accents
+        is_plain = not (self.head.arguments or self.head.atom.is_starred)
+        return bool(is_marked and is_plain and re.match(rf"(?:the )?(?:{_AN_OPTIMUM})", self.words))
 
     @property
     def is_a_chance(self) -> bool:
@@ -73,6 +84,7 @@ def descriptions_in(sentence: Sentence) -> Iterator[Description]:
         rf"|(?:[\w-]+ ){{,4}}function) "
         rf"(?P<names>{FORMULAS})",
     ]
+    shapes.insert(0, rf"\b(?P<words>{_AN_OPTIMUM}) (?P<names>{FORMULA})")
     if sentence.kind in ("row", "item"):
         shapes.insert(0, rf"^\W*(?P<names>{FORMULAS})[\s&:=—–-]*(?!is\b|has\b){phrase}")
     seen = set()

@@ -25,7 +25,7 @@ _BROKEN_WORD = (
 _SUPPOSES = (
     r"let(?:ting)?|suppos\w+|assum\w+|tak(?:e|ing)|put(?:ting)?|consider\w*|defin\w+|set|fix|where"
     r"|with|denot\w+|writ(?:e|ing)|choos\w+|such that|so that|satisf\w+|root|solution|here"
-    r"|for (?:instance|example)"
+    r"|for (?:instance|example)|from now on|henceforth"
 )
 _IN_PASSING = (
     r"if|when\w*|for|at|as|case|given|unless|either|or|until|whether|since|because|provided"

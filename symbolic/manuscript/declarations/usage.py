@@ -31,6 +31,7 @@ class Usage:
         random: Alone within E or Var, before a tilde, or below the letter of a law.
         averaged: Anywhere within a mean or a probability.
         processes: Capitals that are applied to a time within a mean or a probability.
+        introduced: First shown in the prose, by a sentence that speaks of no mean.
         has_convolutions: Whether the prose speaks of any.
     """
 
@@ -42,6 +43,7 @@ class Usage:
     random: set[str] = field(default_factory=set)
     averaged: set[str] = field(default_factory=set)
     processes: set[str] = field(default_factory=set)
+    introduced: set[str] = field(default_factory=set)
     has_convolutions: bool = False
 
     @classmethod
@@ -53,6 +55,9 @@ class Usage:
                     usage.random.add(name.name)
                 for side in clause.sides:
                     usage._survey(side, is_displayed=bool(formula.display), is_averaged=False)
+        inline = ((f.head, s) for s in sentences[::-1] for f in s.formulas if not f.display)
+        first = {head.name: sentence for head, sentence in inline if head}
+        usage.introduced = {n for n, s in first.items() if not s.says(r"means?|expect\w+|MTTF")}
         return usage
 
     def _survey(self, row: Row, is_displayed: bool, is_averaged: bool) -> None:

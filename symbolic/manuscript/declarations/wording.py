@@ -46,7 +46,8 @@ class Wording:
 
     @property
     def defines(self) -> bool:
-        return self.says(r"(?:defin|let\b|put\b|denot|writ(?:e|ing)\b|set\b)[^.<]{,60}$")
+        writes = r"(?<!also )(?<!may )(?<!can )writ(?:e|ing)\b"
+        return self.says(rf"(?:defin|let\b|put\b|denot|{writes}|set\b)[^.<]{{,60}}$")
 
     @property
     def concludes(self) -> bool:

@@ -40,5 +40,7 @@ def _meaning_of(context: Context, description: Description) -> Special | Unknown
     letter = context.content(name, LawLetter)
     if name in usage.random or (letter and description.is_a_result):
         return None
+    if description.is_an_optimum and name not in context.table.in_use:
+        return Free(symbol(f"{name}*"), words, is_a_result=True)
     x = sp.Symbol(name, real=True) if description.is_real else symbol(name)
     return Free(x, words, is_a_result=description.is_a_result)

@@ -57,7 +57,9 @@ def starting_table(
     table = Table(quantities, *((T, X) if model else _usual_times(phrases)))
     usual = _usual_meanings(table, model)
     for name, meaning in usual.items():
-        if model or name not in usage.ages - usage.functions or name == "m":  # As h is in F(h).
+        is_a_mean = isinstance(meaning, LawLetter) and meaning.role.is_a_number
+        has_another_use = name in (usage.introduced if is_a_mean else usage.ages - usage.functions)
+        if model or not has_another_use:  # As h has in F(h), and m in "each repair costs m".
             table.add(Entry(name, meaning, Origin.MODEL if model else Origin.DEFAULT))
     times = {*model.times.values()} if model else set()
     for time in times:

@@ -56,6 +56,8 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
     bodies = sp.Tuple(*(quantities[key].definition for key in costs))
     parts = names_called(with_their_definitions(bodies, site.table.quantities))
     wholes = [key for key in costs if quantities[key].name not in parts]
+    if not (named or wholes):
+        named, aim = _aim_in_the_prose(site, found.keys(), in_any_section=True)
     for key in [named] if named else wholes:
         entry, decision = found[key]
         is_a_gain = aim == "max" if aim else re.search(_GAINS, entry.content.words[-120:])
@@ -65,7 +67,7 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
 
 def _decision_among(arguments: Collection[sp.Symbol], name: str) -> sp.Symbol | None:
     """The argument that has this name without its star, or else is its bare letter: T for T_1*."""
-    letter = re.match(r"[A-Za-z]*", name.removesuffix("hat"))
+    letter = re.match(r"[A-Za-z]*", re.sub(r"(?:hat|tilde)\*?$", "", name))
     names = (name.rstrip("*"), letter[0] if letter else "")
     return next((x for wanted in names for x in arguments if x.name == wanted), None)
 
@@ -74,12 +76,15 @@ def _key(atom: Atom, names: Collection[str]) -> str | None:
     return next((key for key in (atom.name, family_key(atom)) if key in names), None)
 
 
-def _aim_in_the_prose(site: Site, names: Collection[str]) -> tuple[str | None, str]:
+def _aim_in_the_prose(
+    site: Site, names: Collection[str], in_any_section: bool = False
+) -> tuple[str | None, str]:
     """The name that the last sentences say is minimised or differentiated, and "min" or "max" if
     they say which."""
     sentence: Sentence | None = site.wording.sentence
+    section = site.place.scope[:1]
     for back in range(_MOST_SENTENCES_BACK):
-        if sentence is None or sentence.place.scope[:1] != site.place.scope[:1]:
+        if sentence is None or not (in_any_section or sentence.place.scope[:1] == section):
             break
         for found in re.finditer(rf"(?i)({_AIMS})(?: [\w-]+){{,6}} ({FORMULA})", sentence.words):
             (formula,), verb = sentence.formulas_in(found[2]), found[1][:3].lower()

@@ -76,9 +76,10 @@ class Examination:
         earlier = self._earlier_meaning(target)
         is_a_value = bool(earlier) and not target.arguments and target.key in site.table.in_use
         has_another = site.fact(Topic.VALUE, symbol(target.key)) is not None
-        if is_a_value and (has_another or not is_a_number(rows[1])):
-            reason = f"{target.key} is taken from {site.said.source}, which may be for one case"
-            site = site.saying(is_local=True, doubt=Doubt(reason, "rename it there"))
+        is_a_member = bool(earlier and target.indices) and target.head.name in site.table.in_use
+        if is_a_member or (is_a_value and (has_another or not is_a_number(rows[1]))):
+            reason = f"{target.head.name} is taken from {site.said.source}, which is not checked"
+            site = site.saying(is_local=True, doubt=Doubt(reason, "check that, or rename it"))
         name, sides = defining.define(site, target, rows[1:], self._guesses)
         chain = Chain(rows, (Side(name, Reading()), *sides), self._relations)
         rest = chain.rest
@@ -109,7 +110,7 @@ class Examination:
         plain = replace(atom, accents=(), is_starred=False)
         if plain != atom and site.context.meaning(plain.name) and site.wording.infers:
             return f"{name} is some transform of {plain.name}, and that is not read"
-        if target.key in site.table.in_use and site.wording.mood is not Mood.SUPPOSED:
+        if {target.key, name} & site.table.in_use and site.wording.mood is not Mood.SUPPOSED:
             return f"it gives {name} a formula, though {name} is in use already"
         return None
 

@@ -102,8 +102,10 @@ def _is_settled(site: Site, time: RandomTime, is_supposed: bool) -> bool:
     entry = site.fact(Topic.LAW, time)
     if not (entry and entry.content.formulas and entry.is_sure_at(site.place)):
         return False
+    if entry.place and not (entry.content.role or site.is_displayed):
+        return False  # The prose spells out a law that it has named.
     if entry.place and entry.place.position == site.place.position:
-        return bool(entry.content.role) or (site.is_displayed and not is_supposed)
+        return bool(entry.content.role) or not is_supposed
     return entry.origin is Origin.USER or not is_supposed
 
 

@@ -1,5 +1,6 @@
 """Entering what is supposed and not claimed: a formula in the prose, or a display's condition."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -48,7 +49,8 @@ _TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
     """Enter a definition, a value, a law or a range. Any other relation is kept as a hypothesis if
     it `is_a_premise`, and is otherwise a remark that is not judged."""
-    if not (clause.relations and all(clause.sides)):
+    is_an_order = any(re.search(r"(?<!\w)[Oo]\(", spelt(side)) for side in clause.sides[1:])
+    if is_an_order or not (clause.relations and all(clause.sides)):
         return
     if clause.relations[0] in EQUALITIES and not clause.is_an_equation:
         clause = replace(clause, sides=clause.sides[:2], relations=clause.relations[:1])

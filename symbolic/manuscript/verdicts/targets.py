@@ -86,6 +86,8 @@ def target_of(context: Context, side: Row, others: Sequence[Row]) -> Target | No
     if head is None or _is_a_formula(context, head, bracket, others):
         return None
     atom = head.atom
+    if context.symbol(head.name).name == f"{head.name}*":
+        return None  # It is an optimum, so a formula for it is a claim.
     entry = lookup.entry_for(Reader(context, {}), atom, bracket)[0]
     if atom.above and entry and entry.subject != head.name:
         if entry.subject == atom.name and not isinstance(entry.content, Variable | Free):
