@@ -57,6 +57,16 @@ def test_a_wrong_optimum_gets_the_right_figure(tmp_path):
             r"m \int_0^2 h(t) dt = 12",
             r"m \int_0^2 h(t) dt = 16",
         ),
+        (
+            REPAIR + r"Let $c(t) = 3t$, $\lambda(t) = t$ and $b = 1$. Then",
+            "K(3) = 9.33",
+            "K(3) = 9.53",
+        ),
+        (
+            r"$$ A(T) = T + \int_T^\infty \bar F(t) dt $$ Then",
+            r"\lim_{T \to 0} A(T) = m",
+            r"\lim_{T \to 0} A(T) = 2m",
+        ),
         (COUNT, r"N (N + 1) \ge b/a", r"N (N - 1) \ge b/a"),
         (
             r"Suppose that $F$ is IFR. Then",

@@ -26,6 +26,7 @@ ROLE = rf"(?:{'|'.join(ROLES.values())})(?![A-Za-z-])"
 TRAITS = (
     "continuous|common|finite|general|arbitrary|corresponding|associated|lifetime|life|time|same"
     "|instantaneous|increasing|decreasing|positive|smooth|differentiable|known|respective|failure"
+    "|strictly|monoton\\w+|non-?decreasing|non-?increasing|baseline"
 )
 FAMILIES = {
     "exponential": r"exponential(?:ly)?|exp|constant (?:failure|hazard) rate|memoryless",

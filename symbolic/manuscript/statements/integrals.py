@@ -12,6 +12,7 @@ from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.nodes import Convolved
 from symbolic.calculus.quantities import hidden_symbols
 from symbolic.calculus.substitution import unfolded
+from symbolic.calculus.times import variables
 from symbolic.manuscript.declarations.meanings import Topic
 from symbolic.manuscript.statements.derivatives import require_dependence, slash_in
 from symbolic.manuscript.statements.lookup import is_a_function, variables_of
@@ -80,7 +81,8 @@ def seen_through(
 ) -> sp.Expr:
     """The body, written out if a name in it hides the variable that is to be bound."""
     quantities = reader.context.table.quantities
-    hidden = [symbol for symbol in hidden_symbols(body, quantities) if symbol.name == x.name]
+    numbers = variables(sp.Tuple(*hidden_symbols(body, quantities)))
+    hidden = [symbol for symbol in numbers if symbol.name == x.name]
     if not hidden:
         return body
     whole = unfolded(body, quantities).xreplace(dict.fromkeys(hidden, x))

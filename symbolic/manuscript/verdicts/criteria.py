@@ -45,7 +45,8 @@ class Criterion(NamedTuple):
 
 def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
     """The quantities whose decision a name may be, the likeliest first: one that the prose says is
-    minimised, or else those that are called a cost or a gain and are part of no other."""
+    minimised, or else those that are called a cost or a gain and are part of no other,
+    or else the latest."""
     found: dict[str, tuple[Entry, sp.Symbol]] = {}
     for entry in site.table.functions_at(site.place):
         if decision := _decision_among(entry.content.quantity.arguments, name):
@@ -58,7 +59,7 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
     wholes = [key for key in costs if quantities[key].name not in parts]
     if not (named or wholes):
         named, aim = _aim_in_the_prose(site, found.keys(), in_any_section=True)
-    for key in [named] if named else wholes:
+    for key in [named] if named else wholes or [*found][:1]:
         entry, decision = found[key]
         is_a_gain = aim == "max" if aim else re.search(_GAINS, entry.content.words[-120:])
         is_settled = bool(named) or len(wholes) == 1

@@ -119,7 +119,8 @@ class Link:
         """What the prover says, allowing for rounded figures, with notes on what it rests on."""
         trier, instance = self.site.trier, self.instance
         verdict = trier.decide(self.question, instance)
-        is_concrete = not (instance.supports or any(isinstance(t, str) for t in self.things))
+        unknown = {thing for thing in self.things if isinstance(thing, str)} - {*instance.functions}
+        is_concrete = not (instance.supports or unknown)
         if is_concrete and verdict.verdict == "refuted":
             given = (text for entry in instance.values.values() for text in entry.content.figures)
             inputs = [*self.reading.figures, *given]

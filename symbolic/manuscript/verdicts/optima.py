@@ -119,7 +119,7 @@ def _at_its_optimum(
 def _slope(formula: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """The derivative, worked out where that is plain, since differences of integrals are slow."""
     is_plain = not formula.has(Expected, Cases, Root, sp.Min, sp.Max, sp.Subs, sp.Limit)
-    return formula.diff(x) if is_plain and not names_called(formula) else sp.Derivative(formula, x)
+    return formula.diff(x) if is_plain else sp.Derivative(formula, x)
 
 
 def _premises(link: Link) -> list[sp.Expr]:
