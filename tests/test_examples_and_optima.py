@@ -90,6 +90,7 @@ def test_a_true_claim_holds_and_its_slip_is_refuted(prose, true, false, tmp_path
 @pytest.mark.parametrize(
     "text",
     [
+        AGE + "At the root $T_1$ of that equation, $$ F(T_1) + R(T_1) = 2 R(T_1) $$",
         WEIBULL + "When the shape is 3, $$ m = 89.30 $$",
         WEIBULL + "Doubling the scale gives $$ m = 177.2 $$",
         "The life is Weibull with shape 2, scale 100 and location 50. Then $$ m = 138.62 $$",

@@ -23,7 +23,7 @@ _AMOUNTS = r"costs?|prices?|rates?|probability|parameters?|constants?|age|fracti
 _INPUTS = r"(?<!the )(?<!total )(?<!its )(?:costs?|price|probability)"
 _AN_OPTIMUM = (
     r"(?:optim(?:al|um)|best)(?: (?!cost|value|rate|profit|avail)[\w-]+){1,3}"
-    r"|(?:min|max)imi[sz]er|interior (?:min|max)imum"
+    r"|(?:min|max)imi[sz]er|interior (?:min|max)imum|root|solution"
 )
 _RESULT = r"expected|mean|average|variance|long-run|steady-state|optim\w+|probability (?:of|that)"
 _ARBITRARY = r"arbitrary|any|(?:smooth|continuous|differentiable|increasing|decreasing|given) f"
@@ -51,7 +51,7 @@ class Description(NamedTuple):
 
     @property
     def is_an_optimum(self) -> bool:
-        """Whether it names the best value of a decision without a star, as T_0 may."""
+        """Whether it names the best value of a decision, or a root, without a star as T_0 may."""
         is_marked = self.head.atom.below or self.head.atom.accents
         is_plain = not (self.head.arguments or self.head.atom.is_starred)
         return bool(is_marked and is_plain and re.match(rf"(?:the )?(?:{_AN_OPTIMUM})", self.words))

@@ -63,6 +63,8 @@ def _within_its_hypotheses(link: Link) -> tuple[Link, Verdict]:
     verdict = link.decided()
     if verdict.holds or verdict.verdict == "malformed" or link.site.trier.is_out_of_time:
         return link, verdict
+    if not link.is_an_equation and (case := optima.resting_on_a_case(link)):
+        return link, case
     narrower, sources = link.narrowed()
     if verdict.has_failed:
         narrower, more = narrower.under_the_inequalities()

@@ -14,7 +14,7 @@ from symbolic.calculus.quantities import (
     names_called,
 )
 from symbolic.calculus.substitution import unfolded
-from symbolic.manuscript.declarations.meanings import Doubt, Topic
+from symbolic.manuscript.declarations.meanings import Doubt, Free, Topic
 from symbolic.manuscript.statements.conditions import read_condition
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.verdicts.constraints import decided_where_zero, tidied
@@ -37,14 +37,22 @@ def at_the_optimum(link: Link) -> tuple[Link, Verdict]:
     criteria = list(criteria_for(link.site, stars[0])) if len(stars) == 1 and is_finite else []
     if found := _first_that_holds(link, criteria, symbol(stars[0])):
         return found
-    supposed = (e for e in link.site.facts(Topic.HYPOTHESIS, link.things) if "*" in e.content.text)
-    if entry := next((e for e in supposed if e.is_sure_at(link.site.place)), None):
-        reason = f"it rests on what {entry.source} supposes of an optimum, for a case of a proof"
-    elif criteria:
+    if verdict := resting_on_a_case(link):
+        return link, verdict
+    if criteria:
         reason = f"it could not be tried at an optimum of {criteria[0]}".rstrip(",")
     else:
         reason = f"it speaks of {stars[0]}, and no criterion is known of which that is the optimum"
     return link, undecided(link.chain.exprs, reason)
+
+
+def resting_on_a_case(link: Link) -> Verdict | None:
+    """The verdict on a link that does not hold in general, in a case about an optimum."""
+    for entry in link.site.facts(Topic.HYPOTHESIS, link.things):
+        if "*" in entry.content.text and entry.is_sure_at(link.site.place):
+            case = f"what {entry.source} supposes of an optimum, for a case of a proof"
+            return undecided(link.chain.exprs, f"it rests on {case}")
+    return None
 
 
 def as_a_condition(link: Link) -> tuple[Link, Verdict] | None:
@@ -76,7 +84,9 @@ def _first_that_holds(
     found = []
     for criterion in criteria[:3]:
         doubts = [*criterion.entry.content.doubts, *filter(None, [criterion.entry.doubt])]
-        if not (criterion.is_settled and link.is_an_equation):
+        free = link.site.context.content(star.name.rstrip("*"), Free)
+        is_only_a_root = free is not None and re.search("root|solution", free.description)
+        if is_only_a_root or not (criterion.is_settled and link.is_an_equation):
             reason = f"{star} is taken for any local optimum of {criterion}".rstrip(",")
             doubts.append(Doubt(reason, "say in its sentence what is minimised"))
         doubted = replace(link, doubts=(*link.doubts, *doubts))
