@@ -6,6 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from symbolic import InputError, T, X, check, scenario
+from symbolic.proof.verdicts import Obstacle
 from symbolic.write.latex_math import as_latex
 from tests.identities import t, t0, t1, x
 
@@ -191,7 +192,9 @@ def test_printed_expressions_read_back(expr):
 LATEX = (
     r"\int _ ^ { } ( ) [ ] \frac \bar F G f g h m t x d dt dx t_0 _0 ^\infty = + - / ' , . 0 1 2 "
     r"\partial \left \right \\ & e \exp \min \sqrt * \infty \le \tag{1} U(t_0,t_1) \int_0^\infty "
-    r"F(t) \cdot % $ λ | ^+ \over \ln \quad \text{if} \text{where} _{t=0} \in \equiv \let"
+    r"F(t) \cdot % $ λ | ^+ \over \ln \quad \text{if} \text{where} _{t=0} \in \equiv \let "
+    r"\sum_{k=0}^n \prod \lim_{t\to0} \binom k n ! \Pr E[ X \mid > \wedge \Gamma \dots"
+    r" \hat ^* \approx"
 ).split()
 LAW = (
     "erlang mixture uniform constant lognormal hypoexponential ( ) , : = shape rate mean mu sigma "
@@ -205,7 +208,8 @@ LAW = (
 )
 def test_fuzzed_latex_gets_a_verdict(left, right):
     try:
-        assert check(" ".join([*left, "=", *right]), seconds=2).as_json()["verdict"]
+        claim = check(" ".join([*left, "=", *right]), seconds=2)
+        assert claim.as_json()["verdict"] and claim.obstacle is not Obstacle.OWN_FAULT
     except InputError as error:
         assert "one equation" in str(error)
 

@@ -4,6 +4,7 @@ A claim about T* is decided wherever the criterion has a minimum, or a maximum, 
 for a whole number N is compared with C(N + 1) >= C(N).
 """
 
+import re
 from dataclasses import replace
 
 import sympy as sp

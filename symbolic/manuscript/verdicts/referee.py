@@ -42,12 +42,14 @@ from symbolic.manuscript.verdicts.trying import Trier
 from symbolic.model.model import Model
 from symbolic.proof.corrections import with_corrections_noted
 from symbolic.proof.prover import Prover
-from symbolic.proof.verdicts import SymbolNote, Verdict
+from symbolic.proof.verdicts import Obstacle, SymbolNote, Verdict, undecided
 
 Progress = Callable[[int, int], None]
 """Called with the number of displays that are judged so far, and the number of all."""
 
 _MOST_PULLED_AT_ONCE = 20
+# SymPy raises these on odd formulas. One display should not cost the user all the others.
+_OWN_FAULTS = (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError)
 
 
 class Referee:
@@ -237,6 +239,9 @@ class Referee:
             return Examination(site, clause, self._formulas).verdict()
         except Unread as fault:
             return _unread(fault)
+        except _OWN_FAULTS as fault:
+            reason = f"it met a fault of sparesym's own ({type(fault).__name__}); please report it"
+            return undecided((), reason, Obstacle.OWN_FAULT)
 
     def _continued(self, formula: Formula, clause: Clause) -> Clause:
         """A clause that starts with a relation goes on from the last side of the display before."""
