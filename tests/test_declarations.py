@@ -149,6 +149,7 @@ def test_independence_is_never_taken_for_granted(text, tmp_path):
     "text",
     [
         r"$$ \ln y + 1 = a + b x $$",
+        r"The shortage is $$ B = \int_0^r G(t) dt $$ where $$ G(t) = 1 - F(t) $$",
         r"$$ L(d) = h d + b $$ Then $$ (p - c) d - L(d) = b d - L(d) $$",
         r"$$ S_x(t) = \Pr[T_x > t] $$ and so $$ S_x(t) = S_0(x + t) / S_0(x) $$",
         r"It has the distribution $f_Y(y)$. $$ \int_0^1 f_Y(y) dy = \Pr(Y \le 1) $$",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.nodes import Cases
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
@@ -260,6 +261,8 @@ def _with_one_of_each_law(reader: "Reader", reward: sp.Expr) -> sp.Expr:
     """Integrate out all but one of the variables that share a law, and name it for that law."""
     for copy in sorted(random_in(reward) & {*reader.copies}, key=str):
         original = reader.copies[copy]
+        if any(copy in part.args[:1] for part in reward.atoms(LawFunction)):
+            raise Unread("a mean stands within a mean of the same variable; write an integral")
         if original in random_in(reward):
             x = sp.Dummy(copy.name.lower(), nonnegative=True)
             reward = sp.Integral(put(reward, {copy: x}) * original.pdf(x), (x, 0, sp.oo))

@@ -79,6 +79,8 @@ def _constant(reader: "Reader", atom: Atom, bracket: Atom | None) -> sp.Expr | N
     is_one = atom.name in unknowns.CONSTANTS and not atom.is_starred
     if not is_one or unknowns.is_called(reader, atom, None, bracket):
         return None
+    if atom.name == "pi" and "pi" in reader.context.usage.functions:
+        reader.doubt("pi is also a function here", r"declare it, or write \cdot")
     if atom.name == "e" and atom.above is not None:
         return exponential(reader.expression(atom.above))
     return reader.scripted(unknowns.CONSTANTS[atom.name], atom)
@@ -123,6 +125,8 @@ def _law_letter(reader: "Reader", atom: Atom, letter: LawLetter, queue: "Queue")
     if role is Role.DISTRIBUTION and spelt(atom.above or ()) == "-1":
         atom, role = replace(atom, above=None), Role.QUANTILE
     if count := lookup.convolution_power(reader, atom, role):
+        if not isinstance(time, RandomTime):
+            raise Unread(f"{atom.name} is convolved, and is no law of its own; declare it as one")
         times, atom = reader.expression(count), replace(atom, above=None)
         return applied(reader, atom, queue, lambda t: Convolved(of_the_law(time, role, t), times))
     if not (queue and queue[0].is_a_bracket):

@@ -195,6 +195,10 @@ class Examination:
         is_the_authors = isinstance(known, Defined) or bool(entry.place and entry.place.block)
         if self._says_it_defines and (target.is_a_default or is_the_authors):
             return Leeway.NONE if isinstance(known, Shorthand) else Leeway.NEW_MEANING
+        is_of_another_law = site.things_in(left.expr).isdisjoint(right.expr.atoms(RandomTime))
+        is_spare = target.is_a_default and target.head.atom.text in "gG"
+        if is_spare and is_of_another_law and right.expr.has(RandomTime):
+            return Leeway.NEW_MEANING  # Nothing has said that g or G is a lead time's.
         if not isinstance(known, Defined):
             is_a_guess = isinstance(known, LawLetter) and entry.doubt
             return Leeway.ANOTHER_CASE if is_a_guess else Leeway.NONE

@@ -157,7 +157,8 @@ def _gives_something(site: Site, clause: Clause) -> bool:
         reciprocal = Side(1 / right.expr, replace(right.reading, figures=[]))
         defining.define_by(site, Target(Head(Atom("name", (1 / left.expr).name))), reciprocal)
         return True
-    if isinstance(left.expr, Tail) and left.expr.is_a_mean and right.expr.is_number:
+    is_a_mean = isinstance(left.expr, Tail) and left.expr.is_a_mean
+    if is_a_mean and right.expr.is_positive and is_a_figure:
         site.state(Topic.GIVEN, left.expr, right.expr)
         return False  # It is a hypothesis too, for where more of the law is used.
     if target and ties_a_variable(site, target, right):
