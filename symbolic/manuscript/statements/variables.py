@@ -143,6 +143,9 @@ def value_of(reader: "Reader", atom: Atom, name: str) -> sp.Expr:
         variable = Variable(variable.value, Members.IDENTICAL)
     elif reader.owners.setdefault(variable.value, entry.subject) != entry.subject:
         variable = Variable(variable.value, Members.IDENTICAL)  # Two variables have one law.
+    elif variable.members is None and not names_in(atom.below or ()).isdisjoint(reader.bound):
+        reason = f"{atom.name} has an index, and is not declared as one of a family"
+        reader.doubt(reason, "say that they are independent, with one law", Weight.GAP)
     return member(reader, variable, atom.below or (), atom.name)
 
 
