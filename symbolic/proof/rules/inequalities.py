@@ -23,7 +23,8 @@ _MOST_STEPS = 2
 def is_above_zero(scope: "Scope", form: sp.Expr, is_strict: bool, steps: int = _MOST_STEPS) -> bool:
     sign = scope.sign(form)
     if sign is Sign.POSITIVE or (sign.is_nonnegative and not is_strict):
-        scope.notes.step("By the signs of its factors and terms, this is not negative:", form)
+        if not form.is_Rational:
+            scope.notes.step("By the signs of its factors and terms, this is not negative:", form)
         return True
     movers = [x for x in moving_variables(form) if not x.is_integer and starts_of(scope, x)]
     for x in movers[:2] if steps and sign is not Sign.NEGATIVE else ():
