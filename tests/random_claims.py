@@ -21,7 +21,8 @@ from sympy import (
     symbols,
 )
 
-from symbolic import Quantity, T, X, prove
+from symbolic import Quantity, T, X
+from symbolic.proof.prover import Prover
 
 a, b, r, t, u, x = symbols("a b r t u x", nonnegative=True)
 
@@ -35,8 +36,11 @@ class RandomClaim:
     is_true: bool
 
     def verdict(self):
-        options = {"definitions": self.definitions, "assume": self.assume, "repair": False}
-        return prove(self.left, self.right, **options)
+        """By the normal form and the direct evaluator alone, which are the two routes compared."""
+        prover = Prover(quantities=self.definitions)
+        conditions = tuple(r.gts - r.lts for r in self.assume if r is not S.true)
+        statement = prover.statement((S(self.left), S(self.right)), conditions)
+        return prover.decide(statement, conditions)
 
 
 def _age(random, v, *outer):
