@@ -139,8 +139,13 @@ class Sentence:
         label = f"({display.tag})" if display.tag else line
         return replace(self.place, line=display.line, label=label, block=display.position)
 
-    def mood_of(self, formula: Formula) -> Mood:
-        return self.mood_after(self.words_before(formula))
+    def reach_of(self, start: int, end: int) -> frozenset[int] | None:
+        """The displays for which the words from `start` to `end` are said, if they are said only in
+        passing. None if they last."""
+        if self.mood_after(self.words[:start]) is not Mood.IN_PASSING or self.place.is_in_a_theorem:
+            return None
+        formulas = self.displays_after(self.words[end:]) or self.displays
+        return frozenset(formula.display.position for formula in formulas if formula.display)
 
     def mood_after(self, words: str) -> Mood:
         """The mood at the end of these first words of the sentence."""

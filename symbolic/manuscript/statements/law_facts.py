@@ -9,7 +9,6 @@ import sympy as sp
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Doubt, Free, Law, LawLetter, Topic, to_declare
 from symbolic.manuscript.declarations.phrases import LawPhrase
-from symbolic.manuscript.declarations.sentences import Mood
 from symbolic.manuscript.declarations.table import Entry, Origin
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.named_laws import named_law
@@ -48,11 +47,7 @@ def _reach(phrase: LawPhrase) -> frozenset[int] | None:
     sentence = phrase.sentence
     verb = re.search(r"\b(?:is|are|has|have|follows?|be)\b", phrase.words)
     cut = max(sentence.words.find(phrase.words[:20]), 0) + (verb.start() if verb else 0)
-    mood = sentence.mood_after(sentence.words[:cut])
-    if mood is not Mood.IN_PASSING or sentence.place.is_in_a_theorem:
-        return None
-    formulas = sentence.displays_after(sentence.words[cut:]) or sentence.displays
-    return frozenset(formula.display.position for formula in formulas if formula.display)
+    return sentence.reach_of(cut, cut)
 
 
 def _names_the_law_in_force(context: Context, phrase: LawPhrase, time: RandomTime) -> bool:

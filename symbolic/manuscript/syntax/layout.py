@@ -8,6 +8,7 @@ from symbolic.manuscript.syntax import vocabulary
 from symbolic.manuscript.syntax.tree import Atom, Row, has, lone_name, names_in, spelt, split
 from symbolic.manuscript.unread import Unread
 
+TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 EQUALITIES = ("=", ":=", "=:", "==")
 INEQUALITIES = ("<", ">", "<=", ">=")
 _COMMA = Atom("comma", ",")

@@ -15,13 +15,12 @@ from symbolic.calculus.quantities import free_in
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Hypothesis, Topic
-from symbolic.manuscript.verdicts.links import Link, is_whole
+from symbolic.manuscript.verdicts.links import USUAL_AGES, Link, is_whole
 from symbolic.manuscript.verdicts.trying import Question, are_close
 from symbolic.model.rewards import Expected
 from symbolic.proof.rules.algebra import cancelled
 from symbolic.proof.verdicts import Verdict
 
-_USUAL_AGES = frozenset("stuxy")
 _LINEAR = (sp.Integral, sp.Sum, sp.Derivative, sp.Subs, sp.Limit, Expected)
 
 
@@ -36,7 +35,7 @@ def bears_on(hypothesis: Hypothesis, link: Link) -> bool:
     own = link.site.things_in(formula)
     if any("*" in str(thing) for thing in own):
         return True
-    if not {thing for thing in own if str(thing) not in _USUAL_AGES} <= link.things:
+    if not {thing for thing in own if str(thing) not in USUAL_AGES} <= link.things:
         return False
     question = Question((formula + 1, sp.S.One), ("=",))
     samples = link.site.trier.samples(question, link.asking(question).instance, 3)

@@ -46,12 +46,7 @@ def of_the_text(failure: Failure) -> Iterator[Doubt]:
     yield from _about_laws(failure)
     yield from unused_hypotheses(failure)
     yield from _about_symbols(failure)
-    unknown = sorted(thing for side in failure.things for thing in side if isinstance(thing, str))
-    whole = failure.link.site.trier.statement(failure.special).unfolded
-    is_calculus = failure.link.is_an_equation and whole.has(sp.Integral, sp.Sum, sp.Derivative)
-    if unknown and not is_calculus:  # It may then be a property that the function is said to have.
-        name = shown_name(unknown[0])
-        yield Doubt(f"it may need more of {name} than was read", to_declare(f"{name}(t)", "= ..."))
+    yield from _about_unknown_functions(failure)
     if not any(failure.things):
         yield from unread_changes(failure.link)
     edit = failure.repair.change if failure.repair else None
@@ -138,6 +133,18 @@ def _about_symbols(failure: Failure) -> Iterator[Doubt]:
         if is_to_blame and not (is_free or link.is_a_consequence):
             reason = f"{symbol} stands on one side only, and may have a meaning"
             yield Doubt(reason, to_declare(symbol.name, "free"))
+
+
+def _about_unknown_functions(failure: Failure) -> Iterator[Doubt]:
+    """Unless it is an identity of calculus, it may state a property of such a function."""
+    link = failure.link
+    unknown = sorted(thing for side in failure.things for thing in side if isinstance(thing, str))
+    if not unknown:
+        return
+    whole = link.site.trier.statement(failure.special).unfolded
+    if not (link.is_an_equation and whole.has(sp.Integral, sp.Sum, sp.Derivative)):
+        name = shown_name(unknown[0])
+        yield Doubt(f"it may need more of {name} than was read", to_declare(f"{name}(t)", "= ..."))
 
 
 def _about_its_form(failure: Failure) -> Iterator[Doubt]:

@@ -33,7 +33,7 @@ from symbolic.proof.verdicts import Verdict
 from symbolic.write.text_math import as_text
 
 _AGES_FOR_ALL = tuple(map(sp.Rational, ("1/20", "1/4", "1/2", "1", "2", "3", "5")))
-_USUAL_AGES = frozenset("stuxy")
+USUAL_AGES = frozenset("stuxy")
 _USUAL_LETTERS = ("f", "F", "Fbar", "g", "G", "Gbar", "h", "m")
 _NEAR = 4  # An inequality that is supposed outside a theorem is used for so many sentences.
 
@@ -173,7 +173,7 @@ class Link:
         """A hypothesis, if it bears on the sides. One about a law at an age that they lack is for
         all ages, and is asked at several."""
         own = self.site.things_in(hypothesis)
-        ages = [s for s in free_in(hypothesis) - self.things if s.name in _USUAL_AGES]
+        ages = [s for s in free_in(hypothesis) - self.things if s.name in USUAL_AGES]
         if not own - {*ages} <= self.things:
             return []
         return list(dict.fromkeys(put(hypothesis, dict.fromkeys(ages, t)) for t in _AGES_FOR_ALL))

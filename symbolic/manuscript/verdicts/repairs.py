@@ -11,12 +11,12 @@ import sympy as sp
 
 from symbolic.calculus.quantities import hidden_symbols
 from symbolic.calculus.times import variables
+from symbolic.manuscript.syntax.layout import TURNED
 from symbolic.manuscript.verdicts.links import Link
 from symbolic.manuscript.verdicts.trying import are_close
 from symbolic.proof.edits import edits
 from symbolic.proof.verdicts import Edit, Verdict
 
-_TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _MOST_EDITS, _MOST_SECONDS = 300, 3.0
 
 
@@ -27,7 +27,7 @@ def tested_repair(link: Link, refuted: Verdict) -> Verdict | None:
     if link.is_a_consequence and link.retry is None:
         return None
     if not link.is_an_equation:
-        relations = (_TURNED[link.question.relations[0]],)
+        relations = (TURNED[link.question.relations[0]],)
         verdict = replace(link, question=replace(link.question, relations=relations)).decided()
         reason = "turn the inequality round"
         return (

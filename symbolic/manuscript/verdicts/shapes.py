@@ -9,7 +9,7 @@ import sympy as sp
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions.law import Trend
 from symbolic.manuscript.declarations.meanings import Hypothesis, LawLetter, Role, Topic
-from symbolic.manuscript.declarations.sentences import FORMULA, Mood, Sentence
+from symbolic.manuscript.declarations.sentences import FORMULA, Sentence
 from symbolic.manuscript.declarations.table import Entry, Origin
 from symbolic.manuscript.declarations.terms import ROLES
 from symbolic.manuscript.statements.conditions import things_named
@@ -43,13 +43,8 @@ def suppose_shapes(context: Context, sentence: Sentence) -> None:
     """A monotone failure rate is a trend. Any other shape is a hypothesis, which can be used only
     if it is the sign of a derivative of a law's function."""
     for found in re.finditer(_SAID, sentence.words) if not sentence.is_hedged else ():
-        said = Entry(None, None, Origin.MANUSCRIPT, sentence.place)
-        mood = sentence.mood_after(sentence.words[: found.start()])
-        if mood is Mood.IN_PASSING and not sentence.place.is_in_a_theorem:
-            formulas = sentence.displays_after(sentence.words[found.end() :]) or sentence.displays
-            said = replace(
-                said, only_for=frozenset(f.display.position for f in formulas if f.display)
-            )
+        reach = sentence.reach_of(*found.span())
+        said = Entry(None, None, Origin.MANUSCRIPT, sentence.place, only_for=reach)
         for topic, subject, fact in _facts(context, sentence, found):
             context.table.add(replace(said, subject=subject, content=fact), topic)
 

@@ -24,7 +24,7 @@ from symbolic.manuscript.statements.conditions import read_condition, things_nam
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reading import Side
 from symbolic.manuscript.syntax.heads import Head
-from symbolic.manuscript.syntax.layout import EQUALITIES, Clause
+from symbolic.manuscript.syntax.layout import EQUALITIES, TURNED, Clause
 from symbolic.manuscript.syntax.tree import (
     Atom,
     Row,
@@ -42,8 +42,6 @@ from symbolic.manuscript.verdicts.picking import pick_a_law, ties_a_variable
 from symbolic.manuscript.verdicts.sites import Site
 from symbolic.manuscript.verdicts.targets import Target, target_of
 from symbolic.manuscript.verdicts.trying import Question, are_close
-
-_TURNED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
@@ -103,11 +101,10 @@ def _let_it_be_negative(site: Site, clause: Clause) -> None:
     for at, atom in ((at, atom) for at, side in enumerate(sides) if (atom := lone_name(side))):
         before = (relations[at - 1], sides[at - 1]) if at else ("", ())
         after = (relations[at], sides[at + 1]) if at < len(relations) else ("", ())
-        bounds = [(_TURNED.get(before[0], ""), before[1]), after]
-        is_a_number = isinstance(
-            getattr(site.context.meaning(atom.name), "content", None), Free | None
-        )
-        if is_a_number and any(_admits_a_negative(*bound) for bound in bounds):
+        bounds = [(TURNED.get(before[0], ""), before[1]), after]
+        entry = site.context.meaning(atom.name)
+        is_free = entry is None or isinstance(entry.content, Free)
+        if is_free and any(_admits_a_negative(*bound) for bound in bounds):
             real = Free(sp.Symbol(atom.name, real=True))
             site.name(atom.name, real, only_for=site.said.only_for, is_local=True)
 
