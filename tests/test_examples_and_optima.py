@@ -121,3 +121,68 @@ def test_a_true_claim_that_rests_on_words_is_not_refuted(text, tmp_path):
 )
 def test_a_false_claim_never_passes(text, tmp_path):
     assert last(tmp_path, text).outcome not in ("proved", "tested", "definition")
+
+
+BOTH = r"""The failure rate $h$ increases, and $H(t) = \int_0^t h(u) du$. Let $b > c$.
+By the renewal reward theorem the cost rate of $N = 1, 2, \dots$ intervals of length $x$ is
+$$ C(x, N) = \frac{a H(x) \sum_{k=1}^N k + (N - 1) c + b}{N x} . $$
+"""
+DISCRETE = r"""Let $X \in \{1, 2, \dots\}$ be the cycle of failure, and $p_n = P(X = n)$. Put
+$$ S_n = \sum_{j=n+1}^\infty p_j \quad (n \ge 0), \qquad r_n = p_n / S_{n-1} \quad (n \ge 1) . $$
+"""
+GREEK = r"""A machine whose life $\xi$ has density $f$ and survival function $R$ costs money at the
+rate $k(x)$ while it runs. """
+SQUARE = r"""The cost rate is $$ C(T) = \frac{b + e^{a T} - 1 - a T}{T} . $$
+The interval $T_0$ that minimises $C$ has the bound """
+
+
+@pytest.mark.parametrize(
+    ("prose", "true", "false"),
+    [
+        (
+            BOTH + "Setting the derivative in $x$ to zero gives",
+            r"x h(x) - H(x) = \frac{2 (N - 1) c + 2 b}{a N (N + 1)}",
+            r"x h(x) - H(x) = \frac{2 (N + 1) c + 2 b}{a N (N + 1)}",
+        ),
+        (
+            BOTH + "For $a = c = 1$, $b = 33$, $x = 1$ and $H(t) = t^2$ the best number is",
+            "N^* = 8",  # C = (N + 1) / 2 + 1 + 32 / N
+            "N^* = 9",
+        ),
+        (
+            COUNT + r"$$ a N (N + 1) \ge b . $$ So the optimum satisfies",
+            r"a N^* (N^* - 1) \le b",
+            r"a N^* (N^* + 1) \le b",
+        ),
+        (SQUARE, r"T_0 \le \sqrt{2 b} / a", r"T_0 \ge \sqrt{2 b} / a"),
+        (
+            DISCRETE + "Then",
+            r"E[\min(X, N)] = \sum_{j=0}^{N-1} S_j",
+            r"E[\min(X, N)] = \sum_{j=1}^{N} S_j",
+        ),
+        (
+            DISCRETE + r"For $p = 1 - q$ and $0 < q < 1$ consider $$ p_n = p q^{n-1} . $$ Then",
+            "r_n = p",
+            "r_n = q",
+        ),
+        (
+            GREEK + "The mean running cost is",
+            r"E\left[\int_0^\xi k(x) dx\right] = \int_0^\infty k(x) R(x) dx",
+            r"E\left[\int_0^\xi k(x) dx\right] = \int_0^\infty k(x) f(x) dx",
+        ),
+        (
+            r"Let $$ w_k(t) = k t, \qquad 0 \le t < x . $$ Then",
+            r"\int_0^x w_k(t) dt = k x^2 / 2",
+            r"\int_0^x w_k(t) dt = k x^2",
+        ),
+    ],
+)
+def test_counts_bounds_and_discrete_lives(tmp_path, prose, true, false):
+    assert last(tmp_path, f"{prose} $$ {true} $$").holds
+    assert last(tmp_path, f"{prose} $$ {false} $$").verdict == "refuted"
+
+
+def test_a_mean_that_was_taken_as_given_refutes_nothing(tmp_path):
+    text = r"""The device fails at the first time $Y$ at which the damage is too great. Hence
+    $$ E[Y] = 2 a . $$ So, with $a = 1$, $$ E[Y] = 3 . $$"""
+    assert last(tmp_path, text).verdict == "undecided"

@@ -65,6 +65,8 @@ class GivenLaw:
     def convolved(self, count: sp.Expr, t: sp.Expr, is_a_density: bool) -> sp.Expr:
         """The distribution function or the density of a sum of that many independent times. It has
         no value unless the law is a gamma law, t^(a - 1) exp(-b t), whose sums are so too."""
+        if self.is_discrete or self.formulas.has(Cases):
+            return sp.nan
         u = sp.Dummy("t", positive=True)
         density = put(self._density, {AGE: u})
         line = sp.expand(sp.simplify(u * density.diff(u) / density))
@@ -138,7 +140,7 @@ def with_laws(expr: sp.Basic, laws: Mapping[RandomTime, GivenLaw]) -> sp.Basic:
         is_inside = law and tail.age.is_nonnegative and (law.low, law.high) == (0, sp.oo)
         if law and is_inside and isinstance(law._survival, sp.exp):  # This outlasts an underflow.
             return put(law._survival.exp, {AGE: with_laws(tail.age, laws)})
-    if isinstance(expr, Convolved) and (once := expr.args[0]).law in laws:
+    if isinstance(expr, Convolved) and getattr(once := expr.args[0], "law", None) in laws:
         return laws[once.law].convolved(expr.args[1], once.age, isinstance(once, Tail))
     if isinstance(expr, Tail | Cdf) and expr.law in laws:
         return _law_function(expr, laws)

@@ -23,9 +23,10 @@ _AMOUNTS = r"costs?|prices?|rates?|probability|parameters?|constants?|age|fracti
 _INPUTS = r"(?<!the )(?<!total )(?<!its )(?:costs?|price|probability)"
 _AN_OPTIMUM = (
     r"(?:optim(?:al|um)|best)(?: (?!cost|value|rate|profit|avail)[\w-]+){1,3}"
-    r"|(?:min|max)imi[sz]er|interior (?:min|max)imum|root|solution"
+    r"|(?:min|max)imi[sz]er?|interior (?:min|max)imum|root|solution"
 )
 _RESULT = r"expected|mean|average|variance|long-run|steady-state|optim\w+|probability (?:of|that)"
+_AT_A_RATE = r"at (?:the |an? )?(?:[\w-]+ )?rate"
 _ARBITRARY = r"arbitrary|any|(?:smooth|continuous|differentiable|increasing|decreasing|given) f"
 
 
@@ -64,7 +65,7 @@ class Description(NamedTuple):
     def is_arbitrary(self) -> bool:
         """Whether a function is any at all, as an input of the model is."""
         is_an_input = re.fullmatch(rf"(?:(?:with|an?|at) )?(?:[\w-]+ )?(?:{_INPUTS})", self.words)
-        is_said_so = re.search(rf"\b(?:{_ARBITRARY})", self.words)
+        is_said_so = re.search(rf"\b(?:{_ARBITRARY})|^{_AT_A_RATE}", self.words)
         return bool(is_an_input or is_said_so) and not self.is_a_result
 
     @property
@@ -80,11 +81,14 @@ def descriptions_in(sentence: Sentence) -> Iterator[Description]:
         rf"(?P<names>{FORMULAS}) (?:(?:is|are|be|denotes?|represents?) "
         rf"(?=the|an? |its|any|pos|int|real|neg)|for (?=the)){phrase}",
         rf"(?:(?i:with)|and) (?P<names>{FORMULAS}) (?=the ){phrase}",
-        rf"\b(?P<words>(?:[\w-]+ )?(?:{_AMOUNTS}|{_WHOLE})|real(?: numbers?)?"
+        rf"\b(?P<words>{_AT_A_RATE}|(?:[\w-]+ )?(?:{_AMOUNTS}|{_WHOLE})|real(?: numbers?)?"
         rf"|(?:[\w-]+ ){{,4}}function) "
         rf"(?P<names>{FORMULAS})",
     ]
-    shapes.insert(0, rf"\b(?P<words>{_AN_OPTIMUM}) (?P<names>{FORMULA})")
+    shapes[:0] = [
+        rf"\b(?P<words>{_AN_OPTIMUM}),? (?:say |call it |denoted (?:by )?)?(?P<names>{FORMULA})",
+        rf"(?P<names>{FORMULA}),? (?:that|which) (?P<words>(?:min|max)imi[sz]e)s",
+    ]
     if sentence.kind in ("row", "item"):
         shapes.insert(0, rf"^\W*(?P<names>{FORMULAS})[\s&:=—–-]*(?!is\b|has\b){phrase}")
     seen = set()

@@ -16,7 +16,7 @@ def family_called(word: str) -> str:
 
 
 def families_in(words: str) -> list[str]:
-    found = re.finditer(rf"(?<!standard ){FAMILY}", words, re.IGNORECASE)
+    found = re.finditer(rf"(?<!standard )(?<!compound ){FAMILY}", words, re.IGNORECASE)
     return [family_called(name[0].lower()) for name in found]
 
 

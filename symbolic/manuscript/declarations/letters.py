@@ -11,7 +11,10 @@ from symbolic.manuscript.syntax.tree import spelt
 
 _LEAD = rf"(?:(?:the|its|their|an?) )?(?:(?:{TRAITS}|{FAMILY})[ ,]+){{,3}}"
 _RUN = rf"\b{_LEAD}{ROLE}(?:(?:,|,? and) {_LEAD}{ROLE}(?! {FORMULA},? (?:and )?{_LEAD}{ROLE}))*"
-_OPENER = r"(?i)(?:^|[>,;:&—-]|\b(?:has|have|having|with|and|is|are|be|for|denotes?|of|let)) ?$"
+_OPENER = (
+    r"(?i)(?:^|[>,;:&—-]"
+    r"|\b(?:ha(?:s|ve|ving)|with|and|is|are|be|for|denotes?|of|let|whose)) ?$"
+)
 _OWNER = rf"(?: (?:of|for) (?:(?:the|an?|its) )?(?:[\w-]+ ){{,3}}?(?:{FORMULAS}|{NOUN}|\w+))?"
 _AGE = rf"(?: (?:at|in|during)(?: age| time)? {FORMULA})?"
 _NAMING = r"(?:,? (?:is |are )?(?:given|denoted|defined|written)(?: by| as)?| is| are| be| by)?"

@@ -10,13 +10,18 @@ from symbolic.manuscript.declarations.letters import fitting, letters_in
 from symbolic.manuscript.declarations.meanings import Members, Role, Support
 from symbolic.manuscript.declarations.sentences import FORMULA, FORMULAS, Formula, Sentence
 from symbolic.manuscript.declarations.terms import FAMILY, LINK, NOUN, NOUNS, ROLE, ROLES
-from symbolic.manuscript.declarations.usage import is_a_capital
+from symbolic.manuscript.declarations.usage import Usage, is_a_capital
 from symbolic.manuscript.syntax.heads import Head, head_of
-from symbolic.manuscript.syntax.tree import Atom, Row, has, items_of, lone_name, split
+from symbolic.manuscript.syntax.tree import Atom, Row, has, items_of, lone_name, spelt, split
 
 _VERB = r"(?:has|have|having|is|are|be|follows?|denotes?|represents?|takes?|with)\b"
 _IS_RANDOM = rf"random|variables?|r\.?v\.?s?|independent|i\.?i\.?d|duration|{NOUN}|{FAMILY}"
 _AS_AN_ITEM = rf" ?(?:[:&—–]|-{{1,3}}) [^;]*?(?:with (?:\w+ ){{,2}}{ROLE}|random|{FAMILY})"
+_HAS_A_LAW = (
+    r"(?i),? (?:(?:has|having|with) (?:\w+ ){,3}(?:density|distribution|cdf|pdf)"
+    r"|(?:is|be) (?:\w+ ){,3}(?:random variable|distributed))"
+)
+_GREEK_VARIABLES = ("xi", "eta", "zeta", "tau", "chi")
 _STANDARD_NORMAL = (
     r"(?i)standard normal (?:random )?variable|> (?:is|be) (?:a )?standard normal\b(?! d)"
 )
@@ -61,9 +66,8 @@ class LawPhrase:
 def law_phrases(sentence: Sentence) -> list[LawPhrase]:
     """One phrase for each law of which the sentence speaks."""
     words = re.sub(r" \((?:[A-Za-z][A-Za-z. ]+)\)", "", sentence.words)
-    found = [
-        phrase for formula in sentence.formulas if (phrase := _after_a_tilde(sentence, formula))
-    ]
+    phrases = (_after_a_tilde(sentence, f) or _in_a_run(sentence, f) for f in sentence.formulas)
+    found = [*filter(None, phrases)]
     if not re.search(rf"(?i){ROLE}|{_IS_RANDOM}|[ID]FR|takes? ", words):
         return found
     subjects = list(_subjects(sentence, words))
@@ -93,6 +97,19 @@ def _after_a_tilde(sentence: Sentence, formula: Formula) -> LawPhrase | None:
     return phrase if is_a_capital(name.text) and name.text not in "FG" else None
 
 
+def _in_a_run(sentence: Sentence, formula: Formula) -> LawPhrase | None:
+    """The support in X in {1, 2, ...}, if the sentence takes a probability or a mean of X."""
+    clause = formula.clauses[0] if formula.clauses else None
+    if not (clause and clause.relations == ("in",) and (name := lone_name(clause.sides[0]))):
+        return None
+    items = [item for atom in clause.sides[1][:1] if atom.text == "{}" for item in items_of(atom)]
+    is_random = name.name in Usage.of([sentence]).averaged
+    starts = {"0": Support.DISCRETE, "1": Support.COUNTING}
+    if not (is_random and items and has(items[-1], "dots") and spelt(items[0]) in starts):
+        return None
+    return LawPhrase(sentence, "random variable", name, support=starts[spelt(items[0])])
+
+
 def _subjects(sentence: Sentence, words: str) -> list[tuple[int, list[Formula]]]:
     """Where each clause about a law starts, and the variables that are its subject."""
     pattern = (
@@ -104,7 +121,8 @@ def _subjects(sentence: Sentence, words: str) -> list[tuple[int, list[Formula]]]
     subjects: list[tuple[int, list[Formula]]] = []
     for found in re.finditer(pattern, words, re.IGNORECASE):
         formulas = sentence.formulas_in(found["named"] or found["listed"] or "")
-        are_capitals = formulas and all(map(_variable_in, formulas))
+        has_a_law = bool(re.match(_HAS_A_LAW, words[found.end() :]))
+        are_capitals = formulas and all(_variable_in(f, may_be_greek=has_a_law) for f in formulas)
         if found["noun"]:
             subjects += [(0, [])] * (not subjects) + [(found.start(), [])]
         elif are_capitals and (found["named"] or _is_said_of_a_variable(words[found.end() :])):
@@ -122,14 +140,17 @@ def _is_said_of_a_variable(rest: str) -> bool:
     return bool(has_a_law) or not (is_a_role or (is_called and not is_random))
 
 
-def _variable_in(formula: Formula) -> Atom | None:
+def _variable_in(formula: Formula, may_be_greek: bool = False) -> Atom | None:
     """The capital in X, X > 0, Y = 2X, ln X or X_1, ..., X_n."""
     side = formula.clauses[0].sides[0] if formula.clauses and not formula.display else ()
     if len(side) == 1 and side[0].text == "{}":
         side = split(side[0].inside, "comma")[0][0]
     side = side[1:] if len(side) == 2 and side[0].text in ("ln", "log") else side
     head = head_of(side)
-    return head.atom if head and not head.arguments and is_a_capital(head.atom.text) else None
+    if head is None or head.arguments:
+        return None
+    is_usual = is_a_capital(head.atom.text) or (may_be_greek and head.atom.text in _GREEK_VARIABLES)
+    return head.atom if is_usual else None
 
 
 def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[LawPhrase]:
@@ -140,9 +161,8 @@ def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[Law
     noun = re.search(rf"(?i)\b(?:{NOUN})\b", re.sub(ROLES[Role.RESIDUAL_LIFE], "", words))
     kinds = (key for key, names in NOUNS.items() if noun and re.fullmatch(names, noun[0], re.I))
     called = next(kinds, "") or (noun[0].lower().rstrip("s") if noun else "")
-    laws = [
-        LawPhrase(sentence, words, _variable_in(f), called * (not subjects[1:])) for f in subjects
-    ]
+    variables = (_variable_in(subject, may_be_greek=True) for subject in subjects)
+    laws = [LawPhrase(sentence, words, one, called * (not subjects[1:])) for one in variables]
     laws = laws or [LawPhrase(sentence, words, noun=called)]
     for place, law in enumerate(laws):
         _name_the_family(law, place, len(laws))
@@ -188,6 +208,6 @@ def _heed_its_subject(law: LawPhrase, subject: Formula) -> None:
 
 def _is_a_sequence(formula: Formula) -> bool:
     """Whether it is X_i, {X_n} or X_1, X_2, ..."""
-    variable = _variable_in(formula)
+    variable = _variable_in(formula, may_be_greek=True)
     is_indexed = bool(variable and (index := lone_name(variable.below)) and index.text in "ijkn")
     return is_indexed or any(has(side, "dots") for c in formula.clauses for side in c.sides)

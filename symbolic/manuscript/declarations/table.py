@@ -76,6 +76,7 @@ class Table:
     `lifetime` and `lead_time` are the random times whose letters are f, F and g, G by default.
     `lettered` are the random times that have a letter, and `declared` those that were given one.
     `in_use` has the names that displays have shown so far, and `used` the entries they rested on.
+    `optimised` pairs a starred name with each criterion at whose optimum a claim about it has held.
     """
 
     def __init__(
@@ -91,6 +92,7 @@ class Table:
         self._variable_names: dict[sp.Expr, str] = {}
         self.lettered: set[sp.Expr] = set()
         self.declared: set[sp.Expr] = set()
+        self.optimised: set[tuple[str, str]] = set()
 
     def add(self, entry: Entry, topic: Topic | None = None) -> Entry:
         """Add the meaning of a name, or with a `topic` a fact."""
@@ -105,6 +107,12 @@ class Table:
             self.lettered.add(time := entry.content.variable.value)
             self.declared |= set() if entry.origin is Origin.DEFAULT else {time}
         return entry
+
+    def withdraw_ranges(self, since: int) -> None:
+        """Take back the ranges that were added once there were that many entries."""
+        for topic, entry in self.entries[since:]:
+            if topic is Topic.RANGE and entry in (found := self._found[topic, entry.subject]):
+                found.remove(entry)
 
     def has_a_variable(self, time: sp.Expr) -> bool:
         return time in self._variable_names

@@ -12,7 +12,8 @@ _REWRITES = (
     r"|integrat|express|rearrang|alternativ|after"
 )
 _CONDITION = (
-    r"to (?:zero|0)|setting|equating|satisf|iff|solves?\b|(?:solution|root)s? (?:of|to)\b|must\b"
+    r"to (?:zero|0)|setting (?:<|it\b|th[ei]s|(?:\w+ ){,2}(?:derivative|slope))|equating|satisf|iff"
+    r"|solves?\b|(?:solution|root)s? (?:of|to)\b|must\b"
     r"|(?:optimality|first-order|necessary|sufficient) condition|equivalent to"
     r"|(?:if|when\w*|such that|for which|provided(?: that)?|(?:suppos|assum|requir)\w+(?: that)?"
     r"|condition|constraint)\W*$"
@@ -22,7 +23,9 @@ _EQUIVALENCE = (
     r"equivalent|(?:if and only if|iff|precisely when|exactly when)|becomes|reduces|reads"
 )
 _SETS_A_CASE = r"if|when\w*|without|suppos\w+|assum\w+|provided|given that|special case|limiting"
-_UNDERSTOOD = rf"{FORMULA}|exponential|increasing|decreasing|[ID]FR|\bwe\b|independent|differenti"
+_UNDERSTOOD = (
+    rf"{FORMULA}|exponential|increasing|decreasing|[ID]FR|\bwe\b|independent|differenti|only if\W*$"
+)
 
 
 @dataclass(frozen=True)

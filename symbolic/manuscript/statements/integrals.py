@@ -58,7 +58,7 @@ def integral(reader: "Reader", sign: Atom, queue: "Queue") -> sp.Expr:
     if not (x in sp.Tuple(*ends).free_symbols or all(end.is_extended_nonnegative for end in ends)):
         x = sp.Symbol(name, real=True)
     reader.open_integrals += 1
-    with reader.binding({name: x}):
+    with reader.running(name, x, *ends):
         body = sp.S.One if starts_a_differential(queue) else reader.sum(queue)
         reader.open_integrals -= 1
         if not starts_a_differential(queue):

@@ -7,7 +7,15 @@ from dataclasses import replace
 import sympy as sp
 
 from symbolic.calculus.times import RandomTime
-from symbolic.manuscript.declarations.meanings import Doubt, Free, Law, LawLetter, Topic, to_declare
+from symbolic.manuscript.declarations.meanings import (
+    Doubt,
+    Free,
+    Law,
+    LawLetter,
+    Support,
+    Topic,
+    to_declare,
+)
 from symbolic.manuscript.declarations.phrases import LawPhrase
 from symbolic.manuscript.declarations.table import Entry, Origin
 from symbolic.manuscript.statements.lookup import symbol
@@ -23,7 +31,9 @@ def enter_the_facts(
     """It `is_a_guess` if the phrase may be about another time."""
     table, place = context.table, context.place
     said = Entry(time, None, Origin.MANUSCRIPT, place, only_for=_reach(phrase))
-    if phrase.support:
+    known = table.fact(Topic.SUPPORT, time, place)
+    is_known = known and known.content is Support.COUNTING and phrase.support is Support.DISCRETE
+    if phrase.support and not is_known:
         table.add(replace(said, content=phrase.support), Topic.SUPPORT)
     if phrase.trend:
         table.add(replace(said, content=phrase.trend), Topic.TREND)

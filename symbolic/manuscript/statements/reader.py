@@ -105,6 +105,22 @@ class Reader:
         finally:
             self.bound = outer
 
+    @contextmanager
+    def running(self, name: str, x: sp.Symbol, first: sp.Expr, last: sp.Expr) -> Iterator[None]:
+        """Bind a variable that runs between two ends. A linear form in it that a definition needs
+        to be positive is then needed only at the end at which it is least."""
+        start = len(ranges := self.reading.ranges)
+        with self.binding({name: x}):
+            yield
+        for at, form in enumerate(ranges[start:], start):
+            slope = form.coeff(x)
+            if (
+                slope.is_number
+                and slope != 0
+                and (end := first if slope > 0 else last) is not sp.oo
+            ):
+                ranges[at] = form.xreplace({x: end})
+
     def expression(self, row: Row) -> sp.Expr:
         """The value of a whole row. A wedge binds less tightly than anything else."""
         for atom in row:

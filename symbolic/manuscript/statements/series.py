@@ -34,7 +34,7 @@ def series(reader: "Reader", sign: Atom, queue: "Queue") -> sp.Expr:
     if queue and queue[0].kind == "dots":
         raise Unread("sums over any number of indices are out of scope; write out a case")
     reach = (*queue,)
-    with reader.binding({name: index}), reader.unwatched(index):
+    with reader.running(name, index, first, last), reader.unwatched(index):
         body = seen_through(reader, reader.signed(queue), index)
     ending = reach[: len(reach) - len(queue)][-2:]
     is_one_factor = len(reach) - len(queue) <= 2

@@ -72,6 +72,8 @@ def _number(reader: "Reader", atom: Atom, marks: str, entry: Entry | None) -> sp
     if reader.random is not None and names_in(atom.below or ()) & reader.context.usage.random:
         reason = f"{name} may be random, as its subscript is"
         reader.doubt(reason, to_declare(name, "random variable"))
+    if spelt(atom.above or ()) == "-1" and atom.name in reader.context.usage.functions:
+        reader.doubt(f"{name}^-1 may be an inverse function", "write it as a fraction")
     own = None if _has_a_label(reader, atom, entry) else member(reader, atom)
     value = own or reader.context.symbol(name)
     return as_a_number(reader, symbol(name) if marks else value, atom)

@@ -131,7 +131,8 @@ def _up_to_a_break(row: Row) -> Row:
 def _role_after(atom: Atom, now: _Stretch, ahead: Row) -> Role | None:
     """The role of the clause that starts after this atom, or None if the present one goes on."""
     if atom.kind in ("comma", "stop"):
-        return now.role
+        is_closed = len(now.atoms) == 1 and now.atoms[0].is_round
+        return Role.CLAIM if is_closed and now.role is Role.CONDITION else now.role
     if atom.kind == "implies":
         return Role.CLAIM
     if atom.kind == "words":

@@ -15,6 +15,8 @@ from symbolic.calculus.quantities import free_in
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Hypothesis, Topic
+from symbolic.manuscript.statements.conditions import Thing
+from symbolic.manuscript.verdicts.instances import Instance
 from symbolic.manuscript.verdicts.links import USUAL_AGES, Link, is_whole
 from symbolic.manuscript.verdicts.trying import Question, are_close
 from symbolic.model.rewards import Expected
@@ -32,7 +34,7 @@ def bears_on(hypothesis: Hypothesis, link: Link) -> bool:
     formula = hypothesis.zero if hypothesis.zero is not None else hypothesis.positive
     if formula is None:
         return True
-    own = link.site.things_in(formula)
+    own = _open_things(link, formula)
     if any("*" in str(thing) for thing in own):
         return True
     if not {thing for thing in own if str(thing) not in USUAL_AGES} <= link.things:
@@ -43,13 +45,19 @@ def bears_on(hypothesis: Hypothesis, link: Link) -> bool:
     return not (samples and all(holds(*sample) for sample in samples))
 
 
+def _open_things(link: Link, formula: sp.Expr) -> set[Thing]:
+    """What a formula depends on, but for the times whose law has been given."""
+    laws = Instance.at(link.site.context, [formula]).laws
+    return link.site.things_in(formula) - laws.keys()
+
+
 def under_an_equation(link: Link, verdict: Verdict) -> tuple[Link, Verdict] | None:
     """Decide a link that fails in general where the latest equation that bears on it holds."""
     site = link.site
     facts = site.facts(Topic.HYPOTHESIS, link.things) if verdict.has_failed else []
     for entry in (e for e in facts if e.content.zero is not None and e.is_sure_at(site.place)):
         formula = entry.content.zero
-        if site.things_in(formula) <= link.things and bears_on(entry.content, link):
+        if _open_things(link, formula) <= link.things and bears_on(entry.content, link):
             note = f"It is taken where '{entry.content.text[:60]}' holds, from {entry.source}."
             found = decided_where_zero(link, formula, note, entry.content)
             # A condition of its own form would fail here too, and is no slip for that.

@@ -61,9 +61,14 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
         named, aim = _aim_in_the_prose(site, found.keys(), in_any_section=True)
     for key in [named] if named else wholes or [*found][:1]:
         entry, decision = found[key]
-        is_a_gain = aim == "max" if aim else re.search(_GAINS, entry.content.words[-120:])
+        is_a_gain = aim == "max" if aim else _is_called_a_gain(entry.content.words)
         is_settled = bool(named) or len(wholes) == 1
         yield Criterion(quantities[key], decision, -1 if is_a_gain else 1, entry, is_settled)
+
+
+def _is_called_a_gain(words: str) -> bool:
+    """Whether the words call a quantity a gain. A theorem's name does not count."""
+    return bool(re.search(_GAINS, re.sub(r"(?i)renewal\W{1,2}reward", "", words)[-120:]))
 
 
 def _decision_among(arguments: Collection[sp.Symbol], name: str) -> sp.Symbol | None:

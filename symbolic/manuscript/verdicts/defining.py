@@ -7,7 +7,7 @@ import sympy as sp
 
 from symbolic.calculus.nodes import Cases
 from symbolic.calculus.quantities import Quantity, free_in
-from symbolic.calculus.region import Region
+from symbolic.calculus.region import Region, is_linear
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import (
     Defined,
@@ -54,7 +54,11 @@ def is_a_definition(site: Site, target: Target, formula: Row) -> bool:
         return is_a_random_variable(site.context, target, formula)
     if not target.is_new or target.arguments:
         return target.is_new or _is_another_case(site, target)
-    if site.is_displayed and target.key in site.table.in_use and site.wording.is_a_condition:
+    is_solved_for = any(
+        f.is_an_equation and not f.head and target.key in f.names for f in site.wording.premises
+    )
+    is_a_claim = site.wording.is_a_condition or is_solved_for
+    if site.is_displayed and target.key in site.table.in_use and is_a_claim:
         return False
     # After b = p - c, the equation p = b + c is a claim.
     side = site.read(formula)
@@ -106,7 +110,7 @@ def define_by(site: Site, target: Target, body: Side) -> sp.Expr:
     if not arguments and (is_a_number or site.said.only_for is not None):
         if not isinstance(target.meaning, Free | None):
             site.name(name, Free(symbol(name)))
-        site.state(Topic.VALUE, site.context.symbol(name), Value(expr, (*body.reading.figures,)))
+        _give_a_value(site, site.context.symbol(name), Value(expr, (*body.reading.figures,)))
         return symbol(name)
     things = site.things_in(expr, *arguments)
     inherited = (form for form in body.reading.ranges if form.free_symbols <= things)
@@ -126,6 +130,18 @@ def define_by(site: Site, target: Target, body: Side) -> sp.Expr:
         value = Value(quantity(), is_a_definition=True)
         site.state(Topic.VALUE, symbol(name), value, only_for=None)
     return quantity()
+
+
+def _give_a_value(site: Site, x: sp.Symbol, value: Value) -> None:
+    """After p = 1 - q, a number for p gives q one too."""
+    earlier = site.fact(Topic.VALUE, x)
+    tie = earlier.content.value if earlier else None
+    if tie is not None and value.value.is_number and len(tie.free_symbols) == 1 and is_linear(tie):
+        (other,) = tie.free_symbols
+        if not site.fact(Topic.VALUE, other):
+            solution = (value.value - tie.xreplace({other: 0})) / tie.diff(other)
+            site.state(Topic.VALUE, other, replace(value, value=solution))
+    site.state(Topic.VALUE, x, value)
 
 
 def replace_the_formula(site: Site, quantity: Quantity, formula: sp.Expr) -> None:

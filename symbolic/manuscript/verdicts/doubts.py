@@ -112,7 +112,8 @@ def _about_laws(failure: Failure) -> Iterator[Doubt]:
     for topic, entries in ((Topic.LAW, link.instance.laws), (Topic.VALUE, link.instance.values)):
         for subject, entry in entries.items():
             is_afar = entry.place is not None and not entry.place.encloses(site.place)
-            if is_afar and len(site.table.facts(topic, subject, site.place)) > 1:
+            rivals = site.table.facts(topic, subject, site.place)
+            if is_afar and len({e.place.scope if e.place else None for e in rivals}) > 1:
                 reason = f"it uses what {entry.source} gives, in another section"
                 yield Doubt(reason, "give it again here")
 

@@ -273,7 +273,9 @@ def suppose(site: Site, left: sp.Expr, right: sp.Expr) -> bool:
     times = left.atoms(RandomTime)
     is_a_mean = len(times) == 1 and left.is_Function and not isinstance(left, AppliedUndef)
     if is_a_mean and site.is_lawless(*times) and times.isdisjoint(site.things_in(right)):
-        site.state(Topic.GIVEN, left, right)
+        reason = f"{as_text(left)} is taken from {site.said.source}, which is not checked"
+        doubt = None if site.wording.mood is Mood.SUPPOSED else Doubt(reason, "check that by hand")
+        site.state(Topic.GIVEN, left, right, doubt=doubt)
         return True
     hypothesis = Hypothesis(f"{as_text(left)} = {as_text(right)}", zero=left - right)
     for thing in site.things_in(left, right):

@@ -1,6 +1,6 @@
 """The laws and numbers for which a statement is made, and the statement with them put in."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -11,7 +11,7 @@ from symbolic.calculus.nodes import Convolved
 from symbolic.calculus.quantities import Quantity, names_called, with_their_definitions
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
-from symbolic.distributions import Gamma
+from symbolic.distributions import Gamma, Trend
 from symbolic.manuscript.declarations.meanings import Defined, Support, Topic
 from symbolic.manuscript.declarations.table import Entry, Table
 from symbolic.manuscript.statements.conditions import Thing, things_in
@@ -57,7 +57,7 @@ TRIAL_LAWS = {
     Support.REAL: tuple(GivenLaw(name, survival=s, low=-sp.oo) for name, s in _REAL_LAWS.items()),
 }
 """The laws at which a statement about any discrete or real variable is tried, and one about
-the convolutions of any positive one."""
+the convolutions of any positive one. Each but the last has a rising failure rate."""
 
 
 @dataclass
@@ -88,7 +88,9 @@ class Instance:
         instance, seen = cls(context.table), set[Thing]()
         for _ in range(_MOST_ROUNDS):
             things = things_in(context.table, *exprs, *instance._formulas())
-            for thing in sorted(things - seen, key=str):
+            for thing in sorted(
+                things - seen, key=lambda t: (not isinstance(t, RandomTime), str(t))
+            ):
                 instance._look_up(context, thing, things, is_loose)
             if things <= seen:
                 break
@@ -124,7 +126,10 @@ class Instance:
                 self.laws[thing] = entry
         elif entry := table.fact(Topic.VALUE, thing, place):
             is_in_force = is_loose or entry.is_sure_at(place) or entry.content.is_a_definition
-            if is_in_force and entry.content.value is not None:
+            said_with = (law.place.position for law in self.laws.values() if law.place)
+            is_a_tie = entry.content.value is not None and not entry.content.value.is_number
+            goes_with_a_law = is_a_tie and entry.place and entry.place.position in said_with
+            if (is_in_force or goes_with_a_law) and entry.content.value is not None:
                 self.values[thing] = entry
 
     def _formulas(self) -> Iterator[sp.Expr]:
@@ -159,18 +164,24 @@ class Instance:
         )
         return not (needs_a_light_tail and any(law.content.role for law in self.laws.values()))
 
-    def trials(self, is_thorough: bool = False) -> list["Instance"]:
-        """The instance itself, or one for each of the trial laws of its supports. A density
-        that is infinite at 0 is slow, so it is tried only if that `is_thorough`."""
+    def trials(
+        self, trends: Mapping[sp.Symbol, Trend] = {}, is_thorough: bool = False
+    ) -> list["Instance"]:
+        """The instance itself, or one for each of the trial laws of its supports that may have the
+        `trends`. A density that is infinite at 0 is slow, so it is tried only if `is_thorough`."""
         if not self.supports:
             return [self]
         times = sorted(self.supports, key=str)
         count = min(len(TRIAL_LAWS[support]) for support in self.supports.values())
         if not is_thorough:
             count = 2
+        laws = {time: TRIAL_LAWS[self.supports[time]][:count] for time in times}
+        for time in laws.keys() & trends.keys():
+            every = TRIAL_LAWS[self.supports[time]]
+            laws[time] = every[:-1] if trends[time] is Trend.INCREASING else every[-1:]
         choices = (
-            {time: TRIAL_LAWS[self.supports[time]][n % count] for n, time in enumerate(times, turn)}
-            for turn in range(count)
+            {time: laws[time][n % len(laws[time])] for n, time in enumerate(times, turn)}
+            for turn in range(max(map(len, laws.values())))
         )
         return [replace(self, supports={}, trial_laws=laws) for laws in choices]
 

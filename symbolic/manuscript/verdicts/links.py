@@ -232,7 +232,10 @@ def _own_conditions(
         if region.keeps_nonnegative(form):
             continue
         is_as_defined = any(form in definition.conditions for definition in definitions)
-        if is_as_defined and form.free_symbols <= things and not region.where(form).is_empty:
+        count = form.as_coeff_Add()[1]
+        is_a_first_count = count.is_Symbol and is_whole(site, count)
+        is_usable = (is_as_defined or is_a_first_count) and form.free_symbols <= things
+        if is_usable and not region.where(form).is_empty:
             conditions.append(form)
         else:
             less, more = map(as_text, sides_of(form))

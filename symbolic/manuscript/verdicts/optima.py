@@ -21,6 +21,7 @@ from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.verdicts.constraints import decided_where_zero, tidied
 from symbolic.manuscript.verdicts.criteria import Criterion, criteria_for
 from symbolic.manuscript.verdicts.figures import with_fewer_digits
+from symbolic.manuscript.verdicts.global_optima import at_global_optima
 from symbolic.manuscript.verdicts.links import Link, is_whole
 from symbolic.manuscript.verdicts.minima import DIGITS, least_place
 from symbolic.model.rewards import Expected
@@ -65,13 +66,15 @@ def as_a_condition(link: Link) -> tuple[Link, Verdict] | None:
     is_a_slope_at_zero = link.question.sides[-1] == 0 and link.question.sides[0].has(sp.Derivative)
     if not (wording.speaks_of_an_optimum or is_a_slope_at_zero):
         return None
+    failures = []
     for name in sorted(_symbols(link) | {str(thing) for thing in link.things}):
-        if criteria := list(criteria_for(site, name)):
-            own, star = site.context.symbol(name), symbol(f"{name}*")
+        own, star = site.context.symbol(name), symbol(f"{name}*")
+        if not is_whole(site, own) and (criteria := list(criteria_for(site, name))):
             found = _first_that_holds(link.changed({own: star}), criteria, star)
-            if found and (found[1].holds or wording.is_a_condition or wording.infers):
+            if found and found[1].holds:
                 return found
-    return None
+            failures += [found] if found and (wording.is_a_condition or wording.infers) else []
+    return next(iter(failures), None)
 
 
 def _symbols(link: Link) -> set[str]:
@@ -85,17 +88,30 @@ def _first_that_holds(
     found = []
     for criterion in criteria[:3]:
         doubts = [*criterion.entry.content.doubts, *filter(None, [criterion.entry.doubt])]
-        free = link.site.context.content(star.name.rstrip("*"), Free)
-        is_only_a_root = free is not None and re.search("root|solution", free.description)
-        if is_only_a_root or not (criterion.is_settled and link.is_an_equation):
-            reason = f"{star} is taken for any local optimum of {criterion}".rstrip(",")
-            doubts.append(Doubt(reason, "say in its sentence what is minimised"))
-        doubted = replace(link, doubts=(*link.doubts, *doubts))
-        if result := _at_its_optimum(doubted, criterion, star):
+        own = replace(link, doubts=(*link.doubts, *doubts))
+        reason = f"{star} is taken for any local optimum of {criterion}".rstrip(",")
+        guess = Doubt(reason, "say in its sentence what is minimised")
+        if not _is_settled(link, criterion, star):
+            own = replace(own, doubts=(*own.doubts, guess))
+        if result := _at_its_optimum(own, criterion, star):
             if result[1].holds:
+                link.site.table.optimised.add((star.name, criterion.quantity.name))
                 return result
+            if not (link.is_an_equation or is_whole(link.site, criterion.decision)):
+                local = replace(result[0], doubts=(*result[0].doubts, guess)), result[1]
+                result = at_global_optima(own, criterion, star) or local
             found.append(result)
     return found[0] if found else None
+
+
+def _is_settled(link: Link, criterion: Criterion, star: sp.Symbol) -> bool:
+    """Whether the text says that the star is this criterion's optimum, or has borne that out."""
+    site, name = link.site, star.name.rstrip("*")
+    names = (star.name, f"{criterion.decision}*")
+    is_borne_out = any((one, criterion.quantity.name) in site.table.optimised for one in names)
+    free = site.context.content(name, Free)
+    is_only_a_root = free is not None and re.search("root|solution", free.description)
+    return is_borne_out or (criterion.is_settled and not is_only_a_root)
 
 
 def _at_its_optimum(
@@ -115,7 +131,7 @@ def _at_its_optimum(
         verdict = there.decided()
         return there, verdict if is_a_count else with_fewer_digits(verdict, DIGITS)
     if is_a_count:
-        return None
+        return at_global_optima(link, criterion, star)
     note = f"It is taken wherever {criterion} has a zero slope in {star}."
     link = link.narrowed(also=site.things_in(cost))[0]
     cost = unfolded(cost, site.table.quantities)

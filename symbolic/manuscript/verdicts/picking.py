@@ -66,7 +66,8 @@ def pick_a_law(
     """Enter the law that left = right gives, if left is one of a law's functions and right a
     formula for it. None if it gives none, as when it is a claim about the law that is in force."""
     ages = [s for s in free_in(left.expr) if not isinstance(s, RandomTime) and "*" not in s.name]
-    found = role_in(left.expr, *ages) if len(ages) == 1 else None
+    function = unfolded(left.expr, site.table.quantities) if is_supposed else left.expr
+    found = role_in(function, *ages) if len(ages) == 1 else None
     is_derived = any(
         isinstance(entry.content, Variable) and entry.content.is_derived
         for entry in left.reading.entries

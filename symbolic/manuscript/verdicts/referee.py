@@ -35,7 +35,7 @@ from symbolic.manuscript.verdicts.formulas import Formulas
 from symbolic.manuscript.verdicts.shapes import suppose_shapes
 from symbolic.manuscript.verdicts.sites import Site
 from symbolic.manuscript.verdicts.slips import slips_in
-from symbolic.manuscript.verdicts.supposing import take_as_supposed
+from symbolic.manuscript.verdicts.supposing import take_as_supposed, take_as_unread
 from symbolic.manuscript.verdicts.symbols import symbol_notes
 from symbolic.manuscript.verdicts.targets import target_of
 from symbolic.manuscript.verdicts.trying import Trier
@@ -152,7 +152,10 @@ class Referee:
             self._by_name |= {re.sub(r"[_*]", "", name): formula for name in names}
             self._latest = formula
         elif sentence.place.line not in self._ignored:
-            self._note(sentence, formula)
+            try:
+                self._note(sentence, formula)
+            except _OWN_FAULTS:  # What it supposes is then a reason to doubt a refutation.
+                take_as_unread(self._site(sentence, formula))
 
     def _take_what_it_needs(self, sentence: Sentence, formula: Formula) -> None:
         """Take first the formulas that qualify a display, and those that define its names later."""
@@ -220,6 +223,8 @@ class Referee:
         self._trier.start()
         claims: list[Clause] = []
         own = site.saying(only_for=frozenset([site.place.block]))
+        if groups := _each_with_its_own_range(formula.clauses):
+            return gravest([self._examine_within(site, own, *group) for group in groups])
         for clause in formula.clauses:
             if clause.role in (Role.CLAIM, Role.GLOSS):
                 claims.append(clause if claims else self._continued(formula, clause))
@@ -230,6 +235,13 @@ class Referee:
         glosses_first = sorted(claims, key=lambda clause: clause.role is not Role.GLOSS)
         found = {clause: self._examine(site, clause) for clause in glosses_first}
         return gravest([found[clause] for clause in claims])
+
+    def _examine_within(self, site: Site, own: Site, claim: Clause, condition: Clause) -> Verdict:
+        since = len(self._table.entries)
+        take_as_supposed(own, condition, is_a_premise=True)
+        verdict = self._examine(site, claim)
+        self._table.withdraw_ranges(since)
+        return verdict
 
     def _examine(self, site: Site, clause: Clause) -> Verdict:
         if description := described_in(clause):
@@ -259,6 +271,17 @@ def _equations_by_head(sentences: list[Sentence]) -> dict[str, list[tuple[Senten
                 if clause.is_an_equation and (head := head_of(clause.sides[0])):
                     found[head.atom.name].append((sentence, formula))
     return found
+
+
+def _each_with_its_own_range(clauses: list[Clause]) -> list[tuple[Clause, Clause]]:
+    """The pairs in a_n = ... (n >= 0), b_n = ... (n >= 1), where one name has several ranges."""
+    pairs = list(zip(clauses[::2], clauses[1::2], strict=False))
+    alternate = all(
+        claim.role is Role.CLAIM and claim.sides[0] and own.role not in (Role.CLAIM, Role.GLOSS)
+        for claim, own in pairs
+    )
+    is_shared = pairs[1:] and set.intersection(*({*own.names} for _, own in pairs))
+    return pairs if alternate and is_shared and not len(clauses) % 2 else []
 
 
 def _unread(fault: Unread) -> Verdict:

@@ -74,8 +74,18 @@ def take_as_supposed(site: Site, clause: Clause, is_a_premise: bool) -> None:
     condition.record(site.table, site.said)
 
 
+def take_as_unread(site: Site) -> None:
+    """Enter a formula as a hypothesis about its names that cannot be used."""
+    formula = site.wording.formula
+    for thing in things_named(site.context, formula.names):
+        site.state(Topic.HYPOTHESIS, thing, Hypothesis(formula.latex))
+
+
 def _item_by_item(clause: Clause) -> list[Clause]:
-    """(a, b) = (1, 2) as a = 1 and b = 2."""
+    """(a, b) = (1, 2) as a = 1 and b = 2, and a = b = 1 likewise."""
+    *names, last = clause.sides
+    if clause.is_an_equation and names[1:] and all(map(lone_name, names)) and is_a_number(last):
+        return [replace(clause, sides=(name, last), relations=("=",)) for name in names]
     lists = [
         items_of(side[0]) if len(side) == 1 and side[0].is_round else [] for side in clause.sides
     ]

@@ -132,9 +132,12 @@ class Trier:
         return tested
 
     def _decide_each_trial(self, question: Question, instance: Instance) -> Verdict:
-        verdicts = []
-        for trial in instance.trials(is_thorough={*question.relations} != {"="}):
-            verdicts.append(verdict := self._decide_a_trial(question, trial))
+        verdicts: list[Verdict] = []
+        for trial in instance.trials(question.trends, is_thorough={*question.relations} != {"="}):
+            verdict = self._decide_a_trial(question, trial)
+            if verdicts and question.hypotheses and verdict.outcome == "undecided":
+                continue  # This law may never meet them.
+            verdicts.append(verdict)
             if not verdict.holds:
                 return verdict
         if len(verdicts) == 1:
