@@ -162,7 +162,15 @@ class Shorthand:
     body: Row
 
 
-Meaning = Free | Unknown | Variable | LawLetter | Special | Defined | Shorthand
+class Process(StrEnum):
+    """What a name stands for in the failures of the lifetime's law."""
+
+    REPAIRS = "number of failures under minimal repair"
+    RENEWALS = "number of renewals"
+    FAILURE_TIME = "time of a failure under minimal repair"
+
+
+Meaning = Free | Unknown | Variable | LawLetter | Special | Defined | Shorthand | Process
 
 
 class Topic(Enum):

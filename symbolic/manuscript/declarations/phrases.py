@@ -21,6 +21,9 @@ _HAS_A_LAW = (
     r"(?i),? (?:(?:has|having|with) (?:\w+ ){,3}(?:density|distribution|cdf|pdf)"
     r"|(?:is|be) (?:\w+ ){,3}(?:random variable|distributed))"
 )
+_QUALIFIER = (
+    r" (?:from|at which|until|to|between|of|for|that|needed)(?: (?!is\b|has\b)[\w<>-]+){1,10}"
+)
 _GREEK_VARIABLES = ("xi", "eta", "zeta", "tau", "chi")
 _STANDARD_NORMAL = (
     r"(?i)standard normal (?:random )?variable|> (?:is|be) (?:a )?standard normal\b(?! d)"
@@ -116,16 +119,17 @@ def _subjects(sentence: Sentence, words: str) -> list[tuple[int, list[Formula]]]
         rf"{ROLE} {FORMULAS}(?! {_VERB})|{ROLE} {FORMULA}"  # Letters are no subjects.
         rf"|\b(?:{NOUN}|variables?|rv|(?:random|the \w+) times?) (?P<named>{FORMULAS})"
         rf"|(?P<listed>{FORMULAS})(?=,? {_VERB}|{_AS_AN_ITEM})"
+        rf"|(?P<distant>{FORMULA})(?={_QUALIFIER} (?:is|has|follows) (?:\w+ ){{,2}}{FAMILY})"
         rf"|(?<=and )(?:the|its|each) (?:\w+ )?(?P<noun>{NOUN})(?= {_VERB})"
     )
     subjects: list[tuple[int, list[Formula]]] = []
     for found in re.finditer(pattern, words, re.IGNORECASE):
-        formulas = sentence.formulas_in(found["named"] or found["listed"] or "")
+        formulas = sentence.formulas_in(found["named"] or found["listed"] or found["distant"] or "")
         has_a_law = bool(re.match(_HAS_A_LAW, words[found.end() :]))
         are_capitals = formulas and all(_variable_in(f, may_be_greek=has_a_law) for f in formulas)
         if found["noun"]:
             subjects += [(0, [])] * (not subjects) + [(found.start(), [])]
-        elif are_capitals and (found["named"] or _is_said_of_a_variable(words[found.end() :])):
+        elif are_capitals and (not found["listed"] or _is_said_of_a_variable(words[found.end() :])):
             subjects.append((found.start(), formulas))
     return subjects
 
@@ -158,7 +162,10 @@ def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[Law
     owners = re.search(rf"(?i){ROLE} (?:of|for) (?:(?:the|an?) (?:\w+ ){{,3}})?({FORMULAS})", words)
     if owners and not subjects:
         subjects = [f for f in sentence.formulas_in(owners[1]) if _variable_in(f)]
-    noun = re.search(rf"(?i)\b(?:{NOUN})\b", re.sub(ROLES[Role.RESIDUAL_LIFE], "", words))
+    noun = re.search(
+        rf"(?i)(?<!\bin the )(?<!during the )\b(?:{NOUN})\b",
+        re.sub(ROLES[Role.RESIDUAL_LIFE], "", words),
+    )
     kinds = (key for key, names in NOUNS.items() if noun and re.fullmatch(names, noun[0], re.I))
     called = next(kinds, "") or (noun[0].lower().rstrip("s") if noun else "")
     variables = (_variable_in(subject, may_be_greek=True) for subject in subjects)

@@ -76,6 +76,7 @@ class Table:
     `lifetime` and `lead_time` are the random times whose letters are f, F and g, G by default.
     `lettered` are the random times that have a letter, and `declared` those that were given one.
     `in_use` has the names that displays have shown so far, and `used` the entries they rested on.
+    `unchecked` has the doubt about each formula taken as given, and whether it still stands.
     `optimised` pairs a starred name with each criterion at whose optimum a claim about it has held.
     """
 
@@ -92,6 +93,7 @@ class Table:
         self._variable_names: dict[sp.Expr, str] = {}
         self.lettered: set[sp.Expr] = set()
         self.declared: set[sp.Expr] = set()
+        self.unchecked: dict[Doubt, bool] = {}
         self.optimised: set[tuple[str, str]] = set()
 
     def add(self, entry: Entry, topic: Topic | None = None) -> Entry:
@@ -113,6 +115,13 @@ class Table:
         for topic, entry in self.entries[since:]:
             if topic is Topic.RANGE and entry in (found := self._found[topic, entry.subject]):
                 found.remove(entry)
+
+    def rename(self, time: sp.Expr, variable: Variable) -> None:
+        """Let the name of a random time stand for another variable instead."""
+        entries = self._found[None, self._variable_names.pop(time)]
+        earlier = entries.pop()
+        self.entries.remove((None, earlier))
+        self.add(replace(earlier, content=variable))
 
     def has_a_variable(self, time: sp.Expr) -> bool:
         return time in self._variable_names

@@ -15,6 +15,11 @@ _LONG_HEAD = (
     r"[\s&]*([A-Z][A-Za-z]{1,4})(?:_\w|_\{[^{}]*\})?\s*"
     r"(?P<bracket>(?:\\left)?[(\[][^()\[\]]*[)\]])?[\s&]*(?:=|\\equiv|:=|$)"
 )
+_MINIMAL_REPAIR = r"minimal(?:ly)? repair\w*|repaired minimally|non-?homogeneous Poisson|NHPP"
+_DEPENDENCE = (
+    r"(?<!-)dependen(?:t|ce)|correlat\w+|copula|joint|bivariate|conditionally"
+    r"|not (?:\w+ ){,3}independent"
+)
 _NOTHING = Atom("gap")
 
 
@@ -33,6 +38,8 @@ class Usage:
         processes: Capitals that are applied to a time within a mean or a probability.
         introduced: First shown in the prose, by a sentence that speaks of no mean.
         has_convolutions: Whether the prose speaks of any.
+        has_minimal_repair: Whether it speaks of that, or of a nonhomogeneous Poisson process.
+        is_all_independent: Whether it speaks of independence, and never of dependence.
     """
 
     functions: set[str] = field(default_factory=set)
@@ -45,10 +52,15 @@ class Usage:
     processes: set[str] = field(default_factory=set)
     introduced: set[str] = field(default_factory=set)
     has_convolutions: bool = False
+    has_minimal_repair: bool = False
+    is_all_independent: bool = False
 
     @classmethod
     def of(cls, sentences: Sequence[Sentence]) -> "Usage":
         usage = cls(has_convolutions=any(sentence.says("convol\\w+") for sentence in sentences))
+        usage.has_minimal_repair = any(sentence.says(_MINIMAL_REPAIR) for sentence in sentences)
+        denied = any(sentence.says(_DEPENDENCE) for sentence in sentences)
+        usage.is_all_independent = not denied and any(s.says(r"independen\w+") for s in sentences)
         for formula in (formula for sentence in sentences for formula in sentence.formulas):
             for clause in formula.clauses:
                 if clause.relations[:1] == ("sim",) and (name := lone_name(clause.sides[0])):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from symbolic.manuscript.declarations.sentences import FORMULA, Formula, Mood, Sentence
+from symbolic.manuscript.syntax.layout import Clause, Role
 
 _CONCLUDES = r"hence|thus|therefore|then\b|so\b|follows|obtain|we (?:get|have|find)|gives|yields"
 _REWRITES = (
@@ -77,7 +78,14 @@ class Wording:
 
     @property
     def is_an_equivalence(self) -> bool:
-        return self.says(_EQUIVALENCE)
+        return self.says(_EQUIVALENCE) or bool(self.opening_condition)
+
+    @property
+    def opening_condition(self) -> Clause | None:
+        """The inequality before the sign for "if and only if" in a display."""
+        has_the_sign = re.search(r"\\(?:iff|(?:Longl|L)eftrightarrow)\b|⇔|⟺", self.formula.latex)
+        first = next(iter(self.formula.clauses), None)
+        return first if has_the_sign and first and first.role is Role.CONDITION else None
 
     @property
     def is_general(self) -> bool:

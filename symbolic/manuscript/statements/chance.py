@@ -13,12 +13,20 @@ from symbolic.calculus.atoms import LawFunction
 from symbolic.calculus.nodes import Cases
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
-from symbolic.manuscript.declarations.meanings import Free, Support, Topic, Variable, Weight
+from symbolic.manuscript.declarations.meanings import (
+    Defined,
+    Free,
+    Support,
+    Topic,
+    Unknown,
+    Variable,
+    Weight,
+)
 from symbolic.manuscript.declarations.table import Origin
 from symbolic.manuscript.declarations.usage import is_a_capital, is_an_operator
-from symbolic.manuscript.statements import variables
+from symbolic.manuscript.statements import processes, variables
 from symbolic.manuscript.statements.laws import chance_of, indicator, isolated, mean_of
-from symbolic.manuscript.syntax.heads import labelled_name
+from symbolic.manuscript.syntax.heads import head_of, labelled_name
 from symbolic.manuscript.syntax.tree import Atom, Row, has, rows_in, spelt, split, unbracketed
 from symbolic.manuscript.unread import Unread
 from symbolic.proof.direct.anatomy import random_in
@@ -44,9 +52,29 @@ def operator(reader: "Reader", atom: Atom, queue: "Queue") -> sp.Expr | None:
     if atom.below is not None or atom.primes or atom.is_starred:
         reader.doubt(f"the subscript of {atom.text} is not read", "drop it", Weight.GAP)
     operand, after = _operand(reader, atom, queue)
-    with _averaging(reader, operand), reader.unwatched():
-        value = _operated(reader, _KINDS[atom.text], operand)
+    if (value := _of_an_unknown_process(reader, _KINDS[atom.text], operand)) is None:
+        with _averaging(reader, operand), reader.unwatched():
+            value = _operated(reader, _KINDS[atom.text], operand)
     return reader.scripted(reader.scripted(value, after), replace(atom, below=None))
+
+
+def _of_an_unknown_process(reader: "Reader", kind: str, operand: Row) -> sp.Expr | None:
+    """E[Z(t)] as an unknown function of t, to which a display may give a formula."""
+    head = head_of(operand)
+    if not (kind in ("E", "Var") and head and head.arguments and is_a_capital(head.atom.text)):
+        return None
+    entry = reader.meaning(head.name)
+    arguments = [Atom("name", name) for name in head.arguments]
+    is_known = entry and not isinstance(entry.content, Unknown | Variable)
+    if is_known or any(variables.may_be_random(reader, name) for name in arguments):
+        return None
+    name, values = f"{kind}[{head.name}]", [reader.expression((one,)) for one in arguments]
+    if (given := reader.meaning(name)) and isinstance(given.content, Defined):
+        reader.use(given)
+        reader.reading.include(given.content.rests_on)
+        return given.content.quantity(*values)
+    reader.doubt(f"the law of {head.name} is not known", "give this a formula", Weight.GAP)
+    return sp.Function(name)(*values)
 
 
 def _operates(reader: "Reader", atom: Atom, queue: "Queue") -> bool:
@@ -213,6 +241,7 @@ def _written_out(reader: "Reader", expr: sp.Basic) -> sp.Basic:
 
 def _mean(reader: "Reader", reward: sp.Expr) -> sp.Expr:
     """E[reward]. Times that are not said to be independent are kept apart where they can be."""
+    reward = processes.with_whole_bounds(reader, reward)
     times = random_in(reward)
     sums = [part for part in reward.atoms(sp.Sum, sp.Product) if random_in(part)]
     if any(random_in(sp.Tuple(*part.limits)) for part in sums):
@@ -248,6 +277,7 @@ def _mean(reader: "Reader", reward: sp.Expr) -> sp.Expr:
     else:
         relations = (part for part in reward.atoms(sp.Rel) if random_in(part))
         mean = mean_of(reward.xreplace({part: isolated(part, real) for part in relations}))
+    mean = processes.worked_out(reader, mean)
     if given := reader.context.table.fact(Topic.GIVEN, mean, reader.context.place):
         reader.use(given)
         guesses = {e.doubt for e in reader.reading.entries if e.content in map(Variable, times)}
@@ -275,7 +305,13 @@ def _are_independent(reader: "Reader", first: sp.Symbol, second: sp.Symbol) -> b
     first, second = (reader.copies.get(time, time) for time in (first, second))
     facts = reader.context.table.facts(Topic.INDEPENDENCE, first, reader.context.place)
     said = (fact for fact in facts if first != second or fact.origin is not Origin.MODEL)
-    return any(second in fact.content for fact in said)
+    table, pair = reader.context.table, (first, second)
+    laws = [table.fact(Topic.LAW, time, reader.context.place) for time in pair]
+    are_named = any(law and law.content.family == "exponential" for law in laws)
+    have_laws = all(law or time in table.declared for law, time in zip(laws, pair, strict=True))
+    # The wait for a Poisson stream's next event is independent of whatever the stream is.
+    is_implied = reader.context.usage.is_all_independent and are_named and have_laws
+    return (is_implied and first != second) or any(second in fact.content for fact in said)
 
 
 def _indicator(reader: "Reader", atom: Atom, queue: "Queue") -> sp.Expr | None:

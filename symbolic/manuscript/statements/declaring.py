@@ -24,7 +24,7 @@ from symbolic.manuscript.declarations.usage import Usage, is_a_capital
 from symbolic.manuscript.statements.law_facts import enter_the_facts
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reader import Context
-from symbolic.manuscript.statements.variables import family_key, time_named
+from symbolic.manuscript.statements.variables import family_key, is_of_a_process, time_named
 from symbolic.manuscript.syntax.heads import Head, marked_name
 from symbolic.manuscript.syntax.tree import Atom, lone_name, names_in, spelt
 
@@ -49,6 +49,8 @@ class Declarer:
         place = phrase.sentence.place
         context = Context(self._table, self._usage, place)
         letters = [pair for pair in phrase.letters if _is_a_letter(context, phrase.sentence, *pair)]
+        if phrase.variable and is_of_a_process(context, phrase.variable):
+            return
         name = self._name_in(phrase, letters)
         if name and (letter := context.content(name, LawLetter)) and letter.role in _PLAIN_ROLES:
             letters, name = [(Head(Atom("name", name)), letter.role), *letters], None  # "F is IFR"
@@ -57,9 +59,13 @@ class Declarer:
         known = self._by_its_names(context, phrase, name, letters)
         variable, is_a_guess = (known, False) if known else self._by_words(phrase, name, letters)
         self._recent.append((place.position, variable))
-        if phrase.noun and variable.members is None:
-            self._by_noun.setdefault(phrase.noun, variable.value)
         said = Entry(None, None, Origin.MANUSCRIPT, place)
+        if phrase.noun and variable.members is None:
+            called = self._by_noun.setdefault(phrase.noun, variable.value)
+            is_lawless = called not in self._table.lettered and self._table.has_a_variable(called)
+            if letters and not name and is_lawless:  # It was named in an earlier sentence.
+                self._by_noun[phrase.noun] = variable.value
+                self._table.rename(called, variable)
         if name and phrase.variable and not _is_so_in_this_section(context, name, variable):
             key = family_key(phrase.variable) if phrase.members else name
             meaning = replace(variable, members=phrase.members)
@@ -145,11 +151,21 @@ class Declarer:
         if any(role not in _PLAIN_ROLES for _, role in letters):  # It goes with a law's letters.
             recent = [variable for variable in recent if variable in lettered] or recent
         if recent and not phrase.noun and self._may_have(recent[-1], letters):
-            return recent[-1], len({*recent}) > 1
+            return recent[-1], len({*recent}) > 1 or self._names_another(phrase)
         if not (letters or phrase.noun):
             return Variable(self._table.lifetime), True
         label = letters[0][0].name if letters else phrase.noun.replace(" ", "_")
         return Variable(time_named(label)), False
+
+    def _names_another(self, phrase: LawPhrase) -> bool:
+        """Whether a phrase has an undeclared capital that is averaged over somewhere."""
+        heads = (formula.head for formula in phrase.sentence.formulas_in(phrase.words))
+        names = {head.name for head in heads if head and not head.arguments}
+        place, usage = phrase.sentence.place, self._usage
+        return any(
+            is_a_capital(name) and not self._table.meaning(name, place)
+            for name in names & usage.averaged - usage.ages - usage.factors
+        )
 
     def _may_have(self, variable: Variable, letters: _Letters) -> bool:
         """Whether a variable has no other letter for any of these roles."""

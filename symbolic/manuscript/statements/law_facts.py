@@ -64,6 +64,8 @@ def _names_the_law_in_force(context: Context, phrase: LawPhrase, time: RandomTim
     known = context.table.fact(Topic.LAW, time, context.place)
     if known is None or known.place is None or not known.content.formulas or phrase.parameters:
         return False
+    if known.content.formulas.formulas.has(RandomTime):
+        return True  # It follows from another law, whatever that has become.
     return known.place.encloses(context.place) and known.content.family in ("", phrase.family_word)
 
 

@@ -95,6 +95,8 @@ def chance_of(event: sp.Basic, real: Collection[sp.Symbol] = ()) -> sp.Expr:
     event = isolated(event, real)
     is_a_bound = isinstance(event, sp.Le | sp.Gt | sp.Eq) and not random_in(event.rhs)
     if is_a_bound and isinstance(time := event.lhs, RandomTime):
+        if isinstance(event, sp.Gt) and event.rhs == 0:
+            return 1 - time.cdf(0)  # A count may be 0, and a survival function is 1 there.
         return {sp.Le: time.cdf, sp.Gt: time.survival, sp.Eq: time.pdf}[type(event)](event.rhs)
     return mean_of(indicator(event))
 

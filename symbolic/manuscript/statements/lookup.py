@@ -1,11 +1,13 @@
 """Finding the declaration of a name: as it is written, as one of a family, or by convention."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symbolic.calculus.quantities import free_in, hidden_symbols
+from symbolic.calculus.quantities import free_in, hidden_symbols, with_their_definitions
+from symbolic.calculus.substitution import unfolded
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import (
     Defined,
@@ -25,9 +27,10 @@ from symbolic.manuscript.declarations.usage import is_a_capital
 from symbolic.manuscript.statements import functions, variables
 from symbolic.manuscript.syntax.heads import marked_name, may_be_a_label
 from symbolic.manuscript.syntax.tree import Atom, Row, has, names_in, rows_in, spelt, split
+from symbolic.proof.given_laws import with_laws
 
 if TYPE_CHECKING:
-    from symbolic.manuscript.statements.reader import Reader
+    from symbolic.manuscript.statements.reader import Context, Reader
 
 _USUAL_ROLES = {
     "f": Role.DENSITY, "g": Role.DENSITY, "F": Role.DISTRIBUTION, "G": Role.DISTRIBUTION,
@@ -44,6 +47,17 @@ def variables_of(reader: "Reader", expr: sp.Basic) -> set[sp.Symbol]:
     """The symbols that stand for numbers: those that show, and those within named quantities."""
     found = free_in(expr) | hidden_symbols(expr, reader.context.table.quantities)
     return {s for s in found if not isinstance(s, RandomTime)}
+
+
+def with_moving_laws(context: "Context", expr: sp.Expr, moving: Sequence[sp.Expr]) -> sp.Expr:
+    """Put in each law that has one of those symbols as a parameter, as one uniform up to T has."""
+    table, laws = context.table, {}
+    for time in with_their_definitions(sp.Tuple(expr), table.quantities).atoms(RandomTime):
+        entry = table.fact(Topic.LAW, time, context.place)
+        law = entry.content.formulas if entry else None
+        if law and not law.free_symbols.isdisjoint(moving):
+            laws[time] = law
+    return with_laws(unfolded(expr, table.quantities), laws) if laws else expr
 
 
 def is_a_function(reader: "Reader", name: str) -> bool:

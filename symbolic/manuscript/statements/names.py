@@ -1,6 +1,7 @@
 """A name in a formula, read by the meaning that is in force for it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -12,6 +13,7 @@ from symbolic.manuscript.declarations.meanings import (
     Defined,
     Free,
     LawLetter,
+    Process,
     Role,
     Shorthand,
     Special,
@@ -20,7 +22,7 @@ from symbolic.manuscript.declarations.meanings import (
 )
 from symbolic.manuscript.declarations.table import Entry
 from symbolic.manuscript.declarations.usage import is_a_capital
-from symbolic.manuscript.statements import chance, functions, lookup, unknowns, variables
+from symbolic.manuscript.statements import chance, functions, lookup, processes, unknowns, variables
 from symbolic.manuscript.statements.calls import applied, arguments_in, as_a_number, is_like_a_call
 from symbolic.manuscript.statements.laws import of_the_law
 from symbolic.manuscript.statements.lookup import symbol
@@ -55,6 +57,11 @@ def named(reader: "Reader", atom: Atom, queue: "Queue") -> sp.Expr:
     if entry is None:
         return _constant(reader, atom, bracket) or unknowns.undefined(reader, atom, None, queue)
     reader.use(entry)
+    if isinstance(meaning, Process):
+        at = partial(processes.variable, reader, atom, meaning)
+        if meaning is Process.FAILURE_TIME:
+            return as_a_number(reader, at(reader.expression(atom.below or ())), atom)
+        return applied(reader, atom, queue, at)
     if isinstance(meaning, LawLetter):
         return _law_letter(reader, atom, meaning, queue)
     if isinstance(meaning, Defined):

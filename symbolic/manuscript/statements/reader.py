@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import sympy as sp
 
+from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Doubt, Free, Weight
 from symbolic.manuscript.declarations.sentences import Place
 from symbolic.manuscript.declarations.table import Entry, Table
@@ -16,6 +17,7 @@ from symbolic.manuscript.statements import chance, derivatives, functions, integ
 from symbolic.manuscript.statements.dots import without_dots
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.powers import limited_factorial, limited_power
+from symbolic.manuscript.statements.processes import Known
 from symbolic.manuscript.statements.reading import Reading, Side
 from symbolic.manuscript.syntax.tree import Atom, Row, has, spelt, split
 from symbolic.manuscript.unread import Unread
@@ -86,6 +88,7 @@ class Reader:
         self.owners: dict[sp.Expr, str] = {}
         self.shorthands: list[str] = []
         self.copies: dict[sp.Symbol, sp.Symbol] = {}
+        self.known: dict[RandomTime, Known] = {}
 
     def meaning(self, name: str, count: int | None = None) -> Entry | None:
         return None if name in self.bound else self.context.meaning(name, count)

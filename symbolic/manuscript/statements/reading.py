@@ -22,6 +22,7 @@ class Reading:
         counted: The random times that it shows to be discrete, as P(X = k) does.
         ranges: What the definitions that it uses need not to be negative.
         specialised: Each unknown function that stands for only part of what the formula covers.
+        only_tested: Each quantity whose formula has given way to a simpler one that is not proved.
     """
 
     entries: list[Entry] = field(default_factory=list)
@@ -31,6 +32,7 @@ class Reading:
     counted: list[sp.Symbol] = field(default_factory=list)
     ranges: list[sp.Expr] = field(default_factory=list)
     specialised: list[str] = field(default_factory=list)
+    only_tested: list[str] = field(default_factory=list)
 
     @classmethod
     def of_all(cls, readings: Iterable["Reading"]) -> "Reading":

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symbolic.manuscript.declarations.meanings import Weight
 from symbolic.manuscript.statements.integrals import seen_through
-from symbolic.manuscript.statements.lookup import variables_of
+from symbolic.manuscript.statements.lookup import variables_of, with_moving_laws
 from symbolic.manuscript.syntax.tree import Atom, Row, lone_name, names_in, split
 from symbolic.manuscript.unread import Unread
 
@@ -108,6 +108,7 @@ def limit(reader: "Reader", sign: Atom, queue: "Queue") -> sp.Expr:
             and not any(a.kind == "limit" for a in queue)
         ):
             body += reader.signed(queue)
+    body = with_moving_laws(reader.context, body, [x])
     if x not in variables_of(reader, body):
         reader.doubt(
             f"what follows the limit is not defined as a function of {x}",

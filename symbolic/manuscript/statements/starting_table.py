@@ -15,6 +15,7 @@ from symbolic.manuscript.declarations.meanings import (
     Law,
     LawLetter,
     Meaning,
+    Process,
     Role,
     Shorthand,
     Special,
@@ -33,7 +34,7 @@ from symbolic.manuscript.statements.conditions import read_condition
 from symbolic.manuscript.statements.functions import SPECIAL
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reader import Context
-from symbolic.manuscript.statements.variables import time_named
+from symbolic.manuscript.statements.variables import family_key, time_named
 from symbolic.manuscript.syntax.heads import Head
 from symbolic.manuscript.syntax.tree import Atom, plain_name
 from symbolic.manuscript.unread import Unread
@@ -168,6 +169,8 @@ class _UserEntries:
             self._enter(line, name, Free(symbol(name), is_whole=text != "free"))
         elif text == "function":
             self._enter(line, name, Unknown(is_arbitrary=True))
+        elif text in (*Process,):
+            self._enter(line, family_key(head.atom) if head.atom.below else name, Process(text))
         elif text in SPECIAL:
             self._enter(line, name, Special(text))
         elif text in (*Support, *USUAL_TIMES):

@@ -11,6 +11,7 @@ from symbolic.manuscript.declarations.meanings import (
     Doubt,
     Free,
     Members,
+    Process,
     Support,
     Topic,
     Variable,
@@ -24,7 +25,7 @@ from symbolic.manuscript.syntax.tree import Atom, Row, names_in, rows_in, spelt
 from symbolic.manuscript.unread import Unread
 
 if TYPE_CHECKING:
-    from symbolic.manuscript.statements.reader import Reader
+    from symbolic.manuscript.statements.reader import Context, Reader
 
 SCALE = "scale_"
 """The unknown function of an index by which the members of a family of laws differ."""
@@ -56,7 +57,12 @@ def declared(reader: "Reader", atom: Atom) -> Entry | None:
 
 def is_declared(reader: "Reader", atom: Atom) -> bool:
     entry = declared(reader, atom)
-    return bool(entry and entry.origin is not Origin.ASSUMED) or _is_bound_to_one(reader, atom)
+    is_said = entry is not None and entry.origin is not Origin.ASSUMED
+    return is_said or _is_bound_to_one(reader, atom) or is_of_a_process(reader.context, atom)
+
+
+def is_of_a_process(context: "Context", atom: Atom) -> bool:
+    return context.content(family_key(atom) if atom.below else atom.name, Process) is not None
 
 
 def _is_bound_to_one(reader: "Reader", atom: Atom) -> bool:

@@ -53,6 +53,11 @@ class _Stretch:
     guesses: list[str] = field(default_factory=list)
 
     @property
+    def is_an_inequality(self) -> bool:
+        relations = {atom.text for atom in self.atoms if atom.kind == "relation"}
+        return bool(relations) and relations <= {*INEQUALITIES}
+
+    @property
     def is_complete(self) -> bool:
         return has((*self.atoms,), "relation") and self.atoms[-1].ends_an_operand
 
@@ -71,6 +76,9 @@ def clauses_in(row: Row) -> list[Clause]:
                 beside.role = Role.REMARK if beside.role is Role.CLAIM else beside.role
             now = main
         elif (role := _role_after(atom, now, ahead)) is not None:
+            if atom.kind == "implies" and now.role is Role.CLAIM and now.is_an_inequality:
+                now.role = Role.CONDITION if atom.text == "iff" else now.role
+                now.guesses.append("it may be only the premise of what follows; put it in words")
             stretches.append(now := _Stretch(role))
             main = now if not has((*main.atoms,), "relation") and role is Role.CLAIM else main
         elif atom.kind == "gap":

@@ -19,7 +19,7 @@ from symbolic.manuscript.syntax.tree import Atom
 from symbolic.manuscript.verdicts.sites import Site
 
 _GAINS = r"profit|availability|effectiveness|reward|revenue|income|utility|benefit"
-_CRITERIA = rf"(?i)\b(?:costs?|loss|criterion|objective|downtime|{_GAINS})"
+_CRITERIA = rf"(?i)\b(?:(?<!marginal )costs?|loss|criterion|objective|downtime|{_GAINS})"
 _AIMS = r"(?:minimi[sz]|maximi[sz]|differentiat|derivative of|slope of)\w*"
 _MOST_SENTENCES_BACK = 12
 

@@ -26,7 +26,7 @@ from symbolic.manuscript.declarations.meanings import (
 )
 from symbolic.manuscript.declarations.table import Origin
 from symbolic.manuscript.statements.laws import role_in
-from symbolic.manuscript.statements.lookup import symbol
+from symbolic.manuscript.statements.lookup import symbol, with_moving_laws
 from symbolic.manuscript.statements.names import IMPLICIT_AGE
 from symbolic.manuscript.statements.reading import Side
 from symbolic.manuscript.statements.variables import family_key
@@ -112,6 +112,7 @@ def define_by(site: Site, target: Target, body: Side) -> sp.Expr:
             site.name(name, Free(symbol(name)))
         _give_a_value(site, site.context.symbol(name), Value(expr, (*body.reading.figures,)))
         return symbol(name)
+    expr = with_moving_laws(site.context, expr, arguments)
     things = site.things_in(expr, *arguments)
     inherited = (form for form in body.reading.ranges if form.free_symbols <= things)
     conditions = (*site.own_ranges(things), *inherited)

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.quantities import free_in
 from symbolic.calculus.times import RandomTime
@@ -27,7 +26,7 @@ from symbolic.manuscript.statements.reading import Reading, Side
 from symbolic.manuscript.syntax.layout import EQUALITIES, Clause, Role
 from symbolic.manuscript.syntax.tree import Row, is_a_number
 from symbolic.manuscript.unread import Unread
-from symbolic.manuscript.verdicts import defining
+from symbolic.manuscript.verdicts import building, defining
 from symbolic.manuscript.verdicts.chains import Chain, Finding
 from symbolic.manuscript.verdicts.formulas import Formulas
 from symbolic.manuscript.verdicts.judge import judge
@@ -49,6 +48,7 @@ class Examination:
         self._rows, self._relations = in_plain_form(site, clause)
         self._site, self._formulas = site.with_statement(self._rows), formulas
         self._guesses = [Doubt.of_syntax(guess) for guess in clause.guesses]
+        self._rest: Verdict | None = None
         self._is_a_gloss = clause.role is Role.GLOSS
         self._is_marked = clause.relations[:1] in ((":=",), ("=:",), ("==",))
         self._says_it_defines = self._is_marked or site.wording.defines
@@ -64,6 +64,8 @@ class Examination:
         else:
             chain = Chain(rows, tuple(map(site.read, rows)), self._relations)
             verdict = self._as_a_claim(chain)
+            if verdict.holds and not chain.faults and {*chain.relations} == {"="}:
+                building.build_on(site, target, chain, verdict)
         site.note_the_use_of(chain.sides)
         self._formulas.add(
             verdict.repair.sides if verdict.has_failed and verdict.repair else chain.exprs
@@ -153,7 +155,7 @@ class Examination:
         if target and ties_a_variable(site, target, right):
             return Verdict("definition", scope="all", reason="it names the law of a variable")
         is_supposed = site.wording.supposes or self._says_it_defines
-        if pick := pick_a_law(site, target, left, right, is_supposed):
+        if pick := pick_a_law(site, target, left, self._simplest(chain), is_supposed):
             is_unheard_of = any(entry.origin is Origin.ASSUMED for entry in left.reading.entries)
             return self._after_a_pick(chain, pick, is_supposed or bool(target and is_unheard_of))
         leeway = self._leeway(left, right)
@@ -168,6 +170,15 @@ class Examination:
             suppose(site, *opening)
         return verdict
 
+    def _simplest(self, chain: Chain) -> Side:
+        """The side that is to give a variable without a law its law or its mean: the last, if it is
+        shown to equal the second."""
+        times = chain.read[0].expr.atoms(RandomTime)
+        is_a_chain = chain.read[2:] and not chain.faults and {*chain.relations} == {"="}
+        if self._rest is None and is_a_chain and times and all(map(self._site.is_lawless, times)):
+            self._rest = _of_the_rest(self._site, chain)
+        return chain.read[-1] if self._rest and self._rest.holds else chain.read[1]
+
     def _doubt_the_first_formula(self) -> None:
         """A second formula for a name that could not be compared with the first may be meant."""
         site, target = self._site, self._target
@@ -178,6 +189,8 @@ class Examination:
 
     def _after_a_pick(self, chain: Chain, pick: Pick, is_supposed: bool) -> Verdict:
         """The verdict on a chain whose first link has given a law."""
+        if self._rest:
+            return self._rest
         if chain.sides[2:]:
             verdict = judge(self._site, chain.rest).verdict
             if is_supposed or not verdict.holds:
@@ -220,10 +233,11 @@ class Examination:
         """Enter what the first link gives. Return a verdict if that changes the one it had."""
         site, target, (left, right) = self._site, self._target, chain.read[:2]
         had_no_law = all(map(site.is_lawless, left.expr.atoms(RandomTime)))
-        if pick := pick_a_law(site, target, left, right, is_supposed=True):
+        last = self._simplest(chain)
+        if pick := pick_a_law(site, target, left, last, is_supposed=True):
             if not chain.sides[2:]:
                 return self._after_a_pick(chain, pick, site.wording.supposes)
-            return _of_the_rest(site, chain) if had_no_law else None
+            return (self._rest or _of_the_rest(site, chain)) if had_no_law else None
         if pick_a_law(site, None, right, left, is_supposed=True):
             return None
         if target and self._may_be_redefined(target, leeway, left, right):
@@ -243,9 +257,13 @@ class Examination:
         name = target_of(site.context, chain.rows[1], chain.rows[:1])
         if is_of_a_law and name and name.is_new and right.expr.is_Symbol:
             defining.define_by(site, name, left)
-        elif suppose(site, left.expr, right.expr):
+        elif building.give_a_mean(site, left.expr, last, is_borne_out=last is not right):
             reason = f"it gives {as_text(left.expr)}, of a variable that has no law; {_AS_GIVEN}"
-            return _of_the_rest(site, chain) if chain.read[2:] else undecided((), reason)
+            if chain.read[2:]:
+                return self._rest or _of_the_rest(site, chain)
+            return undecided((), reason)
+        else:
+            suppose(site, left.expr, right.expr)
         return None
 
     def _may_be_redefined(self, target: Target, leeway: Leeway, left: Side, right: Side) -> bool:
@@ -267,20 +285,12 @@ def _of_the_rest(site: Site, chain: Chain) -> Verdict:
     return replace(verdict, notes=(*verdict.notes, "Its first link is taken as given."))
 
 
-def suppose(site: Site, left: sp.Expr, right: sp.Expr) -> bool:
-    """Keep an equation that is no identity as a hypothesis. One for a mean that has no law to give
-    it is kept as that mean's formula instead; return whether it is."""
-    times = left.atoms(RandomTime)
-    is_a_mean = len(times) == 1 and left.is_Function and not isinstance(left, AppliedUndef)
-    if is_a_mean and site.is_lawless(*times) and times.isdisjoint(site.things_in(right)):
-        reason = f"{as_text(left)} is taken from {site.said.source}, which is not checked"
-        doubt = None if site.wording.mood is Mood.SUPPOSED else Doubt(reason, "check that by hand")
-        site.state(Topic.GIVEN, left, right, doubt=doubt)
-        return True
-    hypothesis = Hypothesis(f"{as_text(left)} = {as_text(right)}", zero=left - right)
-    for thing in site.things_in(left, right):
-        site.state(Topic.HYPOTHESIS, thing, hypothesis)
-    return False
+def suppose(site: Site, left: sp.Expr, right: sp.Expr) -> None:
+    """Keep an equation that is no identity as a hypothesis, unless it gives a mean."""
+    if not building.give_a_mean(site, left, Side(right, Reading())):
+        hypothesis = Hypothesis(f"{as_text(left)} = {as_text(right)}", zero=left - right)
+        for thing in site.things_in(left, right):
+            site.state(Topic.HYPOTHESIS, thing, hypothesis)
 
 
 def in_plain_form(site: Site, clause: Clause) -> tuple[tuple[Row, ...], tuple[str, ...]]:

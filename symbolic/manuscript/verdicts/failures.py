@@ -7,11 +7,13 @@ from functools import cached_property
 import sympy as sp
 
 from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.quantities import free_in
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Doubt, Unknown, Weight
 from symbolic.manuscript.statements.conditions import Thing
 from symbolic.manuscript.verdicts.links import Link
 from symbolic.manuscript.verdicts.trying import Question, are_close
+from symbolic.proof.direct.anatomy import random_in
 from symbolic.proof.verdicts import Verdict
 
 _SCALES = tuple(sp.Integer(10) ** power for power in (0, -2, -1, 1, 2, 3, 4))
@@ -111,7 +113,8 @@ class Failure:
             is_less = self.link.question.relations[0][0] == "<"
             return sum((left < right) == is_less for left, right in self._samples(12)) > 1
         may_be_early = any(not function.age.is_nonnegative for function in whole.atoms(Tail, Cdf))
-        if not (may_be_early or whole.has(*_CORNERS)):
+        corners = (c for c in whole.atoms(*_CORNERS) if not random_in(c))
+        if not (may_be_early or any(free_in(c) <= free_in(whole) for c in corners)):
             return False
         # Two integrals that are both all but zero do not show that the sides agree.
         least = 1e-9 if whole.has(sp.Integral) else 0

@@ -72,11 +72,12 @@ class Link:
             tuple(conditions),
             counts=frozenset(t for t in things if is_whole(site, t) or t in convolved),
             trends={e.subject: e.content for e in trends if e and _is_for_here(site, e)},
-            is_special=bool(reading.specialised),
+            is_special=bool(reading.specialised or reading.only_tested),
         )
         is_loose = bool(figures.results_in(chain.rows, chain.relations))
         instance = Instance.at(site.context, exprs, reading.counted, is_loose)
-        return cls(site, chain, reading, question, instance, (*reading.doubts, *doubts))
+        standing = (doubt for doubt in reading.doubts if site.table.unchecked.get(doubt, True))
+        return cls(site, chain, reading, question, instance, (*standing, *doubts))
 
     @property
     def is_an_equation(self) -> bool:

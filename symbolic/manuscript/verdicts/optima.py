@@ -88,6 +88,10 @@ def _first_that_holds(
     found = []
     for criterion in criteria[:3]:
         doubts = [*criterion.entry.content.doubts, *filter(None, [criterion.entry.doubt])]
+        doubts = [doubt for doubt in doubts if link.site.table.unchecked.get(doubt, True)]
+        rests_on = criterion.entry.content.rests_on
+        is_special = link.question.is_special or bool(rests_on and rests_on.only_tested)
+        link = replace(link, question=replace(link.question, is_special=is_special))
         own = replace(link, doubts=(*link.doubts, *doubts))
         reason = f"{star} is taken for any local optimum of {criterion}".rstrip(",")
         guess = Doubt(reason, "say in its sentence what is minimised")
@@ -152,7 +156,8 @@ def _slope(formula: sp.Expr, x: sp.Symbol) -> sp.Expr:
 def _premises(link: Link) -> list[sp.Expr]:
     """The inequalities in the lead-in that are about the manuscript's own functions."""
     site = link.site
-    clauses = (clause for formula in site.wording.premises for clause in formula.clauses)
+    inline = [clause for formula in site.wording.premises for clause in formula.clauses]
+    clauses = [opening] if (opening := site.wording.opening_condition) else inline
     found = (h.positive for c in clauses for h, _ in read_condition(site.context, c).hypotheses)
     own = [formula for formula in found if formula is not None and names_called(formula)]
     return (

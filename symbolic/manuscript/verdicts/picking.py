@@ -77,7 +77,9 @@ def pick_a_law(
         return None
     (time, role), (age,) = found, ages
     constants, formula = _with_constants_freed(site, right)
-    if time in free_in(formula) or (formula.has(RandomTime) and not site.is_lawless(time)):
+    named = site.fact(Topic.LAW, time)
+    is_open = time not in site.table.lettered and not (named and named.content.formulas)
+    if time in free_in(formula) or (formula.has(RandomTime) and not is_open):
         return None
     support = site.fact(Topic.SUPPORT, time)
     is_discrete = time in left.reading.counted or bool(support and support.content.is_discrete)

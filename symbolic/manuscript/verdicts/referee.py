@@ -16,6 +16,7 @@ from symbolic.manuscript.declarations.descriptions import (
 from symbolic.manuscript.declarations.meanings import Free
 from symbolic.manuscript.declarations.notation_file import UserNotation
 from symbolic.manuscript.declarations.phrases import law_phrases
+from symbolic.manuscript.declarations.processes import processes_in
 from symbolic.manuscript.declarations.sentences import Formula, Mood, Sentence, sentences_in
 from symbolic.manuscript.declarations.table import Entry, Origin
 from symbolic.manuscript.declarations.usage import Usage, long_names_in
@@ -25,6 +26,7 @@ from symbolic.manuscript.statements.declaring import Declarer
 from symbolic.manuscript.statements.describing import enter_a_description
 from symbolic.manuscript.statements.reader import Context
 from symbolic.manuscript.statements.starting_table import starting_table
+from symbolic.manuscript.statements.variables import family_key
 from symbolic.manuscript.syntax.heads import head_of
 from symbolic.manuscript.syntax.layout import Clause, Role
 from symbolic.manuscript.unread import Unread
@@ -126,6 +128,9 @@ class Referee:
         if sentence in self._taken or sentence.place.line in self._ignored:
             return
         self._taken.add(sentence)
+        for head, process, doubt in processes_in(sentence, self._usage):
+            key = head.name if head.arguments else family_key(head.atom)
+            self._table.add(Entry(key, process, Origin.MANUSCRIPT, sentence.place, doubt))
         for phrase in self._phrases[sentence]:
             for formula in sentence.formulas:
                 is_its_formula = formula.head and formula.head.atom == phrase.variable
@@ -162,7 +167,8 @@ class Referee:
         if self._depth >= _MOST_PULLED_AT_ONCE:
             return
         self._depth += 1
-        own = {formula.head.atom.name} if formula.head and formula.is_an_equation else set()
+        heads = (head_of(c.sides[0]) for c in formula.clauses if c.is_an_equation)
+        own = {head.atom.name for head in heads if head}
         for other in sentence.trailing(formula) if own or formula.display else ():
             if other.is_an_equation and (other.names & own or not formula.display):
                 continue  # It builds on the display.
@@ -208,8 +214,10 @@ class Referee:
         mood = site.wording.mood
         is_trailing = any(formula in sentence.trailing(display) for display in sentence.displays)
         if mood is Mood.IN_PASSING and (is_trailing or not sentence.place.is_in_a_theorem):
-            displays = (other.display for other in sentence.qualified_by(formula))
-            site = site.saying(only_for=frozenset(d.position for d in displays if d))
+            displays = [other.display for other in sentence.qualified_by(formula)]
+            is_a_standing_range = site.wording.says(r"costs?\W*$") and formula.clauses[0].is_a_range
+            if displays or not is_a_standing_range or site.wording.says("if|when"):
+                site = site.saying(only_for=frozenset(d.position for d in displays if d))
         is_a_reason = site.wording.says(r"(?:since|because|as|that|inequality|implies)\W*$")
         for clause in formula.clauses:
             is_a_remark = is_a_reason and mood is not Mood.SUPPOSED and not clause.is_an_equation

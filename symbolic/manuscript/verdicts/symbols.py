@@ -8,6 +8,7 @@ from symbolic.manuscript.declarations.meanings import (
     Free,
     Law,
     LawLetter,
+    Process,
     Shorthand,
     Special,
     Topic,
@@ -91,6 +92,8 @@ def _row(entry: Entry, owners: dict[object, str]) -> tuple[str, str] | None:
             ) else f"= {as_latex(value)}"
         case LawLetter(variable, role):
             return name, f"{role} of {owners.get(variable.value) or variable.value}"
+        case Process():
+            return name, str(content)
         case Special(function):
             return name, function
         case Defined(quantity):

@@ -114,7 +114,12 @@ def _is_a_formula(
         is_a_constant = atom.name in ("e", "pi", "1") and atom.is_plain
         return is_a_constant or bool(atom.primes and context.content(atom.name, LawLetter))
     if is_an_operator(atom, bracket) or atom.text in "EPV":
-        has_them = {*head.arguments} <= written
+        is_of_an_age = (
+            atom.text == "V"
+            and {*head.arguments} <= context.usage.ages - context.usage.random
+            and not any(context.content(name, Variable) for name in head.arguments)
+        )
+        has_them = {*head.arguments} <= written or is_of_an_age
         is_a_function = has_them and not (atom.style or len(atom.text) > 1)
         if not is_a_function or {*head.arguments} & (context.usage.random - context.usage.ages):
             return True
@@ -155,6 +160,7 @@ def _indices(context: Context, atom: Atom, others: Sequence[Row]) -> tuple[str, 
     free |= {a.name for a in atoms} & usage.indices
     letters = [lone_name(item) for item in split(atom.below or (), "comma")[0]]
     names = [letter.name for letter in letters if letter and not letter.style]
+    free -= {name for name in names if context.content(name, Variable)}
     are_variables = len(names) == len(letters) and {*names} <= free - usage.random - usage.functions
     return tuple(names) if are_variables else ()
 

@@ -196,7 +196,9 @@ class Trier:
             return undecided(question.sides, "the laws and values in force give it no value")
         verdict = self._ask(special)
         if verdict.verdict == "proved" and special.is_special:
-            reason = "it was tried for particular laws or functions only"
+            reason = (
+                "its proof covers only particular laws, or rests on a formula that is only tested"
+            )
             verdict = replace(undecided(special.sides, reason), evidence=verdict.cross_check)
         elif verdict.verdict == "proved" and not trial.is_empty:
             verdict = replace(verdict, scope=_FOR_ITS_INSTANCE)
