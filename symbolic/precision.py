@@ -7,6 +7,7 @@ setting, so threads take a lock to change it, and it is always put back.
 from collections.abc import Iterator
 from fractions import Fraction
 from threading import Lock, get_ident
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
@@ -53,6 +54,13 @@ def rising(bits: int, spare: int, step: int = 48) -> Iterator[int]:
 def sign_of(ball: arb) -> int | None:
     """Return the sign that every number in a ball has, or None if their signs differ."""
     return 1 if ball > 0 else -1 if ball < 0 else 0 if ball.is_zero() else None
+
+
+def whole_power(base: Any, exponent: int) -> Any:
+    """Return base^exponent. Arb's own power is not finite at a ball that holds zero."""
+    if type(base) is arb and exponent > 0 and base.contains(0):
+        return base if exponent == 1 else arb(0, base.abs_upper() ** exponent)
+    return base**exponent
 
 
 def centre(ball: arb) -> fmpq:

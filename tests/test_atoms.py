@@ -12,8 +12,8 @@ from symbolic.calculus.needs import Needs
 from symbolic.calculus.region import Region
 from symbolic.closed_forms.integrals import at_the_laws
 from symbolic.closed_forms.poisson_sums import ClosedForms
-from symbolic.numeric.certified.evaluator import CertifyingEvaluator
-from symbolic.numeric.estimated.evaluator import EstimatingEvaluator
+from symbolic.numeric.enclosed.evaluator import EnclosingEvaluator
+from symbolic.numeric.exact.evaluator import ExactEvaluator
 from symbolic.proof.readings import Readings
 from symbolic.proof.settings import Setting
 from symbolic.read.laws import parse_law
@@ -114,7 +114,7 @@ class TestEveryAtom:
 
     def test_its_values_and_closed_form(self, atom):
         expected, number = pytest.approx(by_quadrature(atom), rel=1e-7), atom.xreplace({a: AT})
-        for kind in (CertifyingEvaluator, EstimatingEvaluator):
+        for kind in (ExactEvaluator, EnclosingEvaluator):
             assert float(kind(LAWS, {}).value(number, {}).rounded(10)) == expected
         closed = ClosedForms(LAWS, (), expand=False, may_jump=False)
         formula = closed(number, Region())
@@ -124,7 +124,7 @@ class TestEveryAtom:
 def test_ratios_in_old_age():
     for atom in (Tail(T, 1, a), Overlap(T, 0, a, 1, X, 0, 0)):
         limit = at_the_laws(atom.ratio_in_old_age(a, T, sp.S.One), LAWS)
-        with_age = CertifyingEvaluator(LAWS, {}).value((atom / T.survival(a)).subs(a, 10**6), {})
+        with_age = ExactEvaluator(LAWS, {}).value((atom / T.survival(a)).subs(a, 10**6), {})
         assert float(limit) == pytest.approx(float(with_age.rounded(8)), rel=1e-5)
 
 

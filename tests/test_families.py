@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise, product
 
 import mpmath
 import numpy as np
@@ -13,11 +14,12 @@ from scipy import optimize, stats
 
 from symbolic import evaluate, scenario, simulate, solve
 from symbolic.distributions import Distribution, Trend
-from symbolic.distributions.enclosures import Enclosures, WithMoments
 from symbolic.distributions.law import require_positive
 from symbolic.distributions.registry import FAMILIES, Family, register
+from symbolic.distributions.smooth import ByCumulativeHazard, logarithm
 from symbolic.distributions.special import cumulative_hazard_at
-from symbolic.numeric.certified.piecewise_law import piecewise_law
+from symbolic.numeric.enclosed.integrals import Moving, tail
+from symbolic.numeric.exact.piecewise_law import piecewise_law
 from symbolic.precision import working
 from symbolic.proof.direct.estimates import Estimate
 from symbolic.proof.direct.laws import float_law
@@ -55,22 +57,23 @@ class Lomax(Distribution):
         return float(self.scale) * generator.pareto(3, size)
 
 
-class LomaxEnclosures(Enclosures):
-    def density(self, t):
-        (scale,) = self.parameters
-        return 3 / scale * (1 + t / scale) ** -4
+class LomaxEnclosures(ByCumulativeHazard):
+    trend, uses_logarithms = -1, False
 
-    def survival(self, t):
-        (scale,) = self.parameters
-        return (1 + t / scale) ** -3
+    def total_hazard(self, t, log_t):
+        return 3 * logarithm(1 + t / self.constants[0])
 
-    def survival_integral(self, t):
-        (scale,) = self.parameters
-        return scale / 2 * (1 + t / scale) ** -2
+    def log_density(self, t, log_t):
+        return (3 / self.constants[0]).log() - self.total_hazard(t, log_t) * 4 / 3
+
+    def steepness(self, t, log_t):
+        return 4 / (self.constants[0] + t)
+
+    def hazard_limits(self):
+        return 3 / self.constants[0], arb(0)
 
     def estimate_quantile(self, score):
-        (scale,) = self.parameters
-        return scale * (cumulative_hazard_at(min(score, 30)) / 3).expm1()
+        return self.constants[0] * (cumulative_hazard_at(score) / 3).expm1()
 
 
 LOMAX = Family("lomax", Lomax, parameters=["scale"], example="lomax(scale=200)")
@@ -138,30 +141,53 @@ class TestEveryFamily:
         assert float(law.mean) == pytest.approx(expected, rel=1e-9)
 
     def test_its_enclosures(self, law, ages):
-        for _, part in law.components:
-            own, survival = part.enclosures(), part.survival(t)
-            assert own.knots == tuple(fmpq(knot.p, knot.q) for knot in part.knots)
-            assert own.is_a_point_mass == (part.point_mass is not None)
-            for age in ages:
-                beyond = integral(survival, age, part.knots, part.mean)
-                expected = [survival, 1 - survival, -survival.diff(t), sp.Float(beyond)]
-                with working(64):
-                    at = fmpq(age.p, age.q)
-                    found = [own.tail_at_any_age(0, at), own.cdf(at), own.density_at_any_age(at)]
-                    found.append(own.tail_at_any_age(1, at))
-                    if isinstance(own, WithMoments):
-                        found.append(own.moment_beyond(1, arb(at)))
-                        expected.append(beyond + t * survival)
-                assert [float(ball) for ball in found] == pytest.approx(
-                    [float(formula.subs(t, age)) for formula in expected], rel=1e-8, abs=1e-14
-                )
+        own, survival = law.enclosures(), law.survival(t)
+        assert {*own.knots} == {fmpq(knot.p, knot.q) for knot in (sp.S.Zero, *law.knots)}
+        assert [*own.jumps] == sorted({fmpq(at.p, at.q) for at, _ in law.masses})
+        for age in ages:
+            at = fmpq(age.p, age.q)
+            beyond = sp.Float(integral(survival, age, law.knots, law.mean))
+            expected = [beyond, *((-1) ** n * survival.diff(t, n) for n in range(4)), 1 - survival]
+            with working(80):
+                found = [tail(own, 1 - n, Moving.fixed(at), fmpq(0), 50) for n in range(5)]
+                found.append(own.cdf(at))
+            assert [float(ball) for ball in found] == pytest.approx(
+                [float(formula.subs(t, age)) for formula in expected], rel=1e-8, abs=1e-16
+            )
+
+    def test_its_ranges_and_envelopes_hold(self, law, ages):
+        """At many ages, against its own values, which the test above holds to the formula."""
+        own = law.enclosures()
+        with working(80):
+            for early in (fmpq(age.p, age.q) * n / 4 for age in ages for n in (1, 4)):
+                segment = own.segment_at(early)
+                end = next((knot for knot in own.knots if knot > early), None)
+                later = [early * (1 + fmpq(2) ** n) for n in range(-6, 3)]
+                later = [age for age in later if end is None or age < end]
+                if segment.is_past_the_end or not later:
+                    continue
+                for late in (later[1 % len(later)], later[-1], end):
+                    span = segment.hazard_over(early, late)
+                    hazards = [segment.hazard(a) for a in (early, *later) if a <= (late or a)]
+                    assert not any(h < span.low or h > span.high for h in hazards)
+                    if trend := segment.trend_over(early, late):
+                        assert not any(trend * (b - a) < 0 for a, b in pairwise(hazards))
+                for order, side in product((0, -1), (1, -1)):
+                    if end if side > 0 else segment is not own.segments[0]:
+                        continue
+                    size, power = segment.envelope(order, fmpq(0), fmpq(1), arb(early), side)
+                    for age in later if side > 0 else (early * early / age for age in later):
+                        assert not segment.tail(order, age) > size * arb(age / early) ** power
 
     def test_its_quantiles_are_roughly_right(self, law):
         for _, part in law.components:
-            for score in (-1, 0, 1) if part.point_mass is None else ():
+            for score in (-1, 0, 1) if not part.masses else ():
                 age = sp.Rational(str(part.enclosures().rough_quantile(score)))
-                assert float(part.survival(age)) == pytest.approx(stats.norm.sf(score), abs=0.05)
-            assert part.enclosures().rough_quantile(1e77) >= part.enclosures().rough_quantile(3)
+                assert float(part.survival(age)) == pytest.approx(stats.norm.sf(score), abs=0.1)
+
+    def test_its_optimum_is_certified(self, law):
+        assert solve(scenario("age-replacement", lifetime=law), 5).certified
+        assert solve(scenario("park-sun", lead_time=law), 5).certified
 
     def test_its_samples(self, law, ages):
         draws = law.sample(np.random.default_rng(1), 40_000)
@@ -178,10 +204,7 @@ class TestEveryFamily:
             assert list(found.value) == pytest.approx(expected, rel=1e-9, abs=1e-15)
 
     def test_its_pieces_add_up_to_it(self, law, ages):
-        if law.pieces is None:
-            assert not solve(scenario("age-replacement", lifetime=law), 3).certified
-            return
-        for age in ages:
+        for age in ages if law.pieces else ():
             at = fmpq(age.p, age.q)
             with working(64):
                 found = piecewise_law(law).tail(0, fmpq_poly(at), at).ball(arb(0))

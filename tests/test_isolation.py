@@ -8,8 +8,8 @@ from flint import fmpq, fmpq_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
-from symbolic.numeric.certified.exponential_polynomials import ExpPoly
-from symbolic.numeric.certified.root_isolation import isolate
+from symbolic.numeric.exact.exponential_polynomials import ExpPoly
+from symbolic.numeric.exact.root_isolation import isolate
 from symbolic.numeric.reals import Real, Rigour
 
 t = fmpq_poly([0, 1])

@@ -45,7 +45,7 @@ def test_reference_values(reference):
     digits, expected = reference["digits"], reference["solve"]
     found = solve(of(reference), digits).as_json()
     assert found["policy"] == expected["policy"]
-    assert found["certified"] == ("weibull" not in reference["lifetime"])
+    assert found["certified"] and found["stationary_points_complete"]
     pairs = [
         (found, expected),
         *((found["policies"][p], e) for p, e in expected["policies"].items()),
@@ -198,13 +198,13 @@ def test_an_optimum_by_quadrature_is_a_peak_of_the_double_integrals():
     found = solve(scenario("park-sun", lifetime=life, lead_time=lead), 8)
     t0 = float(found.order_time)
     values = park_sun(life, lead, COSTS, t0, t0)
-    assert (found.policy, found.certified) == ("replace_on_arrival", False)
+    assert (found.policy, found.certified) == ("replace_on_arrival", True)
     assert values["effectiveness"] == pytest.approx(float(found.effectiveness), rel=1e-7)
     assert abs(values["p1"]) < 1e-3
 
 
 @pytest.mark.parametrize(
-    "job", [solve, lambda case: evaluate(case, order_time=400, replacement_time=700)]
+    "job", [solve, lambda case: evaluate(case, order_time=0, replacement_time=0)]
 )
 def test_a_cost_that_is_not_positive_is_refused(job):
     # C1(0) = 8000 + 10 U + 80 (100 - U) - 15 (1000 - U), with U = E min(T, X) by quadrature.

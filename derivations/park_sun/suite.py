@@ -143,6 +143,20 @@ def other_laws() -> Iterator[Entry]:
     yield entry("life-uniform", lifetime="uniform(low=0, high=2000)")
 
 
+def smooth_laws() -> Iterator[Entry]:
+    """Yield Weibull, gamma, lognormal and Gompertz laws, which have no closed forms."""
+    weibull, lognormal = "weibull(shape=2.5, scale=1000)", "lognormal(mu=4.5, sigma=0.4)"
+    slow = "gamma(shape=2.5, mean=600)"
+    yield entry("weibull-lognormal", lifetime=weibull, lead_time=lognormal)
+    yield entry("weibull-holding-wins", lifetime=weibull, holding=4, salvage=1)
+    yield entry("weibull-order-at-once", lifetime=weibull, lead_time=slow, downtime=900, holding=1)
+    yield entry("weibull-falling", lifetime="weibull(shape=0.7, scale=800)", holding=40)
+    yield entry("weibull-far", lifetime="weibull(shape=1.2, scale=1000)", downtime=25)
+    yield entry("gamma-gamma", lifetime="gamma(shape=3.5, mean=1000)", lead_time="gamma(shape=0.5, mean=100)")
+    yield entry("lognormal-life", lifetime="lognormal(mu=6.8, sigma=0.4)")
+    yield entry("gompertz-life", lifetime="gompertz(shape=0.05, rate=0.003)")
+
+
 def narrow_gaps() -> Iterator[Entry]:
     """Yield points at which t1 is very close to t0, where closed forms cancel, and edge cases."""
     laws = {"lifetime": "erlang(shape=6, mean=1000)", "lead_time": "erlang(shape=4, mean=100)"}
@@ -162,6 +176,7 @@ SUITE = {
         "several peaks": [*several_peaks()],
         "extreme units": [*extreme_units()],
         "shapes and laws": [*other_laws()],
+        "laws without closed forms": [*smooth_laws()],
         "t1 next to t0": [*narrow_gaps()],
     },
 }

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import symbolic
-from symbolic.cli.workers_and_progress import Progress, counted, workers
+from symbolic.cli.workers_and_progress import Progress, counted, elapsed, workers
 from symbolic.errors import InputError, quoted, warn
 from symbolic.write.files import by_suffix, require_other, write_file, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
@@ -27,10 +27,11 @@ def derive(options: Namespace) -> None:
     switches = {
         name: getattr(options, name) for name in ("steps", "expand", "optimum", "sensitivities")
     }
-    derivation = symbolic.derive(
-        _scenario(options), options.quantity, **switches, **_decisions(options)
-    )
-    content = derivation.export(form)
+    with elapsed(sys.stderr.isatty()):
+        derivation = symbolic.derive(
+            _scenario(options), options.quantity, **switches, **_decisions(options)
+        )
+        content = derivation.export(form)
     if output:
         write_file(output, content)
     elif isinstance(content, bytes):
@@ -40,21 +41,24 @@ def derive(options: Namespace) -> None:
 
 
 def evaluate(options: Namespace) -> None:
-    _show(
-        symbolic.evaluate(_scenario(options), digits=options.digits, **_decisions(options)), options
-    )
+    with elapsed(sys.stderr.isatty()):
+        found = symbolic.evaluate(_scenario(options), digits=options.digits, **_decisions(options))
+    _show(found, options)
 
 
 def solve(options: Namespace) -> None:
-    _show(
-        symbolic.solve(_scenario(options), options.digits, sensitivities=options.sensitivities),
-        options,
-    )
+    with elapsed(sys.stderr.isatty()):
+        best = symbolic.solve(
+            _scenario(options), options.digits, sensitivities=options.sensitivities
+        )
+    _show(best, options)
 
 
 def simulate(options: Namespace) -> None:
     run = {"cycles": options.cycles, "seed": options.seed}
-    _show(symbolic.simulate(_scenario(options), **run, **_decisions(options)), options)
+    with elapsed(sys.stderr.isatty()):
+        found = symbolic.simulate(_scenario(options), **run, **_decisions(options))
+    _show(found, options)
 
 
 def verify(options: Namespace) -> int:
@@ -89,7 +93,7 @@ def plot(options: Namespace) -> None:
 
     output = Path(options.output or f"{options.kind}.png")
     by_suffix(output, PICTURE_SUFFIXES)
-    with workers(options.jobs) as executor:
+    with workers(options.jobs) as executor, elapsed(sys.stderr.isatty() and not executor):
         vary = _pairs(options.vary, "--vary")
         save_figure(
             symbolic.plot(_scenario(options), options.kind, vary=vary, executor=executor), output
@@ -121,7 +125,8 @@ def benchmark(options: Namespace) -> None:
 
     for name in options.output:
         by_suffix(Path(name), SUITE_SUFFIXES)
-    suite = symbolic.benchmark(options.digits)
+    with elapsed(sys.stderr.isatty()):
+        suite = symbolic.benchmark(options.digits, model=options.model)
     for name in options.output:
         suite.save(name)
         print(f"wrote {len(suite)} scenarios to {name}", file=sys.stderr)

@@ -272,6 +272,7 @@ def _add_batch(parser: Parser) -> None:
 
 def _add_benchmark(parser: Parser) -> None:
     _add_digits(parser, default=30)
+    parser.add_argument("--model", default="park-sun", help="whose suite (default: park-sun)")
     parser.add_argument(
         "--format", choices=["json", "csv"], default="json", help="for standard output"
     )

@@ -5,13 +5,16 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 from symbolic.errors import InputError
+from symbolic.progress import STEPS
 
+_SECONDS_BETWEEN_REPORTS = 2
 _MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more.
 
 
@@ -61,15 +64,41 @@ class Progress:
 
 
 @contextmanager
+def elapsed(is_shown: bool) -> Iterator[None]:
+    """After a few seconds, keep a line on standard error with the time and the steps so far."""
+    is_done, start = threading.Event(), time.monotonic()
+
+    def report() -> None:
+        while not is_done.wait(_SECONDS_BETWEEN_REPORTS):
+            steps = [f"{count:,} {what}" for what, count in [*STEPS.items()]]
+            _show(", ".join([f"working for {time.monotonic() - start:.0f} s", *steps]))
+
+    reporter = threading.Thread(target=report, daemon=True)
+    if is_shown:
+        reporter.start()
+    try:
+        yield
+    finally:
+        is_done.set()
+        if is_shown:
+            reporter.join()
+            _show("")
+
+
+@contextmanager
 def counted(what: str, is_shown: bool) -> Iterator[Callable[[int, int], None]]:
     """Give a function that keeps a line such as "3 of 10 rows solved" on standard error. The line
     is cleared at the end."""
 
     def show(text: str) -> None:
         if is_shown:
-            print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)
+            _show(text)
 
     try:
         yield lambda done, total: show(f"{done:,} of {total:,} {what}")
     finally:
         show("")
+
+
+def _show(text: str) -> None:
+    print(f"\r{text}\x1b[K", end="", file=sys.stderr, flush=True)

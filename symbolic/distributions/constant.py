@@ -1,16 +1,19 @@
 """A time that is not random. If it ends exactly at an age, it counts as reaching that age."""
 
 from dataclasses import dataclass
+from math import factorial
 from typing import Any
 
 import sympy as sp
 from flint import arb, fmpq
 
-from symbolic.distributions.enclosures import Age, Enclosures, ball_where
+from symbolic.distributions.enclosures import Enclosures, Piecewise, fraction
 from symbolic.distributions.law import Array, Distribution, written
 from symbolic.distributions.pieces import Pieces, PointMass
 from symbolic.distributions.registry import Family, Syntax, register
+from symbolic.distributions.segments import NONE_ALIVE, Age
 from symbolic.errors import InputError
+from symbolic.precision import whole_power
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class Constant(Distribution):
         return ((sp.S.One, PointMass(self.value)),)
 
     def enclosures(self) -> Enclosures:
-        return _ConstantEnclosures(self.value)
+        return _ConstantEnclosures(fraction(self.value))
 
     def sample(self, generator: Any, size: int) -> Array:
         import numpy as np
@@ -56,31 +59,15 @@ class Constant(Distribution):
         return f"constant({written(self.value)})"
 
 
-class _ConstantEnclosures(Enclosures):
-    is_a_point_mass = True
+class _ConstantEnclosures(Piecewise):
+    def __init__(self, value: fmpq) -> None:
+        super().__init__([(value, NONE_ALIVE)], jumps=[value], never_falls=True)
 
-    def __init__(self, value: sp.Rational) -> None:
-        super().__init__(value)
-        self.knots = self.parameters
-        (self._value,) = self.parameters
-
-    def density(self, t: arb) -> arb:
-        return arb(0)
-
-    def survival(self, t: Age) -> arb:
-        return ball_where(t <= self._value, t > self._value, arb(1))
-
-    def survival_integral(self, t: Age) -> arb:
-        return arb(0 if t >= self._value else self._value - t)
-
-    def tail_at_any_age(self, order: int, t: Age) -> arb:
-        return self.survival_integral(t) if order else self.survival(t)
-
-    def estimate_quantile(self, score: float) -> arb:
-        return arb(self._value)
+    def closed_tail(self, order: int, t: Age) -> arb:
+        return whole_power(arb(self.jumps[0] - t).nonnegative_part(), order) / factorial(order)
 
     def rough_quantile(self, score: float) -> fmpq:
-        return self._value
+        return self.jumps[0]
 
 
 register(

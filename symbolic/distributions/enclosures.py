@@ -1,118 +1,103 @@
-"""A law's functions in ball arithmetic: each gives a ball that holds the true value."""
+"""A law in ball arithmetic: its analytic segments, its point masses, and what it knows besides."""
 
-from abc import ABC, abstractmethod
-from functools import cached_property
-from typing import TypeAlias
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from symbolic.distributions.segments import ALL_ALIVE, Age, Segment
 from symbolic.precision import centre, working
-
-# An age stays exact for as long as it can, so that it can be told from a law's corner.
-Age: TypeAlias = fmpq | arb
 
 # A very small shape has quantiles with millions of digits. Rough ones stop short of those.
 _LEAST_QUANTILE, _GREATEST_QUANTILE = arb((1, -(1 << 14))), arb((1, 1 << 14))
+ZERO = fmpq(0)
 
 
-class Enclosures(ABC):
-    """Made from a law's parameters, which it holds as exact fractions in `parameters`.
+def fraction(value: sp.Rational | fmpq) -> fmpq:
+    return value if isinstance(value, fmpq) else fmpq(value.p, value.q)
 
-    The abstract methods are asked only about ages t > 0. A law with a last age has that as the
-    last of two or more `knots`.
+
+class Enclosures:
+    """`segments[i]` holds from `knots[i]` to the next knot, and the first knot is 0.
+
+    The survival function may jump at the knots in `jumps`. A mixture has its weighted `parts`.
+    If the failure rate `never_falls`, that holds across the knots too.
     """
 
-    knots: tuple[fmpq, ...] = (fmpq(0),)
-    is_a_point_mass = False
+    knots: Sequence[fmpq] = (ZERO,)
+    segments: Sequence[Segment]
+    jumps: Sequence[fmpq] = ()
+    parts: Sequence[tuple[fmpq, "Enclosures"]] = ()
+    never_falls = False
+    _quantiles: dict[float, fmpq] | None = None
 
-    def __init__(self, *parameters: sp.Rational | fmpq) -> None:
-        self.parameters = tuple(fmpq(int(value.p), int(value.q)) for value in parameters)
-        self._quantiles: dict[float, fmpq] = {}
-        self._constants_at: dict[int, tuple[arb, ...]] = {}
+    def segment_at(self, t: fmpq, side: int = 1) -> Segment:
+        """The segment that holds an age; at a knot, the one on that side of it."""
+        index = (bisect_right if side > 0 else bisect_left)(self.knots, t) - 1
+        return self.segments[index] if index >= 0 else ALL_ALIVE
 
-    @abstractmethod
-    def density(self, t: arb) -> arb:
-        """It is asked about t = 0 too, where it may be infinite."""
+    def mass_at(self, knot: fmpq) -> arb:
+        return self.segment_at(knot, -1).tail(0, knot) - self.segment_at(knot).tail(0, knot)
 
-    @abstractmethod
-    def survival(self, t: arb) -> arb: ...
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.jumps) and all(segment.has_no_density for segment in self.segments)
 
-    @abstractmethod
-    def survival_integral(self, t: arb) -> arb:
-        """The integral of the survival function from t to infinity; at t = 0, the mean."""
-
-    @abstractmethod
-    def estimate_quantile(self, score: float) -> arb:
-        """Roughly the age by which a share Phi(score) of units has failed. It only guides searches.
-        The score may be as large as 1e77."""
-
-    def cdf(self, t: Age) -> arb:
-        """A family should give its own, if it can avoid this cancellation at early ages."""
-        return 1 - self.tail_at_any_age(0, t)
+    def closed_tail(self, order: int, t: Age) -> arb | None:
+        """E[(T - t)^order / order!; T > t] for t >= 0 and order >= 1, if it has a closed form."""
+        return None
 
     def discounted(self, discount: fmpq) -> "tuple[arb, Enclosures] | None":
         """exp(-discount t) times the density as a multiple of another density, if that is known."""
         return None
 
-    def density_at_any_age(self, t: Age) -> arb:
-        return arb(0) if t < 0 else self.density(arb(t))
+    def cdf(self, t: fmpq) -> arb:
+        """P(T < t). A family should give its own, to avoid this cancellation at early ages."""
+        return 1 - self.segment_at(t, -1).tail(0, t)
 
-    def tail_at_any_age(self, order: int, t: Age) -> arb:
-        """The survival function for order 0 and its integral for order 1, also where t <= 0."""
-        if t > 0:
-            return self.survival_integral(arb(t)) if order else self.survival(arb(t))
-        if t <= 0:
-            return self.survival_integral(arb(0)) - t if order else arb(1)
-        return self.tail_at_any_age(order, t.lower()).union(self.tail_at_any_age(order, t.upper()))
+    def estimate_quantile(self, score: float) -> arb:
+        """Roughly the age by which a share Phi(score) of units has failed. It is only a guide."""
+        raise NotImplementedError
 
     def rough_quantile(self, score: float) -> fmpq:
         """`estimate_quantile` as a short fraction."""
-        if score not in self._quantiles:
-            with working(64):
+        known = self._quantiles = self._quantiles or {}
+        if score not in known:
+            with working(40):
                 age = self.estimate_quantile(score).mid()
-                self._quantiles[score] = centre(age.max(_LEAST_QUANTILE).min(_GREATEST_QUANTILE))
-        return self._quantiles[score]
+                known[score] = centre(age.max(_LEAST_QUANTILE).min(_GREATEST_QUANTILE))
+        return known[score]
 
-    @cached_property
-    def cuts(self) -> list[fmpq]:
-        """Where to split an integral over the law, so that no panel hides a narrow peak."""
-        low, median, high = (self.rough_quantile(score) for score in (-4, 0, 4))
-        return [*self.knots, median, *([low, high] if high < 2 * median else [])]
-
-    @property
-    def constants(self) -> tuple[arb, ...]:
-        """`find_constants` as balls, worked out once for each precision."""
-        if (constants := self._constants_at.get(ctx.prec)) is None:
-            constants = self._constants_at[ctx.prec] = tuple(map(arb, self.find_constants()))
-        return constants
-
-    def find_constants(self) -> tuple[Age, ...]:
-        """The numbers in the law's formulas that do not depend on the age."""
-        return self.parameters
+    def trend_from(self, t: fmpq) -> int | None:
+        """Whether the failure rate rises (1), falls (-1) or stays (0) from that age on."""
+        if t >= self.knots[-1] and not self.segments[-1].is_past_the_end:
+            return self.segments[-1].trend_over(t, None)
+        return 1 if self.never_falls else None
 
 
-class ByCumulativeHazard(Enclosures):
-    """For a law whose survival function is given as exp(-H(t))."""
+class Piecewise(Enclosures):
+    """A law that is given by its segments, each with the knot at which it starts."""
 
-    @abstractmethod
-    def cumulative_hazard(self, t: arb) -> arb: ...
+    def __init__(
+        self, starts: Sequence[tuple[fmpq, Segment]], jumps: Sequence[fmpq] = (),
+        never_falls: bool = False,
+    ) -> None:  # fmt: skip
+        by_knot = {ZERO: ALL_ALIVE, **dict(starts)}
+        self.knots, self.segments = list(by_knot), list(by_knot.values())
+        self.jumps, self.never_falls = jumps, never_falls
 
-    def survival(self, t: arb) -> arb:
-        return (-self.cumulative_hazard(t)).exp()
+    def estimate_quantile(self, score: float) -> arb:
+        """By bisection."""
+        level = (arb(score) / arb(2).sqrt()).erfc() / 2
 
-    def cdf(self, t: Age) -> arb:
-        return -(-self.cumulative_hazard(arb(t))).expm1()
+        def is_early(t: fmpq) -> bool:
+            return bool(self.segment_at(t).tail(0, t).mid() > level.mid())
 
-
-class WithMoments(Enclosures):
-    """For a law whose partial moments are known, which spares some quadrature."""
-
-    @abstractmethod
-    def moment_beyond(self, power: int, t: arb) -> arb:
-        """The integral of x^power over the law, from x = t on; t may be zero."""
-
-
-def ball_where(holds: bool, fails: bool, value: arb) -> arb:
-    """The value where a condition holds, zero where it fails, and both where that is not known."""
-    return value if holds else arb(0) if fails else value.union(arb(0))
+        low, high = ZERO, self.knots[-1] or fmpq(1)
+        while is_early(high):
+            low, high = high, high * 2
+        for _ in range(12):
+            middle = (low + high) / 2
+            low, high = (middle, high) if is_early(middle) else (low, middle)
+        return arb(high)

@@ -9,7 +9,7 @@ import mpmath
 import sympy as sp
 from flint import arb, fmpq
 
-from symbolic.distributions.enclosures import Age, Enclosures, WithMoments
+from symbolic.distributions.enclosures import Enclosures
 from symbolic.distributions.law import (
     MAX_STAGES,
     Array,
@@ -22,7 +22,9 @@ from symbolic.distributions.law import (
 )
 from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.distributions.registry import FAMILIES, Family, register
-from symbolic.distributions.special import accurately, normal_tail, upper_gamma
+from symbolic.distributions.segments import Age, Along, Ball
+from symbolic.distributions.smooth import SmoothLaw
+from symbolic.distributions.special import accurately, normal_tail, power_law_limits, upper_gamma
 from symbolic.errors import InputError
 
 _FEW_STAGES = 20
@@ -35,7 +37,7 @@ class Gamma(Distribution):
 
     def __post_init__(self) -> None:
         require_positive(self.family, shape=self.shape, rate=self.rate)
-        if self.shape.is_number and self.shape > MAX_STAGES:
+        if self.shape.is_Rational and self.shape.p > MAX_STAGES * self.shape.q:
             raise InputError(
                 f"{self.family}: shape {written(self.shape)} is past the limit of {MAX_STAGES}"
             )
@@ -77,33 +79,61 @@ class Gamma(Distribution):
         return (lambda t: -rate * _poisson(shape - 1, rate * t)) if order == 1 else None
 
 
-class _GammaEnclosures(WithMoments):
+class _GammaEnclosures(SmoothLaw):
+    def __init__(self, shape: sp.Rational | fmpq, rate: sp.Rational | fmpq) -> None:
+        super().__init__(shape, rate)
+        self.trend = int(shape.p > shape.q) - int(shape.p < shape.q)
+        self.uses_logarithms = bool(self.trend)
+        self._has_few_stages = shape.q == 1 and shape.p <= _FEW_STAGES
+
     def find_constants(self) -> tuple[Age, ...]:
-        shape, rate = self.parameters
-        return shape - 1, rate, rate * arb(shape).rgamma()
+        shape, rate = map(arb, self.parameters)
+        return shape, rate, shape * rate.log() - shape.lgamma()
 
-    def density(self, t: arb) -> arb:
-        power, rate, height = self.constants
+    def log_density(self, t: Ball, log_t: Ball) -> Ball:
+        shape, rate, log_height = self.constants
+        return log_height - rate * t + (shape - 1) * log_t if self.trend else log_height - rate * t
+
+    def steepness(self, t: Ball, log_t: Ball) -> Ball:
+        shape, rate, _ = self.constants
+        return rate - (shape - 1) * (-log_t).exp() if self.trend else rate
+
+    def survival(self, t: Ball) -> Ball:
+        """For a whole shape, the chance that fewer than so many stages are done."""
+        shape, rate, _ = self.constants
         x = rate * t
-        return height * x**power * (-x).exp()
+        if not self._has_few_stages:
+            return upper_gamma(shape, x)
+        total = arb(1)
+        for count in range(int(self.parameters[0]) - 1, 0, -1):
+            total = 1 + total * x / count
+        return total * (-x).exp()
 
-    def survival(self, t: arb) -> arb:
-        shape, rate = self.parameters
-        return upper_gamma(shape, rate * t)
+    def formula(self, order: int) -> Along | None:
+        if order == 0 and self._has_few_stages:
+            return lambda t, _: self.survival(t)
+        return super().formula(order)
 
-    def cdf(self, t: Age) -> arb:
+    def hazard(self, t: Age) -> arb:
+        return super().hazard(t) if self.trend else self.constants[1]
+
+    def hazard_limits(self) -> tuple[arb, arb]:
+        rate = arb(self.parameters[1])
+        return power_law_limits(self.trend, rate)[0], rate
+
+    def cdf(self, t: fmpq) -> arb:
         shape, rate = self.parameters
         return accurately(lambda: arb(rate * t).gamma_lower(arb(shape), regularized=1))
 
-    def survival_integral(self, t: arb) -> arb:
-        shape, rate = self.parameters
-        if t.is_zero():
-            return arb(shape / rate)
-        return (shape / rate - t) * self.survival(t) + t * self.density(t) / rate
+    def closed_tail(self, order: int, t: Age) -> arb | None:
+        if order > 1 or t == 0:
+            return super().closed_tail(order, t)
+        shape, rate, _ = self.constants
+        return (shape / rate - t) * self.tail(0, t) + t * self.tail(-1, t) / rate
 
     def moment_beyond(self, power: int, t: arb) -> arb:
-        shape, rate = self.parameters
-        return arb(shape).rising(power) / rate**power * upper_gamma(shape + power, rate * t)
+        shape, rate, _ = self.constants
+        return shape.rising(power) / rate**power * upper_gamma(shape + power, rate * t)
 
     def discounted(self, discount: fmpq) -> tuple[arb, Enclosures]:
         """A gamma law of rate + discount, times (rate / (rate + discount))^shape."""

@@ -6,9 +6,11 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
-from symbolic.distributions.enclosures import ByCumulativeHazard, Enclosures
+from symbolic.distributions.enclosures import Enclosures
 from symbolic.distributions.law import Array, Distribution, Trend, require_positive
 from symbolic.distributions.registry import Family, register
+from symbolic.distributions.segments import Age, Ball
+from symbolic.distributions.smooth import ByCumulativeHazard
 from symbolic.distributions.special import accurately, cumulative_hazard_at
 
 
@@ -46,24 +48,40 @@ class Gompertz(Distribution):
 
 
 class _GompertzEnclosures(ByCumulativeHazard):
-    def cumulative_hazard(self, t: arb) -> arb:
+    trend, uses_logarithms = 1, False
+
+    def total_hazard(self, t: Ball, log_t: Ball) -> Ball:
         shape, rate = self.constants
-        # Past this, Arb bounds the survival by the same tiny number, or else gives up.
-        return shape * (rate * t).min(arb(1 << 64)).expm1()
+        if type(t) is arb:  # Past this, Arb bounds the survival by one tiny number, or gives up.
+            return shape * (rate * t).min(arb(1 << 64)).expm1()
+        return shape * ((rate * t).exp() - 1)
 
-    def density(self, t: arb) -> arb:
-        shape, rate = self.parameters
-        return shape * rate * (rate * t - self.cumulative_hazard(t)).exp()
+    def log_density(self, t: Ball, log_t: Ball) -> Ball:
+        shape, rate = self.constants
+        return (shape * rate).log() + rate * t - self.total_hazard(t, log_t)
 
-    def survival_integral(self, t: arb) -> arb:
-        """exp(shape) E_1(shape exp(rate t)) / rate"""
-        shape, rate = self.parameters
+    def steepness(self, t: Ball, log_t: Ball) -> Ball:
+        shape, rate = self.constants
+        return shape * rate * (rate * t).exp() - rate
+
+    def hazard(self, t: Age) -> arb:
+        shape, rate = self.constants
+        return shape * rate * (rate * t).exp()
+
+    def hazard_limits(self) -> tuple[arb, arb]:
+        return self.hazard(arb(0)), arb.pos_inf()
+
+    def closed_tail(self, order: int, t: Age) -> arb | None:
+        """The integral of the survival function is exp(shape) E_1(shape exp(rate t)) / rate."""
+        if order > 1:
+            return None
+        shape, rate = self.constants
         x = shape * (rate * t).exp()
-        if not x.rad() < 1:
-            return arb(0).union(self.survival(t) / (rate * shape))
+        if not x.rad() < x.mid().min(arb(1)) / 2:
+            return arb(0).union(self.tail(0, t) / (rate * shape))
         middle = x.mid()
         integral = accurately(lambda: middle.expint(1)) + (-x).exp() / x * (x - middle)
-        return arb(shape).exp() * integral / rate
+        return shape.exp() * integral / rate
 
     def estimate_quantile(self, score: float) -> arb:
         shape, rate = self.parameters

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic.distributions.enclosures import Enclosures, fraction
 from symbolic.distributions.erlang import Erlang
 from symbolic.distributions.law import (
     MAX_COMPONENTS,
@@ -19,6 +20,7 @@ from symbolic.distributions.law import (
     written,
 )
 from symbolic.distributions.registry import Family, Syntax, register
+from symbolic.distributions.weighted import Weighted
 from symbolic.errors import InputError
 
 
@@ -67,6 +69,10 @@ class Hypoexponential(Composite):
     def rate_derivatives(self) -> Iterator[RateDerivative]:
         for i, rate in enumerate(self.rates, 1):
             yield RateDerivative(f"rate{i}", 1 / rate, self, Hypoexponential((*self.rates, rate)))
+
+    def enclosures(self) -> Enclosures:
+        terms = [(fraction(weight), law.enclosures()) for weight, law in self.components]
+        return Weighted(terms, rises_to=fraction(min(self.rates))) if terms[1:] else terms[0][1]
 
     def sample(self, generator: Any, size: int) -> Array:
         return sum(generator.exponential(1 / float(rate), size) for rate in self.rates)

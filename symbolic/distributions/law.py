@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from decimal import Context, Decimal
 from enum import StrEnum
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
@@ -114,7 +115,7 @@ class Distribution(ABC):
 
     # The rest follows from the above.
 
-    @property
+    @cached_property
     def masses(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         """Each value that the time takes with positive probability, with that probability."""
         parts = self.components
@@ -132,7 +133,7 @@ class Distribution(ABC):
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
-        return set().union(*(value.free_symbols for value in self.parameters))
+        return {s for value in self.parameters if not value.is_Rational for s in value.free_symbols}
 
     @property
     def family(self) -> str:
@@ -182,9 +183,6 @@ class Composite(Distribution):
             found += [(weight * share, piece) for share, piece in own]
         return tuple(found)
 
-    def enclosures(self) -> Enclosures:
-        raise TypeError(f"{self} is enclosed one component at a time")
-
 
 def require_positive(family: str, **values: sp.Expr) -> None:
     """Refuse a parameter that is known not to be positive. A symbol may yet be."""
@@ -195,7 +193,7 @@ def require_positive(family: str, **values: sp.Expr) -> None:
 
 def require_a_usable_shape(law: Distribution, shape: sp.Expr) -> None:
     """Below the limit, a quantile has millions of digits."""
-    if shape < LEAST_SHAPE:
+    if shape.p * LEAST_SHAPE.q < shape.q:
         raise InputError(f"{law}: the shape is below the limit of {float(LEAST_SHAPE)}; raise it")
 
 

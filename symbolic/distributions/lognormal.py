@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import arb
+from flint import arb, fmpq
 
-from symbolic.distributions.enclosures import Age, Enclosures, WithMoments
+from symbolic.distributions.enclosures import Enclosures
 from symbolic.distributions.law import Array, Distribution, require_positive, written
 from symbolic.distributions.registry import Family, register
+from symbolic.distributions.segments import Age, Ball
+from symbolic.distributions.smooth import SmoothLaw
 from symbolic.distributions.special import normal_tail
+from symbolic.spans import Span
 
 
 @dataclass(frozen=True)
@@ -44,49 +47,65 @@ class Lognormal(Distribution):
         return super().__str__()
 
 
-class _LognormalEnclosures(WithMoments):
-    """The median is scale exp(mu), so that either can be given as an exact number."""
+class _LognormalEnclosures(SmoothLaw):
+    """The median is scale exp(mu), so that either can be given as an exact number.
+
+    With the score z = log(t / median) / sigma, the failure rate is the normal law's at z over
+    sigma t. It rises to one peak, and then falls.
+    """
 
     def find_constants(self) -> tuple[Age, ...]:
         mu, sigma, scale = self.parameters
-        mean = scale * arb(mu + sigma**2 / 2).exp()
-        return mu + arb(scale).log(), sigma, sigma * (2 * arb.pi()).sqrt(), mean
+        return mu + arb(scale).log(), sigma, (sigma * (2 * arb.pi()).sqrt()).log()
 
-    def density(self, t: arb) -> arb:
-        if t.is_zero():
-            return t
-        z = self._score(t)
-        return (-z * z / 2).exp() / (t * self.constants[2])
+    def _score(self, log_t: Ball) -> Ball:
+        log_median, sigma, _ = self.constants
+        return (log_t - log_median) / sigma
+
+    def log_density(self, t: Ball, log_t: Ball) -> Ball:
+        z = self._score(log_t)
+        return -z * z / 2 - log_t - self.constants[2]
+
+    def steepness(self, t: Ball, log_t: Ball) -> Ball:
+        return (1 + self._score(log_t) / self.constants[1]) * (-log_t).exp()
 
     def survival(self, t: arb) -> arb:
-        return normal_tail(self._score(t))
+        return normal_tail(self._score(t.log()))
 
-    def cdf(self, t: Age) -> arb:
-        return normal_tail(-self._score(arb(t)))
+    def cdf(self, t: fmpq) -> arb:
+        return normal_tail(-self._score(arb(t).log()))
 
-    def survival_integral(self, t: arb) -> arb:
-        """mean (1 - Phi(z - sigma)) - t (1 - Phi(z))"""
-        _, sigma, _, mean = self.constants
-        if t.is_zero():
-            return mean
-        z = self._score(t)
-        return mean * normal_tail(z - sigma) - t * normal_tail(z)
+    def hazard_limits(self) -> tuple[arb, arb]:
+        return arb(0), arb(0)
+
+    def trend_over(self, early: Age, late: Age | None) -> int | None:
+        """It rises where it exceeds the steepness."""
+        if late is not None and self._excess(late) > 0:
+            return 1
+        return -1 if early > 0 and self._excess(early) < 0 else None
+
+    def _excess(self, t: Age) -> arb:
+        return self.hazard(t) - self.steepness(arb(t), arb(t).log())
+
+    def hazard_around_its_peak(self, early: Age, late: Age | None) -> Span:
+        """At its peak it equals the steepness, which is at most that at z = 1 / sigma - sigma."""
+        log_median, sigma, _ = self.constants
+        steepest = log_median + 1 - sigma**2
+        most = self.steepness(steepest.exp(), steepest)
+        if late is None:
+            return Span.between(0, most)
+        first, last = self.hazard(early), self.hazard(late)
+        return Span.between(first.min(last), most.min(last * late / early) if early > 0 else most)
 
     def moment_beyond(self, power: int, t: arb) -> arb:
         """median^p exp((p sigma)^2 / 2) (1 - Phi(z - p sigma))"""
-        log_median, sigma, *_ = self.constants
+        log_median, sigma, _ = self.constants
         whole = (power * log_median + (power * sigma) ** 2 / 2).exp()
-        return whole if t.is_zero() else whole * normal_tail(self._score(t) - power * sigma)
+        return whole if t.is_zero() else whole * normal_tail(self._score(t.log()) - power * sigma)
 
     def estimate_quantile(self, score: float) -> arb:
         mu, sigma, scale = self.parameters
-        # Far out, the age is kept to a size that can be written as a fraction.
-        return scale * (mu + sigma * arb(min(score, 9 + round(score).bit_length()))).exp()
-
-    def _score(self, t: arb) -> arb:
-        """z = log(t / median) / sigma"""
-        log_median, sigma, *_ = self.constants
-        return (t.log() - log_median) / sigma
+        return scale * (mu + sigma * arb(score)).exp()
 
 
 def _lognormal(

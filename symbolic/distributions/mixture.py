@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic.distributions.enclosures import Enclosures, fraction
 from symbolic.distributions.law import (
     MAX_COMPONENTS,
     Array,
@@ -17,6 +18,7 @@ from symbolic.distributions.law import (
     written,
 )
 from symbolic.distributions.registry import Family, Syntax, register
+from symbolic.distributions.weighted import Weighted
 from symbolic.errors import InputError
 
 
@@ -56,6 +58,9 @@ class Mixture(Composite):
         for i, (weight, part) in enumerate(self.parts, 1):
             for own in part.rate_derivatives():
                 yield own._replace(name=f"part{i}.{own.name}", factor=weight * own.factor)
+
+    def enclosures(self) -> Enclosures:
+        return Weighted([(fraction(weight), law.enclosures()) for weight, law in self.parts])
 
     def sample(self, generator: Any, size: int) -> Array:
         chosen = generator.choice(len(self.parts), size, p=[float(w) for w, _ in self.parts])

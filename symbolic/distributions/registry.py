@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 from symbolic.distributions.law import Distribution
 
@@ -33,7 +34,11 @@ class Family:
     whole: Sequence[str] = ()
     syntax: Syntax = Syntax.NAMED
 
-    @property
+    @cached_property
+    def names(self) -> list[str]:
+        return [name for choice in self.choices for name in choice]
+
+    @cached_property
     def choices(self) -> list[list[str]]:
         return [parameter.split("|") for parameter in self.parameters]
 

@@ -1,9 +1,9 @@
 """The special functions that several families share, in ball arithmetic."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx
 
 from symbolic.precision import working
 
@@ -22,21 +22,42 @@ def cumulative_hazard_at(score: float) -> arb:
     return -normal_tail(z).log() if z > 0 else -(-normal_tail(-z)).log1p()
 
 
-def upper_gamma(shape: fmpq, x: arb) -> arb:
+def power_law_limits(trend: int | None, level: arb) -> tuple[arb, arb]:
+    """The limits at 0 and at infinity of a power of the age that rises, falls or is level."""
+    ends = arb(0), arb.pos_inf()
+    return (level, level) if not trend else ends if trend > 0 else ends[::-1]
+
+
+def upper_gamma(shape: arb, x: arb) -> arb:
     """Q(shape, x) = integral of u^(shape - 1) exp(-u) from x to infinity, over Gamma(shape).
 
-    Arb's own bound over a wide ball is loose, so this takes the centre and adds the known slope.
+    Arb's own bound over a wide ball is loose, so this then takes the ball's two ends.
     """
-    middle = x.mid()
-    key = int(shape.p), int(shape.q)
-    value = accurately(lambda: middle.gamma_upper(_gamma_constants(*key, ctx.prec)[0], 1))
-    if x.is_exact():
+    if x.is_zero():
+        return arb(1)
+    value = x.gamma_upper(shape, 1)
+    accuracy = value.rel_accuracy_bits() + 16
+    if accuracy > ctx.prec or accuracy > x.rel_accuracy_bits() > 24:
         return value
     if not x > 0:
         return arb(0).union(arb(1))
-    _, power, log_gamma = _gamma_constants(*key, ctx.prec)
-    slope = (power * x.log() - x - log_gamma).exp()
-    return value + slope * (x - middle)
+    # The shape's own rounding is taken up by its slope, as Arb's series would magnify it.
+    middle, centre = x.mid(), shape.mid()
+    value = accurately(lambda: middle.gamma_upper(centre, 1))
+    if not shape.is_exact():
+        value *= ((shape - centre) * _growth_in_shape(shape, middle)).exp()
+    if x.rel_accuracy_bits() < 12:
+        ends = (upper_gamma(shape, end) for end in (x.lower(), x.upper()))
+        return arb.union(*ends)
+    return value + ((shape - 1) * x.log() - x - shape.lgamma()).exp() * (x - middle)
+
+
+def _growth_in_shape(shape: arb, x: arb) -> arb:
+    """A bound on the derivative of log Q(a, x) in a.
+
+    That is E[log U | U > x] - E[log U] for a gamma variable U, and E[U | U > x] <= x + a + 1.
+    """
+    return (x + shape + 1).log() - shape.digamma()
 
 
 def accurately(function: Callable[[], arb]) -> arb:
@@ -52,11 +73,3 @@ def accurately(function: Callable[[], arb]) -> arb:
         with working(bits + extra):
             value = function()
     return value
-
-
-@lru_cache(maxsize=256)
-def _gamma_constants(top: int, bottom: int, bits: int) -> tuple[arb, arb, arb]:
-    """For a shape of top / bottom: itself, one less, and the logarithm of its gamma function."""
-    with working(bits):
-        shape = fmpq(top, bottom)
-        return arb(shape), arb(shape - 1), arb(shape).lgamma()

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import arb
+from flint import fmpq_poly
 
-from symbolic.distributions.enclosures import Age, Enclosures, ball_where
+from symbolic.distributions.enclosures import Enclosures, Piecewise, fraction
 from symbolic.distributions.law import Array, Distribution, Trend
 from symbolic.distributions.pieces import Flat, Pieces
 from symbolic.distributions.registry import Family, Syntax, register
-from symbolic.distributions.special import normal_tail
+from symbolic.distributions.segments import NONE_ALIVE, Elementary
 from symbolic.errors import InputError
 
 
@@ -48,41 +48,12 @@ class Uniform(Distribution):
         return ((sp.S.One, Flat(self.low, self.high)),)
 
     def enclosures(self) -> Enclosures:
-        return _UniformEnclosures(self.low, self.high)
+        low, high = fraction(self.low), fraction(self.high)
+        falling = Elementary(fmpq_poly([high, -1]) / (high - low), trend=1)
+        return Piecewise([(low, falling), (high, NONE_ALIVE)], never_falls=True)
 
     def sample(self, generator: Any, size: int) -> Array:
         return generator.uniform(float(self.low), float(self.high), size)
-
-
-class _UniformEnclosures(Enclosures):
-    def __init__(self, low: sp.Rational, high: sp.Rational) -> None:
-        super().__init__(low, high)
-        self.knots = self.parameters
-        self.cuts = list(self.parameters)
-
-    def density(self, t: arb) -> arb:
-        """An integral over the law stays within its range."""
-        low, high = self.parameters
-        return arb(1 / (high - low))
-
-    def density_at_any_age(self, t: Age) -> arb:
-        low, high = self.parameters
-        return ball_where(low <= t <= high, t < low or t > high, self.density(arb(t)))
-
-    def survival(self, t: Age) -> arb:
-        low, high = self.parameters
-        return arb(1 if t <= low else 0 if t >= high else (high - t) / (high - low))
-
-    def survival_integral(self, t: Age) -> arb:
-        low, high = self.parameters
-        return arb((low + high) / 2 - t if t <= low else (high - t) * self.survival(t) / 2)
-
-    def tail_at_any_age(self, order: int, t: Age) -> arb:
-        return self.survival_integral(t) if order else self.survival(t)
-
-    def estimate_quantile(self, score: float) -> arb:
-        low, high = self.parameters
-        return high - (high - low) * normal_tail(arb(min(score, 5)))
 
 
 register(

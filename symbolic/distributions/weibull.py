@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import arb
+from flint import arb, ctx
 
-from symbolic.distributions.enclosures import Age, ByCumulativeHazard, Enclosures, WithMoments
+from symbolic.distributions.enclosures import Enclosures
 from symbolic.distributions.law import (
     Array,
     Distribution,
@@ -16,7 +16,9 @@ from symbolic.distributions.law import (
 )
 from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.distributions.registry import Family, register
-from symbolic.distributions.special import cumulative_hazard_at, upper_gamma
+from symbolic.distributions.segments import Age, Ball
+from symbolic.distributions.smooth import ByCumulativeHazard
+from symbolic.distributions.special import cumulative_hazard_at, power_law_limits, upper_gamma
 
 
 @dataclass(frozen=True)
@@ -56,37 +58,62 @@ class Weibull(Distribution):
         return float(self.scale) * generator.weibull(float(self.shape), size)
 
 
-class _WeibullEnclosures(ByCumulativeHazard, WithMoments):
+class _WeibullEnclosures(ByCumulativeHazard):
+    def __init__(self, shape: sp.Rational, scale: sp.Rational) -> None:
+        super().__init__(shape, scale)
+        self.trend = (shape.p > shape.q) - (shape.p < shape.q)
+        self._last: tuple[Age | None, int, arb] = (None, 0, arb(0))
+
     def find_constants(self) -> tuple[Age, ...]:
-        shape, scale = self.parameters
-        return shape, scale, shape - 1, shape / scale, scale * arb(1 + 1 / shape).gamma()
+        shape, scale = map(arb, self.parameters)
+        return shape, scale.log(), shape.log(), scale * (1 + 1 / shape).gamma(), 1 / shape
 
-    def cumulative_hazard(self, t: arb) -> arb:
-        shape, scale, *_ = self.constants
-        return (t / scale) ** shape
+    def total_hazard(self, t: Ball, log_t: Ball) -> Ball:
+        shape, log_scale, *_ = self.constants
+        return (shape * (log_t - log_scale)).exp()
 
-    def density(self, t: arb) -> arb:
-        _, scale, exponent, height, _ = self.constants
-        x = t / scale
-        power = x**exponent
-        return height * power * (-power * x).exp()
+    def log_density(self, t: Ball, log_t: Ball) -> Ball:
+        shape, log_scale, log_shape, *_ = self.constants
+        x = log_t - log_scale
+        return log_shape - log_scale + (shape - 1) * x - (shape * x).exp()
 
-    def survival_integral(self, t: arb) -> arb:
-        """mean Q(1 / shape, H(t))"""
-        mean = self.constants[-1]
-        if t.is_zero():
-            return mean
-        return mean * upper_gamma(1 / self.parameters[0], self.cumulative_hazard(t))
+    def steepness(self, t: Ball, log_t: Ball) -> Ball:
+        shape = self.constants[0]
+        return (1 - shape + shape * self.total_hazard(t, log_t)) * (-log_t).exp()
+
+    def cumulative_hazard(self, t: Age) -> arb:
+        """The last one is kept, as a formula mostly asks for several functions at one age."""
+        age, bits, value = self._last
+        if t is not age or bits != ctx.prec:
+            shape, log_scale, *_ = self.constants
+            value = arb(0) if t == 0 else (shape * (arb(t).log() - log_scale)).exp()
+            self._last = t, ctx.prec, value
+        return value
+
+    def hazard(self, t: Age) -> arb:
+        if not self.trend or t == 0:
+            return self.hazard_limits()[0]
+        return self.constants[0] * self.cumulative_hazard(t) / t
+
+    def hazard_limits(self) -> tuple[arb, arb]:
+        return power_law_limits(self.trend, arb(1 / self.parameters[1]))
+
+    def closed_tail(self, order: int, t: Age) -> arb | None:
+        """The integral of the survival function is mean Q(1 / shape, H(t))."""
+        if order > 1:
+            return super().closed_tail(order, t)
+        *_, mean, inverse_shape = self.constants
+        return mean if t == 0 else mean * upper_gamma(inverse_shape, self.cumulative_hazard(t))
 
     def moment_beyond(self, power: int, t: arb) -> arb:
         """scale^p Gamma(1 + p / shape) Q(1 + p / shape, H(t))"""
         shape, scale = self.parameters
-        order = 1 + power / shape
-        return scale**power * arb(order).gamma() * upper_gamma(order, self.cumulative_hazard(t))
+        order = arb(1 + power / shape)
+        return scale**power * order.gamma() * upper_gamma(order, self.cumulative_hazard(t))
 
     def estimate_quantile(self, score: float) -> arb:
         shape, scale = self.parameters
-        return scale * cumulative_hazard_at(score) ** arb(1 / shape)
+        return scale * cumulative_hazard_at(score) ** (1 / arb(shape))
 
 
 register(

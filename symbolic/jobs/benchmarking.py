@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from symbolic.errors import unknown
+from symbolic.errors import InputError, unknown
 from symbolic.jobs.evaluating import evaluate
 from symbolic.jobs.solving import solve
 from symbolic.model.model import Model
+from symbolic.numeric.scenario_values import MAX_QUADRATURE_DIGITS
 from symbolic.read.numbers import require_digits
 from symbolic.read.registry import DEFAULT_MODEL, find
 from symbolic.read.scenarios import scenario
@@ -73,7 +74,8 @@ def benchmark(digits: int = 30, *, model: str = DEFAULT_MODEL) -> Suite:
     """Solve and evaluate a suite of scenarios, as reference answers for other solvers.
 
     The same digits always give the same numbers. The bundled suite has over a hundred scenarios and
-    takes some seconds; the example makes a suite of one.
+    takes some seconds; the example makes a suite of one. Past 200 digits, a suite has only
+    those scenarios whose laws have closed forms.
 
     Args:
         digits: The number of significant digits of each result.
@@ -101,9 +103,17 @@ def benchmark(digits: int = 30, *, model: str = DEFAULT_MODEL) -> Suite:
         _solved_entry(plan["model"], group, entry, digits)
         for group, entries in plan["groups"].items()
         for entry in entries
+        if digits <= MAX_QUADRATURE_DIGITS or _is_exact(plan["model"], entry)
     ]
+    if not scenarios:
+        raise InputError(f"these laws have a limit of {MAX_QUADRATURE_DIGITS} digits; ask for fewer")
     head = {"format": FORMAT, "format_version": FORMAT_VERSION, "model": plan["model"].name}
     return Suite({**head, "digits": digits, "scenarios": scenarios})
+
+
+def _is_exact(model: Model, entry: Mapping[str, Any]) -> bool:
+    laws = scenario(model=model, **{name: entry[name] for name in model.times}).laws
+    return all(law.pieces for law in laws.values())
 
 
 def _solved_entry(

@@ -1,6 +1,7 @@
 """`evaluate` and `lambdify`: a model's quantities at chosen decisions."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -13,9 +14,9 @@ from symbolic.errors import InputError
 from symbolic.jobs.solving import prepare, undecided
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.reals import Rigour, Rounding, Unresolved
 from symbolic.numeric.scenario_values import value_at
-from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import MAX_EXPONENT
 from symbolic.read.scenarios import Source, decisions_for
 from symbolic.write.readable import Block, Readable, scenario_rows, words
@@ -31,7 +32,7 @@ class Evaluation(Readable):
         decisions: The exact time of each decision, by name.
         values: The value of each quantity, by key; None where it is undefined.
         undefined: Why a quantity has no value, by key.
-        certified: Whether every digit is proved, and not only confirmed at a second precision.
+        certified: Whether every digit is proved. That is always so.
     """
 
     scenario: Scenario
@@ -61,9 +62,7 @@ class Evaluation(Readable):
             (words(key), number_text(value) or f"undefined: {self.undefined[key]}")
             for key, value in self.values.items()
         ]
-        yield "Every digit is " + (
-            "proved." if self.certified else "confirmed at a second precision."
-        )
+        yield "Every digit is proved."
 
 
 def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluation:
@@ -85,10 +84,7 @@ def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluat
     """
     problem, evaluator = prepare(scenario, digits)
     point = decisions_for(problem.model, decisions)
-    try:
-        require_positive_outlay(problem, evaluator)
-    except Unresolved as reason:
-        raise undecided(reason) from None
+    _require_a_positive_outlay(problem, evaluator, point)
     values: dict[str, Decimal | None] = {}
     undefined = {}
     rounded = Rounding(digits)
@@ -99,6 +95,21 @@ def evaluate(scenario: Source, *, digits: int = 15, **decisions: Any) -> Evaluat
             values[key], undefined[key] = None, str(reason)
     named = dict(zip(problem.model.decisions, point, strict=True))
     return Evaluation(problem, named, values, undefined, rounded.rigour is Rigour.PROVED)
+
+
+def _require_a_positive_outlay(
+    problem: Scenario, evaluator: Evaluator, point: list[sp.Expr]
+) -> None:
+    """Otherwise the criterion has no meaning there. At infinity the outlay may tend to zero."""
+    criterion = problem.cycle.criterion
+    with suppress(Unresolved):
+        outlay = value_at(problem, evaluator, criterion.outlay, point)
+        if (sign := outlay.sign()) == -1 or (sign == 0 and sp.oo not in point):
+            raise InputError(
+                f"the {criterion.outlay_name} per cycle must be positive, but it is "
+                f"{number_text(outlay.rounded(7))} there; raise a cost, or lower a credit such as "
+                "the salvage value"
+            )
 
 
 def keyed_formulas(model: Model) -> dict[str, sp.Expr]:

@@ -236,6 +236,7 @@ def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]
     def share(bits: int) -> arb:
         return (best.excess.ball(bits) - own.ball(bits)) / abs(top.ball(bits))
 
-    # What cannot be told from zero at this precision is zero to over a thousand digits.
-    lost = Real(share, best.excess.rigour & own.rigour & top.rigour, spare_bits=4096)
+    # What cannot be told from zero at this precision is zero to over a hundred digits.
+    rigour = best.excess.rigour & own.rigour & top.rigour
+    lost = Real(share, rigour, spare_bits=4096 if evaluator.is_exact else 400)
     return Rounding(3).or_none(lost) or Decimal(0)

@@ -17,7 +17,7 @@ from symbolic.jobs.tabulating import sweep
 from symbolic.model.edges import Edge, break_even, edges_of
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.reals import Rigour, Unresolved
+from symbolic.numeric.reals import Unresolved
 from symbolic.precision import rising
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
@@ -71,9 +71,9 @@ class _Picture:
 
     def __init__(self, scenario: Scenario, evaluator: Evaluator) -> None:
         self.model, self.evaluator, self.solution = scenario.cycle, evaluator, solve(scenario, 8)
-        self.is_exact = evaluator.rigour is Rigour.PROVED
+        self.is_exact = evaluator.is_exact
         life = scenario.distributions[self.model.life]
-        old_age = max(float(part.enclosures().rough_quantile(2.2)) for _, part in life.components)
+        old_age = float(life.enclosures().rough_quantile(2.2))
         bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
         # An optimum far in the tail would squeeze everything else out of the picture.
         self.last_age = max([old_age, *(1.2 * at for at in bests if at < 2 * old_age)]) or 1.0

@@ -93,6 +93,7 @@ class Solution(Choice, Readable):
         reason: Why it is not certified; None if it is.
         policies: Each policy's own best choice, by name.
         stationary_points: The local bests and worsts along the policies.
+        stationary_points_complete: Whether that list is proved to lack none.
         never: The choice of acting only at a failure.
         improvement: The share of the criterion that is won over `never`; None if there is no such
             number, as when the value of `never` is zero.
@@ -109,6 +110,7 @@ class Solution(Choice, Readable):
     improvement: Decimal | None
     notes: tuple[str, ...]
     sensitivities: Mapping[str, Sensitivity]
+    stationary_points_complete: bool = True
 
     def as_json(self) -> dict[str, Any]:
         first = next(iter(self.decisions))
@@ -122,6 +124,7 @@ class Solution(Choice, Readable):
             **({"reason": self.reason} if self.reason else {}),
             "policies": {name: choice.as_json() for name, choice in self.policies.items()},
             "stationary_points": [point.as_json() for point in self.stationary_points],
+            "stationary_points_complete": self.stationary_points_complete,
             "improvement": number_text(self.improvement),
             "notes": list(self.notes),
             **({"sensitivities": slopes} if slopes else {}),
@@ -150,6 +153,8 @@ class Solution(Choice, Readable):
             ]
         if self.certified:
             yield "Certified: the optimum is global, and every digit is proved."
+            if not self.stationary_points_complete:
+                yield "There may be other stationary points, but none of them is better."
         else:
             yield f"Not certified: {self.reason}."
 

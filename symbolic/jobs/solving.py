@@ -13,10 +13,10 @@ from symbolic.distributions import Trend
 from symbolic.errors import InputError
 from symbolic.jobs.solution import BestChoice, Choice, Sensitivity, Solution, StationaryPoint
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.caveats import Doubt, EstimatedDigits, SearchedBySampling
+from symbolic.numeric.caveats import Doubt, EstimatedDigits
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.reals import INFINITY, Real, Rigour, Rounding, Unresolved
-from symbolic.numeric.scenario_values import evaluator_for
+from symbolic.numeric.scenario_values import MAX_QUADRATURE_DIGITS, evaluator_for
 from symbolic.optimize.candidates import Candidate
 from symbolic.optimize.on_edges import Optimum
 from symbolic.optimize.optimum import find_optimum
@@ -26,8 +26,6 @@ from symbolic.read.numbers import require_digits
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.write.optimum_notes import table_note, tie_notes, why_not_certified
-
-MAX_QUADRATURE_DIGITS = 200
 
 
 def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) -> Solution:
@@ -80,6 +78,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         reason=why_not_certified(doubts) or None,
         policies=policies,
         stationary_points=stationary_points,
+        stationary_points_complete=optimum.is_complete,
         never=never,
         improvement=improvement,
         notes=tuple(notes),
@@ -108,8 +107,9 @@ def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
     require_digits(digits)
     scenario = read_scenario(source)
     scenario.require_numbers()
-    evaluator = evaluator_for(scenario.distributions, scenario.values)
-    if evaluator.rigour is Rigour.ESTIMATED and digits > MAX_QUADRATURE_DIGITS:
+    is_short = digits <= MAX_QUADRATURE_DIGITS
+    evaluator = evaluator_for(scenario.distributions, scenario.values, prefers_speed=is_short)
+    if not (evaluator.is_exact or is_short):
         raise InputError(
             f"these laws need quadrature, whose limit is {MAX_QUADRATURE_DIGITS} digits; ask for "
             "fewer"
@@ -124,7 +124,7 @@ def undecided(reason: Unresolved) -> InputError:
 
 def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
     """List what keeps a result from being certified, in the search and in the rounded numbers."""
-    if rounded.rigour is Rigour.PROVED or SearchedBySampling() in optimum.doubts:
+    if rounded.rigour is Rigour.PROVED:
         return optimum.doubts
     return [*optimum.doubts, EstimatedDigits()]
 

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import sympy as sp
 from sympy.core.relational import Relational
 
+from symbolic.calculus.atoms import LawAtom
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import Quantity
@@ -217,6 +218,12 @@ class Model:
     def conditions(self) -> set[Relational]:
         """The inequalities in its rewards. Without any, no quantity jumps as a decision moves."""
         return {r for r in sp.Tuple(*self.rewards).atoms(Relational) if hasattr(r, "gts")}
+
+    @cached_property
+    def has_steps(self) -> bool:
+        """Whether the criterion's normal form may jump even for laws that have no point masses."""
+        both = sp.Tuple(self.reduce(self.criterion.gain), self.reduce(self.criterion.outlay))
+        return both.has(sp.Heaviside) or any(atom.order < 0 for atom in both.atoms(LawAtom))
 
     @cached_property
     def rewards(self) -> tuple[sp.Expr, ...]:

@@ -1,6 +1,7 @@
 """The building blocks of a model: means over a cycle, present values, and criteria."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -141,7 +142,12 @@ class Criterion:
         for part in ("gain", "outlay"):
             object.__setattr__(self, part, as_formula(getattr(self, part), "a criterion's part"))
 
-    @property
+    @cached_property
+    def ratio(self) -> sp.Expr:
+        """gain / outlay, which is what is maximised."""
+        return self.gain / self.outlay
+
+    @cached_property
     def value(self) -> sp.Expr:
         """The criterion as it is reported: gain / outlay, or outlay / gain if inverted."""
         return self.outlay / self.gain if self.inverted else self.gain / self.outlay

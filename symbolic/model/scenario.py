@@ -76,12 +76,20 @@ class Scenario:
         model = self.model.undiscounted if self.discount_rate == 0 else self.model
         return with_coincidences_as_written(model, self.distributions)
 
-    @property
+    @cached_property
+    def may_jump(self) -> bool:
+        """Whether the criterion may jump as a decision moves."""
+        model = self.cycle
+        return bool(model.conditions) and (
+            model.has_steps or any(law.masses for law in self.laws.values())
+        )
+
+    @cached_property
     def distributions(self) -> dict[RandomTime, Distribution]:
         """The given laws, by the model's symbols."""
         return {self.model.times[name]: law for name, law in self.laws.items()}
 
-    @property
+    @cached_property
     def values(self) -> dict[sp.Symbol, sp.Expr]:
         """The given costs and discount rate, by the model's symbols."""
         values = {self.model.costs[name]: value for name, value in self.costs.items()}
@@ -171,6 +179,8 @@ class Scenario:
             )
         given: dict[str, Any] = {**self.laws, **self.costs, "discount_rate": self.discount_rate}
         for name, value in given.items():
+            if isinstance(value, sp.Rational):
+                continue
             if name not in but and (names := {s.name for s in value.free_symbols} - {*but}):
                 return (
                     f"{name} holds the name {min(names)}; give a number (only derive keeps symbols)"

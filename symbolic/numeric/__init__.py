@@ -1,1 +1,1 @@
-"""Values and roots of normal forms in ball arithmetic, certified or estimated; and simulation."""
+"""Values and roots of normal forms, proved in exact or in ball arithmetic; and simulation."""

@@ -1,7 +1,7 @@
 """Evaluating a SymPy formula in another arithmetic, without building any expression."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any
 
@@ -21,6 +21,24 @@ def rational(number: sp.Expr) -> fmpq:
 def exact(number: fmpq) -> sp.Rational:
     """Convert a FLINT rational to SymPy's."""
     return sp.Rational(int(number.p), int(number.q))
+
+
+@lru_cache(maxsize=1024)
+def by_shape(formula: sp.Expr, t: sp.Symbol) -> dict[sp.Expr, sp.Expr]:
+    """Return the constant by which each function of t is multiplied in a formula."""
+    hidden = {part: sp.Dummy() for part in formula.atoms(sp.Function) if not part.has(t)}
+    shown = {dummy: part for part, dummy in hidden.items()}
+    found: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(formula.xreplace(hidden))):
+        constant, shape = term.as_independent(t, as_Add=False)
+        shape = shape.xreplace(shown)
+        found[shape] = found.get(shape, sp.S.Zero) + constant.xreplace(shown)
+    return {shape: constant for shape, constant in found.items() if constant != 0}
+
+
+@lru_cache(maxsize=1024)
+def has_steps(formula: sp.Expr) -> bool:
+    return bool(formula.has(sp.Heaviside))
 
 
 def compute(expr: sp.Expr, leaf: Callable[[sp.Expr], Any], known: dict[sp.Expr, Any]) -> Any:

@@ -25,11 +25,6 @@ class Doubt:
 
 
 @dataclass(frozen=True)
-class SearchedBySampling(Doubt):
-    """The laws need quadrature, so the slope's sign was only sampled on a grid of ages."""
-
-
-@dataclass(frozen=True)
 class EstimatedDigits(Doubt):
     """A number that is shown rests on an estimate of its error."""
 

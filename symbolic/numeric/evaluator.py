@@ -1,5 +1,6 @@
 """The interface through which the optimiser and the prover get numbers for normal forms."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
@@ -8,7 +9,7 @@ import sympy as sp
 from flint import fmpq
 
 from symbolic.numeric.caveats import Doubt
-from symbolic.numeric.reals import Real, Rigour
+from symbolic.numeric.reals import Real
 from symbolic.numeric.roots import Root
 
 
@@ -30,7 +31,7 @@ class Stretch:
 
     `high` is None for infinity. `first` and `last` are the slope's signs just inside the two ends,
     and are zero if the ratio is constant. `roots` are the slope's sign changes, and `doubts` say
-    why some may be missing.
+    why the best of them may be missing. Others may be missing unless it `is_complete`.
     """
 
     low: fmpq
@@ -39,6 +40,7 @@ class Stretch:
     last: int
     roots: list[Root] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    is_complete: bool = True
 
     @property
     def middle(self) -> fmpq | None:
@@ -47,9 +49,10 @@ class Stretch:
 
 
 class Evaluator(Protocol):
-    """Computes normal forms at concrete laws and costs."""
+    """Computes normal forms at concrete laws and costs, with proof. One that `is_exact` can also
+    decide whether two values are equal."""
 
-    rigour: Rigour
+    is_exact: bool
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         """Return a normal form's value at finite decisions.
@@ -62,3 +65,23 @@ class Evaluator(Protocol):
 
         Returns one stretch for each interval between knots, in order.
         """
+
+    def stays_positive(self, formula: sp.Expr, t: sp.Symbol) -> bool:
+        """Whether a quick test shows a normal form to be positive for 0 <= t <= infinity."""
+
+
+def inside(low: fmpq, high: fmpq | None) -> fmpq:
+    """Return a point strictly between low and high, where None stands for infinity."""
+    return low + 1 if high is None else (low + high) / 2
+
+
+def stretch_around(at: Root | Beside, knots: list[fmpq]) -> tuple[fmpq, fmpq | None]:
+    """Return the interval between knots that holds a root or a one-sided limit."""
+    if isinstance(at, Beside):
+        index = (bisect_right if at.side > 0 else bisect_left)(knots, at.knot)
+    else:
+        bits = 8
+        while any(at.low < knot < at.high and not at.equals(knot) for knot in knots):
+            at.ball(bits := 2 * bits)
+        index = bisect_left(knots, (at.low + at.high) / 2)
+    return [fmpq(0), *knots][index], [*knots, None][index]

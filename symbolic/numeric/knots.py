@@ -21,13 +21,15 @@ def knots_in(
     formulas: tuple[sp.Expr, ...],
     t: sp.Symbol,
     values: Mapping[sp.Symbol, fmpq],
-    law_knots: Callable[[RandomTime], list[fmpq]],
+    law_knots: Callable[[RandomTime], Sequence[fmpq]],
 ) -> list[fmpq]:
     """List in order the positive t at which the formulas may have a corner or a jump.
 
-    `values` gives every other symbol, and `law_knots` gives the knots of a time's law.
+    `values` gives every other symbol, and `law_knots` gives the knots of a time's law, from 0 on.
     """
-    times, costs = _inputs(formulas, t)
+    times, costs, is_plain = _inputs(formulas, t)
+    if is_plain and all(len(law_knots(time)) == 1 for time in times):
+        return []
     knots = tuple((time, tuple(law_knots(time))) for time in times)
     return _crossings(formulas, t, tuple((cost, values[cost]) for cost in costs), knots)
 
@@ -35,13 +37,16 @@ def knots_in(
 @lru_cache(maxsize=1024)
 def _inputs(
     formulas: tuple[sp.Expr, ...], t: sp.Symbol
-) -> tuple[list[RandomTime], list[sp.Symbol]]:
-    """Return the times and symbols on which the knots depend.
+) -> tuple[list[RandomTime], list[sp.Symbol], bool]:
+    """Return the times and symbols on which the knots depend, and whether there are none
+    unless a law has a knot other than 0.
 
     They are the key of the cache, and most rows of a table agree in them.
     """
     atoms = sp.Tuple(*_moving_atoms(formulas, (t,)))
-    return [*atoms.atoms(RandomTime)], [*variables(atoms) - {t}]
+    times, costs = [*atoms.atoms(RandomTime)], [*variables(atoms) - {t}]
+    at_zero = tuple((time, (fmpq(0),)) for time in times)
+    return times, costs, not costs and not _crossings(formulas, t, (), at_zero)
 
 
 @lru_cache(maxsize=1024)

@@ -76,7 +76,7 @@ class Real:
         cannot be decided.
         """
         earlier = None
-        needed = int(digits * 3.3220) + (24 if self.is_proved else 12)
+        needed = int(digits * 3.3220) + 12
         for attempt, bits in enumerate(
             rising(needed, self.spare_bits, 48 if self.is_proved else 16)
         ):

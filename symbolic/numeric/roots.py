@@ -1,20 +1,23 @@
 """One bracketed root, narrowed on demand with the signs at both ends checked at every step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from symbolic.numeric.reals import Unresolved
-from symbolic.precision import centre, log2, sign_of, simplest_in, working
+from symbolic.precision import log2, sign_of, simplest_in, working
 
 _MOST_SPARE_BITS = 1 << 17
+_BITS_OF_AN_ESTIMATE = 36
 
 
 class Root:
     """The point between `low` and `high` at which a function leaves the sign `sign_before`.
 
-    `function(t, bits)` encloses the function at t, and `is_zero_at(t)` is True only if a zero is
-    proved. The bracket narrows in place as more bits are asked for.
+    `function(t, bits)` encloses the function at t, and may raise the precision to do so.
+    `is_zero_at(t)` is True only if a zero is proved. The bracket narrows in place as more bits are
+    asked for. It starts from the `samples` of the function that are known, or from an `estimate`
+    of the root in doubles; neither is trusted.
     """
 
     def __init__(
@@ -25,19 +28,29 @@ class Root:
         sign_before: int,
         is_zero_at: Callable[[fmpq], bool] = lambda _: False,
         most_spare_bits: int = _MOST_SPARE_BITS,
+        samples: Sequence[tuple[fmpq, arb]] = (),
+        estimate: Callable[[], float | None] | None = None,
     ) -> None:
         self.low, self.high, self.sign_before = low, high, sign_before
-        self._function, self._is_zero_at = function, is_zero_at
-        self._samples: list[tuple[fmpq, arb]] = []
+        self._function, self._is_zero_at, self._estimate = function, is_zero_at, estimate
+        self._samples = [(t, value.mid()) for t, value in samples]
         self._octaves_down = 1
         self._spare, self._most_spare = 12, most_spare_bits
 
     def ball(self, bits: int) -> arb:
         """Enclose the root to this relative accuracy, narrowing the bracket as needed."""
-        while self.low != self.high and self._known_bits() < bits:
-            self._narrow(bits)
         with working(bits + 8):
+            if self._estimate:
+                self._try_the_estimate(self._estimate())
+            while self.low != self.high and (known := self._known_bits()) < bits:
+                self._cut(*self._next_try(bits) or (self._middle(), max(known, 0) + 12))
+            ctx.prec = bits + 8
             return arb(self.low).union(arb(self.high))
+
+    def guess(self) -> fmpq:
+        """Where the root seems to be, without any more work."""
+        with working(64):
+            return (self._next_try(24) or (self._middle(),))[0]
 
     def rational(self) -> fmpq | None:
         """Return the root if it is a fraction simple enough to guess and verify, else None."""
@@ -53,29 +66,35 @@ class Root:
     def _known_bits(self) -> int:
         return log2(self.high) - log2(self.high - self.low) - 2
 
-    def _narrow(self, goal_bits: int) -> None:
-        """Narrow the bracket once: by a secant step while those converge, else by bisection."""
-        if step := self._secant_step():
-            last = self._samples[-1][0]
-            width = fmpq(2) ** (log2(self.low) - goal_bits - 5)
-            # Stop a little short of the root, so that the value there has a sign; then step over.
-            ahead = width if step > 0 else -width
-            t = last + (ahead if abs(step) < width / 2 else step - ahead / 4)
+    def _try_the_estimate(self, estimate: float | None) -> None:
+        self._estimate = None
+        for side in (-1, 1) if estimate else ():
+            t = fmpq(*(estimate * (1 + side * 2.0**-_BITS_OF_AN_ESTIMATE)).as_integer_ratio())  # type: ignore[operator]
             if self.low < t < self.high:
-                self._cut(t, min(3 * (log2(last) - log2(step)) + 8, goal_bits + 8))
-                return
-        self._cut(self._middle(), max(self._known_bits(), 0) + 12)
+                self._cut(t, 3 * _BITS_OF_AN_ESTIMATE)
 
-    def _secant_step(self) -> fmpq | None:
-        """Return the secant step from the last sample, or None if steps are not shrinking."""
-        if len(self._samples) < 3 or self.high > 2 * self.low:
+    def _next_try(self, goal_bits: int) -> tuple[fmpq, int] | None:
+        """A point by inverse interpolation through the last samples, and the bits to use there.
+        None if the steps are not shrinking."""
+        if len(self._samples) < 2 or self.high > 2 * self.low:
             return None
-        (earliest, _), (earlier, before), (last, value) = self._samples
-        with working(max(log2(last) - log2(last - earlier), 0) + 32):
-            step = value.mid() * (earlier - last) / (value.mid() - before.mid())
-            if not abs(step) < abs(earlier - earliest) / 2:
-                return None
-            return centre(step)
+        ctx.prec = goal_bits + 32
+        *older, (earlier, before), (last, value) = self._samples
+        slope = (last - earlier) / (value - before)
+        step, most = -value * slope, self.high
+        for earliest, first in older:
+            step += (
+                value * before * (slope - (earlier - earliest) / (before - first)) / (value - first)
+            )
+            most = abs(earlier - earliest) / 2
+        size, place = abs(step := step.mid()), arb(last)
+        if not size < most:
+            return None
+        # Stop a little short of the root, so that the value there has a sign; then step over.
+        ahead = place * arb((1 if step > 0 else -1, -goal_bits - 4))
+        t = (place + (ahead if 2 * size < abs(ahead) else step - ahead / 4)).mid().fmpq()
+        bits = min(4 * arb(place.mid(), size).rel_accuracy_bits() + 8, goal_bits + 8)
+        return (t, max(bits, 12)) if self.low < t < self.high else None
 
     def _middle(self) -> fmpq:
         """Return where to bisect: the midpoint, or roughly the geometric mean if wide.
@@ -93,10 +112,9 @@ class Root:
 
         Where its sign is unclear, t is moved a little and the precision is raised.
         """
-        nudge = min(t - self.low, self.high - t) / 1031
         while True:
-            with working(bits + self._spare):
-                value = self._function(t, bits + self._spare)
+            ctx.prec = bits + self._spare
+            value = self._function(t, bits + self._spare)
             if sign := sign_of(value):
                 break
             if sign == 0 or self._is_zero_at(t):
@@ -104,6 +122,6 @@ class Root:
                 return
             if self._spare > self._most_spare:
                 raise Unresolved("the slope near a stationary point cannot be told from zero")
-            self._spare, t = 2 * self._spare, t + nudge
-        self._samples = [*self._samples[-2:], (t, value)]
+            self._spare, t = 2 * self._spare, t + min(t - self.low, self.high - t) / 1031
+        self._samples = [*self._samples[-2:], (t, value.mid())]
         self.low, self.high = (t, self.high) if sign == self.sign_before else (self.low, t)

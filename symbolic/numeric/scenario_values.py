@@ -7,21 +7,37 @@ import sympy as sp
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
+from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.arithmetic import rational
-from symbolic.numeric.certified.evaluator import CertifyingEvaluator
-from symbolic.numeric.estimated.evaluator import EstimatingEvaluator
+from symbolic.numeric.enclosed.evaluator import EnclosingEvaluator
 from symbolic.numeric.evaluator import Evaluator
+from symbolic.numeric.exact.evaluator import ExactEvaluator
 from symbolic.numeric.reals import Real, Unresolved
+
+MAX_QUADRATURE_DIGITS = 200
+_MANY_STAGES = 80
 
 
 def evaluator_for(
-    laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, sp.Expr]
+    laws: Mapping[RandomTime, Distribution],
+    values: Mapping[sp.Symbol, sp.Expr],
+    prefers_speed: bool = False,
 ) -> Evaluator:
-    """Return the certifying evaluator if every law has pieces, else the estimating one."""
+    """Return the exact evaluator if every law has pieces, else the enclosing one.
+
+    That is also the faster one for a mixture of long runs of stages.
+    """
     numbers = {symbol: rational(value) for symbol, value in values.items()}
-    is_exact = all(law.pieces for law in laws.values())
-    return (CertifyingEvaluator if is_exact else EstimatingEvaluator)(laws, numbers)
+    pieces = [law.pieces for law in laws.values()]
+    is_exact = all(pieces) and not (prefers_speed and any(map(_has_many_stages, pieces)))
+    return (ExactEvaluator if is_exact else EnclosingEvaluator)(laws, numbers)
+
+
+def _has_many_stages(pieces: Pieces | None) -> bool:
+    if not pieces or not pieces[1:] or any(weight < 0 for weight, _ in pieces):
+        return False
+    return bool(sum(p.count for _, p in pieces if isinstance(p, Stages)) > _MANY_STAGES)
 
 
 def value_at(

@@ -5,19 +5,20 @@ one-sided limit, or None for infinity.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
 from symbolic.model.edges import INTERIOR, Edge, growth_of
 from symbolic.model.model import Policy
 from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.caveats import Doubt, OnlyALimit, RoughDecisions
 from symbolic.numeric.evaluator import Beside, Evaluator, Place, Stretch
-from symbolic.numeric.reals import INFINITY, Real, Unresolved
+from symbolic.numeric.reals import INFINITY, Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.precision import rising, sign_of, simplest_in, working
 
@@ -42,6 +43,11 @@ class Candidate:
     @cached_property
     def excess(self) -> Real:
         return self.find_excess()
+
+    def ratio(self, bits: int) -> arb:
+        """gain / outlay, which is cheaper than the excess, but has fewer digits that tell."""
+        assert self.edge is not None
+        return self.value(self.edge.model.criterion.ratio).ball(bits)
 
     @property
     def is_never(self) -> bool:
@@ -89,7 +95,7 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
     if at is None:
         position = None
     elif isinstance(at, Root):
-        position = Real(at.ball, evaluator.rigour, at.equals)
+        position = Real(at.ball, Rigour.PROVED, at.equals)
     else:
         position = Real.exactly(at.knot if isinstance(at, Beside) else at)
     point = {} if at is None else {edge.variable: at}
@@ -129,8 +135,11 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
 
 def compare(first: Candidate, second: Candidate) -> int | None:
     """Return 1 if the first is better, -1 if the second is, 0 for a proved tie, else None."""
+    with suppress(Unresolved), working(32):
+        if first.edge and second.edge and (sign := sign_of(first.ratio(20) - second.ratio(20))):
+            return sign
     a, b = first.excess, second.excess
-    for bits in rising(24, 2088) if a.is_proved and b.is_proved else rising(32, 144):
+    for bits in rising(24, min(2088, a.spare_bits // 5, b.spare_bits // 5)):
         with working(bits):
             if sign := sign_of(a.ball(bits) - b.ball(bits)):
                 return sign

@@ -40,13 +40,10 @@ def corner_lines(scenario: Scenario) -> Iterator[CornerLine]:
     forms = knot_forms(
         (formulas,), (first, second), lambda form: form.xreplace(scenario.values), knots
     )
-    may_jump = model.conditions and (
-        formulas.has(sp.Heaviside) or any(law.masses for law in laws.values())
-    )
     lines = {_line(sp.expand(form), first, second) for form in forms}
     for start, direction, length in sp.ordered(filter(None, lines)):
         across = sp.Matrix([1, 1] if direction[0] == 0 else [0, 1]) * _OFFSET * (sum(start) or 1)
-        for side in (0, -1, 1) if may_jump else (0,):
+        for side in (0, -1, 1) if scenario.may_jump else (0,):
             at = sp.Matrix(start) + side * across + first * sp.Matrix(direction)
             yield CornerLine(
                 Edge(model, INTERIOR, first, {first: at[0], second: at[1]}), length, bool(side)

@@ -1,6 +1,6 @@
 """The best choice along each policy's edge, among its local maxima, corners and ends.
 
-With a certifying evaluator, all of this is proof.
+All of this is proof.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,6 @@ from symbolic.model.scenario import Scenario
 from symbolic.model.solvable import require_solvable
 from symbolic.numeric import caveats
 from symbolic.numeric.evaluator import Beside, Evaluator, Stretch
-from symbolic.numeric.reals import Rigour
 from symbolic.numeric.roots import Root
 from symbolic.optimize.candidates import Candidate, compare, local_maxima, near_knots, on_edge
 
@@ -26,6 +25,7 @@ class Optimum:
 
     `stationary_points` pairs each with True for a local maximum of gain / outlay. `doubts` are the
     reasons why the result is not proved, and `ties` the other choices that are just as good.
+    Some stationary points that are not the best may be missing unless the list `is_complete`.
     """
 
     best: Candidate
@@ -34,6 +34,7 @@ class Optimum:
     stationary_points: list[tuple[Candidate, bool]] = field(default_factory=list)
     doubts: list[caveats.Doubt] = field(default_factory=list)
     ties: list[caveats.Tie] = field(default_factory=list)
+    is_complete: bool = True
 
 
 def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
@@ -41,18 +42,17 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
 
     The overall `best` is left to the caller.
     """
-    require_positive_outlay(scenario, evaluator, in_the_limit=True)
+    doubts = require_positive_outlay(scenario, evaluator, in_the_limit=True)
     model = scenario.cycle
     if (growth := growth_of(model)) and evaluator.value(growth.outlay, {}).sign() != 1:
         raise InputError(
             f"the {model.criterion.outlay_name} per cycle must grow with the decision as fast "
             "as the rest of the criterion does; raise the cost of waiting"
         )
-    edges = edges_of(model)
+    edges, may_jump = edges_of(model), scenario.may_jump
     never = on_edge(edges[0], evaluator, None)
     optimum = Optimum(never, never)
-    if evaluator.rigour is Rigour.ESTIMATED:
-        optimum.doubts.append(caveats.SearchedBySampling())
+    optimum.doubts += doubts
     optimum.doubts += [
         caveats.ZeroCost(name)
         for name, symbol in model.costs.items()
@@ -63,11 +63,12 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
         on_roots = {root: on_edge(edge, evaluator, root) for s in stretches for root in s.roots}
         optimum.stationary_points += [(on_roots[root], root.sign_before > 0) for root in on_roots]
         optimum.doubts += [doubt for stretch in stretches for doubt in stretch.doubts]
+        optimum.is_complete &= all(stretch.is_complete for stretch in stretches)
         candidates = [
             on_roots[at] if isinstance(at, Root) else on_edge(edge, evaluator, at)
-            for at in local_maxima(stretches, may_jump=bool(model.conditions))
+            for at in local_maxima(stretches, may_jump)
         ]
-        candidates += _beside_jumps(edge, evaluator, stretches) if model.conditions else ()
+        candidates += _beside_jumps(edge, evaluator, stretches) if may_jump else ()
         if edge.variable.is_positive:
             candidates = _without_zero(candidates, edge, evaluator, stretches[0])
         best = optimum.best_of[edge.policy.name] = best_among(candidates, optimum)
@@ -81,16 +82,20 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
 
 def require_positive_outlay(
     scenario: Scenario, evaluator: Evaluator, in_the_limit: bool = False
-) -> None:
-    """Raise InputError unless the outlay is positive along every edge.
+) -> list[caveats.Doubt]:
+    """Raise InputError if the outlay is not positive along every edge, and return any doubts.
 
     Otherwise the criterion has poles, and no meaningful optimum. The outlay may tend to zero at
     infinity, unless it must be positive `in_the_limit` too.
     """
     require_solvable(scenario.cycle)
-    criterion, may_jump = scenario.cycle.criterion, bool(scenario.cycle.conditions)
+    criterion, may_jump = scenario.cycle.criterion, scenario.may_jump
+    doubts: list[caveats.Doubt] = []
     for edge in edges_of(scenario.cycle):
+        if evaluator.stays_positive(edge.outlay, edge.variable):
+            continue
         stretches = evaluator.slopes(-edge.outlay, sp.S.One, edge.variable)
+        doubts += [doubt for stretch in stretches for doubt in stretch.doubts]
         limits = [near for near, _ in near_knots(stretches)] if may_jump else []
         for at in (*local_maxima(stretches, may_jump), *limits):
             lowest = on_edge(edge, evaluator, at)
@@ -103,6 +108,7 @@ def require_positive_outlay(
                     f"{caveats.point_text(lowest.roughly)}; raise a cost, or lower a credit such "
                     "as the salvage value"
                 )
+    return doubts
 
 
 def _without_zero(

@@ -14,6 +14,7 @@ def find_optimum(scenario: Scenario, evaluator: Evaluator) -> Optimum:
     finalists = list(optimum.best_of.values())
     if not is_best_on_an_edge(model):
         optimum.doubts.append(caveats.MayLieBetweenPolicies())
+        optimum.is_complete = False
         inside = smooth_candidates(scenario, evaluator)
         optimum.stationary_points += [(maximum, True) for maximum in inside]
         finalists += [*inside, *corner_candidates(scenario, evaluator)]

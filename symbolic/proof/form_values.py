@@ -8,7 +8,7 @@ from flint import arb
 
 from symbolic.calculus.atoms import LawFunction
 from symbolic.numeric.arithmetic import compute
-from symbolic.numeric.reals import Real, Unresolved
+from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.proof.settings import Setting
 
@@ -53,7 +53,7 @@ def value_of_form(form: sp.Expr, setting: Setting) -> Real | None:
         return value
 
     with suppress(Unresolved):
-        value = Real(enclose, rigour=evaluator.rigour, spare_bits=2000)
+        value = Real(enclose, rigour=Rigour.PROVED, spare_bits=2000)
         value.ball(64)
         return value if value.is_proved else None
     return None

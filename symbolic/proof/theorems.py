@@ -14,7 +14,7 @@ from symbolic.model.cases import find_cases
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.reals import Real, Rigour
+from symbolic.numeric.reals import Real
 from symbolic.numeric.scenario_values import evaluator_for
 from symbolic.precision import sign_of
 from symbolic.proof.assumptions import Assumption, NonNegative, Ordered
@@ -149,7 +149,7 @@ def with_witness(
         if side.has(AppliedUndef) or side.is_Pow
     )
     values = {side: value(side).rounded(MOST_DIGITS) for side in sp.ordered(set(compared))}
-    basis = Basis.EXACT if evaluator.rigour is Rigour.PROVED else Basis.TWO_METHODS
+    basis = Basis.EXACT if evaluator.is_exact else Basis.ENCLOSURE
     example = Counterexample(*setting, values, basis)
     return Verdict(
         "refuted",

@@ -1,6 +1,7 @@
 """Laws from their written form, such as erlang(shape=3, rate=0.003)."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
 from itertools import accumulate
 from typing import Any
@@ -16,6 +17,8 @@ from symbolic.read.numbers import number_or_name, tidy
 
 MAX_LAW_LENGTH = 50_000
 MAX_NESTING = 4
+_DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = re.compile(rf"(?<![\w.]){_DECIMAL}(?:\s*/\s*{_DECIMAL})?(?![\w.])")
 
 
 @lru_cache(maxsize=256)
@@ -23,16 +26,31 @@ def parse_law(text: str) -> Distribution:
     """Read a law from text, by the grammar in law.lark. Raises InputError if it is no law."""
     if len(text) > MAX_LAW_LENGTH:
         raise InputError(f"a law is past the limit of {MAX_LAW_LENGTH} characters")
-    if max(accumulate((char == "(") - (char == ")") for char in text), default=0) > MAX_NESTING:
-        raise InputError(f"a law is nested past the limit of {MAX_NESTING}; flatten the mixture")
+    numbers = iter(_NUMBER.findall(text := tidy(text)))
     try:
-        tree = _parser().parse(tidy(text))
-    except UnexpectedInput as error:
+        tree = _skeleton(_NUMBER.sub("0", text))
+    except UnexpectedInput:
         raise InputError(
-            f"cannot read {quoted(text)} at character {max(error.column, 1)}; "
+            f"cannot read {quoted(text)} at character {_first_fault(text)}; "
             "write a law as in erlang(shape=3, rate=0.003)"
         ) from None
-    return _from_tree(tree)
+    return _from_tree(tree, numbers)
+
+
+@lru_cache(maxsize=64)
+def _skeleton(text: str) -> Any:
+    """The parse tree of a law in which each number is 0. The rows of a table mostly share one."""
+    if max(accumulate((char == "(") - (char == ")") for char in text), default=0) > MAX_NESTING:
+        raise InputError(f"a law is nested past the limit of {MAX_NESTING}; flatten the mixture")
+    return _parser().parse(text)
+
+
+def _first_fault(text: str) -> int:
+    try:
+        _parser().parse(text)
+    except UnexpectedInput as error:
+        return max(int(error.column), 1)
+    return 1
 
 
 def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
@@ -40,10 +58,10 @@ def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
     family = FAMILIES[name]
     choices = family.choices
     for key in given:
-        if not any(key in choice for choice in choices):
-            raise unknown(f"{name} parameter", key, (n for choice in choices for n in choice))
+        if key not in family.names:
+            raise unknown(f"{name} parameter", key, family.names)
     for choice in choices:
-        if sum(key in given for key in choice) != 1:
+        if len(given.keys() & choice) != 1:
             wanted = f"exactly one of {', '.join(choice)}" if choice[1:] else choice[0]
             raise InputError(f"{name}: give {wanted}")
     values = {
@@ -53,31 +71,39 @@ def build_law(name: str, given: Mapping[str, Any]) -> Distribution:
     return family.build(**values)
 
 
-def _from_tree(tree: Any) -> Distribution:
+def _from_tree(tree: Any, numbers: Iterator[str]) -> Distribution:
     """Build the law of a parse tree, whose arguments must be in the syntax of its family."""
     word, *arguments = tree.children
     if (name := word.lower()) not in FAMILIES:
         raise unknown("distribution", name, sorted(FAMILIES))
     family, kinds = FAMILIES[name], {argument.data for argument in arguments}
-    keys = [parameter.partition("|")[0] for parameter in family.parameters]
-    values = [str(argument.children[0]) for argument in arguments]
+    keys = [choice[0] for choice in family.choices]
+
+    def value(token: Any) -> str:
+        return next(numbers) if token.type == "NUMBER" else str(token)
+
     if family.syntax is Syntax.WEIGHTED_LAWS:
         if kinds != {"weighted"}:
             raise InputError(f"{name}: write each part as WEIGHT: LAW")
-        weights = (number_or_name(value, f"{name}: a weight") for value in values)
-        laws = (_from_tree(argument.children[1]) for argument in arguments)
-        return family.build(tuple(zip(weights, laws, strict=True)))
+        parts = (
+            (number_or_name(value(weight), f"{name}: a weight"), _from_tree(law, numbers))
+            for weight, law in (argument.children for argument in arguments)
+        )
+        return family.build(tuple(parts))
     if family.syntax is Syntax.LIST:
         if kinds != {"unnamed"}:
             raise InputError(f"{name}: list each {keys[0]}, as in {family.example}")
+        values = (value(argument.children[0]) for argument in arguments)
         return family.build(tuple(number_or_name(v, f"{name}: a {keys[0]}") for v in values))
-    is_in_order = kinds == {"unnamed"} and len(values) == len(keys)
+    is_in_order = kinds == {"unnamed"} and len(arguments) == len(keys)
     if is_in_order and family.syntax is Syntax.NAMED_OR_IN_ORDER:
-        return build_law(name, dict(zip(keys, values, strict=True)))
+        return build_law(
+            name, {k: value(a.children[0]) for k, a in zip(keys, arguments, strict=True)}
+        )
     if kinds - {"named"}:
         example = ", ".join(f"{key}=..." for key in keys)
         raise InputError(f"{name}: name the parameters, as in {name}({example})")
-    given = {a.children[0].lower(): str(a.children[1]) for a in arguments}
+    given = {a.children[0].lower(): value(a.children[1]) for a in arguments}
     if len(given) < len(arguments):
         raise InputError(f"{name}: a parameter is given twice; keep one")
     return build_law(name, given)

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from decimal import Context, Decimal
+from functools import lru_cache
+from math import gcd
 from numbers import Rational, Real
 from typing import Any
 
@@ -20,14 +22,17 @@ DECIMAL = r"[+-]?(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NAME = r"[^\W\d_]\w{0,39}"
 _INFINITE = ("inf", "+inf", "infinity", "oo", "∞")
 _CURRENCY = re.compile(r"^([+-]?)\s*[$€£¥]\s*|\s*[$€£¥]$")
+_PLAIN = re.compile(r"([0-9]{1,30})(?:\.([0-9]{1,30}))?")
 _GROUPING_MARK = {".": ",", ",": "."}
 
 
 def tidy(text: str) -> str:
     """Replace the odd spaces, dashes and quotes that word processors put in, and strip the ends."""
+    if text.isascii():
+        return text.strip()
     plain = text.translate(str.maketrans("−–‘’“”", "--''\"\"", "\u200b\ufeff"))
     spaced = (" " if unicodedata.category(char) == "Zs" else char for char in plain)
-    return plain.strip() if plain.isascii() else "".join(spaced).strip()
+    return "".join(spaced).strip()
 
 
 def greek_name(char: str) -> str | None:
@@ -41,17 +46,31 @@ def greek_name(char: str) -> str | None:
 
 def key(text: object) -> str:
     """Normalise a key or a header to lower case with underscores: "Lead time" is lead_time."""
-    return re.sub(r"[\s_-]+", "_", tidy(str(text)).lower())
+    return _key(str(text))
+
+
+@lru_cache(maxsize=1024)
+def _key(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", tidy(text).lower())
 
 
 def number_or_name(value: Any, what: str, whole: bool = False) -> sp.Expr:
     """Read an exact finite number, or a name as a positive symbol, an integer one if `whole`."""
+    if type(value) is str and (plain := _PLAIN.fullmatch(value)):  # Most cells of a table are.
+        whole_part, decimals = plain.groups("")
+        return _fraction(int(whole_part + decimals), 10 ** len(decimals))
     if isinstance(value, sp.Symbol):
         value = value.name
     is_word = isinstance(value, str) and re.fullmatch(NAME, tidy(value))
     if is_word and tidy(value).lower() not in (*_INFINITE, "nan"):
         return sp.Symbol(tidy(value), positive=True, **({"integer": True} if whole else {}))
     return number(value, what)
+
+
+def _fraction(top: int, bottom: int) -> sp.Rational:
+    common = gcd(top, bottom)
+    top, bottom = top // common, bottom // common
+    return sp.Integer(top) if bottom == 1 else sp.Rational.from_coprime_ints(top, bottom)
 
 
 def exact_formula(side: sp.Expr) -> sp.Expr:
@@ -146,6 +165,8 @@ def with_decimal_point(text: str, mark: str | None, what: str, point_is_usual: b
     point is taken as the mark when `point_is_usual` or the currency implies it; otherwise
     InputError is raised. Text that is no number is only tidied.
     """
+    if (mark == "." or (mark is None and point_is_usual)) and _PLAIN.fullmatch(text):
+        return text
     if len(text) > MAX_NUMBER_LENGTH or not (ways := readings(text)):
         return tidy(text)
     if len(set(ways.values())) == 1:

@@ -23,11 +23,6 @@ def table_note(doubts: Iterable[caveats.Doubt], ties: Iterable[caveats.Tie]) -> 
 
 def _doubt_text(doubt: caveats.Doubt) -> str:
     match doubt:
-        case caveats.SearchedBySampling():
-            return (
-                "these laws need quadrature and a search by sampling, so the digits are confirmed "
-                "at a second precision but not proved"
-            )
         case caveats.EstimatedDigits():
             return "some digits rest on an estimate of their error"
         case caveats.MayLieBetweenPolicies():
@@ -39,8 +34,8 @@ def _doubt_text(doubt: caveats.Doubt) -> str:
             )
         case caveats.SearchEnded(variable, at):
             return (
-                f"the slope still heads for zero at {variable} = {Real.exactly(at).rounded(2):g}, "
-                "where the search ends"
+                f"the slope's sign could not be proved beyond {variable} = "
+                f"{Real.exactly(at).rounded(2):g}"
             )
         case caveats.SlopeUnknown(variable, at):
             return (

@@ -307,7 +307,7 @@ def _are_independent(reader: "Reader", first: sp.Symbol, second: sp.Symbol) -> b
     said = (fact for fact in facts if first != second or fact.origin is not Origin.MODEL)
     table, pair = reader.context.table, (first, second)
     laws = [table.fact(Topic.LAW, time, reader.context.place) for time in pair]
-    are_named = any(law and law.content.family == "exponential" for law in laws)
+    are_named = any(law and law.content.is_memoryless for law in laws)
     have_laws = all(law or time in table.declared for law, time in zip(laws, pair, strict=True))
     # The wait for a Poisson stream's next event is independent of whatever the stream is.
     is_implied = reader.context.usage.is_all_independent and are_named and have_laws

@@ -4,8 +4,9 @@ Distinct exponentials are linearly independent, as functions and (by the Lindema
 theorem) as numbers with rational exponents. So a sum is zero only if it has no terms.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
+from math import exp
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
@@ -15,6 +16,7 @@ from symbolic.precision import rising, sign_of, working
 Term = tuple[fmpq, fmpq, fmpq_poly]
 ZERO = fmpq(0)
 _MOST_BITS = 1 << 20
+_FEW_TERMS = 12
 
 
 class ExpPoly:
@@ -40,6 +42,23 @@ class ExpPoly:
         """Return exp(a + b t) for the line a + b t."""
         return cls([(-line[1], line[0], fmpq_poly(1))])
 
+    @classmethod
+    def combination(cls, parts: Iterable[tuple["ExpPoly | fmpq", "ExpPoly"]]) -> "ExpPoly":
+        """Return the sum of the products of each pair."""
+        terms: list[Term] = []
+        for size, part in parts:
+            if isinstance(size, ExpPoly):
+                terms += [(r + s, a + b, p * q) for r, a, p in size.terms for s, b, q in part.terms]
+            else:
+                terms += [(rate, offset, poly * size) for rate, offset, poly in part.terms]
+        return cls(terms)
+
+    def as_a_fraction(self) -> fmpq | None:
+        """Return it as a rational number if it is one and is not zero, since those are quicker."""
+        if len(self.terms) == 1 and not (self.terms[0][0] or self.terms[0][1]):
+            return None if self.terms[0][2].degree() else self.terms[0][2][0]
+        return None
+
     def __bool__(self) -> bool:
         return bool(self.terms)
 
@@ -51,7 +70,7 @@ class ExpPoly:
             return ExpPoly(
                 [(rate, offset, poly * other) for rate, offset, poly in self.terms], True
             )
-        return ExpPoly((r + s, a + b, p * q) for r, a, p in self.terms for s, b, q in other.terms)
+        return ExpPoly.combination([(self, other)])
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -69,12 +88,13 @@ class ExpPoly:
     def derivative(self) -> "ExpPoly":
         return ExpPoly([(rate, a, p.derivative() - rate * p) for rate, a, p in self.terms], True)
 
-    def antiderivative(self) -> "ExpPoly":
-        """Return an antiderivative, which vanishes at infinity if every rate is positive."""
-        return ExpPoly(
-            (rate, a, -resolvent(poly, rate, fmpq(1), [fmpq(1)]) if rate else poly.integral())
+    def minus_antiderivative(self) -> "ExpPoly":
+        """Return minus an antiderivative, which vanishes at infinity if every rate is positive."""
+        terms = [
+            (rate, a, resolvent(poly, rate, fmpq(1), [fmpq(1)]) if rate else -poly.integral())
             for rate, a, poly in self.terms
-        )
+        ]
+        return ExpPoly(terms, True)
 
     def at(self, line: fmpq_poly | fmpq) -> "ExpPoly":
         """Substitute a number, or a line a + b t, for t. The result is exact."""
@@ -93,7 +113,7 @@ class ExpPoly:
         """
         if self._balls[0] < ctx.prec:
             groups: list[tuple[fmpq, arb_poly]] = []
-            with working(bits := ctx.prec + 128):
+            with working(bits := max(ctx.prec + 64, 192)):
                 for rate, offset, poly in sorted(self.terms, key=lambda term: term[0]):
                     ball = arb_poly(poly) * arb(offset).exp() if offset else arb_poly(poly)
                     if groups and groups[-1][0] == rate:
@@ -111,6 +131,9 @@ class ExpPoly:
 
     def sign_at(self, t: fmpq) -> int:
         """Return the proved sign at t. Raises Unresolved if it needs too much precision."""
+        if t == 0 and not any(offset for _, offset, _ in self.terms):
+            value = sum([poly[0] for _, _, poly in self.terms], ZERO)
+            return (value > 0) - (value < 0)
         for attempt, bits in enumerate(rising(64, _MOST_BITS)):
             with working(bits):
                 if (sign := sign_of(self.ball(arb(t)))) is not None:
@@ -136,6 +159,45 @@ class ExpPoly:
         degree = max(poly.degree() for _, poly in kept)
         return ExpPoly((ZERO, offset, fmpq_poly(poly[degree])) for offset, poly in kept)
 
+    def is_surely_positive(self) -> bool:
+        """Whether it is c + P(t) exp(-rate t) with c > 0, and c exp(rate t) + P(t) has a power
+        series with a positive start and no negative term. It is then positive for all t >= 0."""
+        constants = [poly for rate, offset, poly in self.terms if not (rate or offset)]
+        others = [term for term in self.terms if term[0] or term[1]]
+        if (
+            len(others) > 1
+            or not constants
+            or constants[0].degree()
+            or (size := constants[0][0]) < 0
+        ):
+            return False
+        for rate, offset, poly in others:
+            if offset or size + poly[0] <= 0:
+                return False
+            for power, coefficient in enumerate(poly.coeffs(), 1):
+                if size + coefficient < 0:
+                    return False
+                size *= rate / power
+        return True
+
+    def in_doubles(self, over: fmpq) -> Callable[[float], float]:
+        """Roughly the function divided by exp(-over t). It may overflow."""
+        groups = [
+            (float(arb(over - rate)), [float(c) for c in reversed(poly.coeffs())])
+            for rate, poly in self.by_rate()
+        ]
+
+        def function(t: float) -> float:
+            total = 0.0
+            for speed, coefficients in groups:
+                value = 0.0
+                for coefficient in coefficients:
+                    value = value * t + coefficient
+                total += value * exp(speed * t)
+            return total
+
+        return function
+
     def sign_changes(self) -> int | None:
         """Bound the number of positive roots by the coefficients' signs, or return None.
 
@@ -151,12 +213,25 @@ class ExpPoly:
 
 def _merged(terms: Iterable[Term]) -> Iterable[Term]:
     """Add up the polynomials of terms that have the same rate and offset."""
-    # Text hashes much faster than a fraction does.
-    merged: dict[str, Term] = {}
-    for rate, offset, poly in terms:
-        key = f"{rate} {offset}" if offset else str(rate) if rate else ""
-        merged[key] = (rate, offset, merged[key][2] + poly if key in merged else poly)
-    return merged.values()
+    terms = list(terms)
+    if len(terms) < 2:
+        return terms
+    if len(terms) > _FEW_TERMS:
+        # Text hashes much faster than a fraction does.
+        by_text: dict[str, Term] = {}
+        for rate, offset, poly in terms:
+            key = f"{rate} {offset}"
+            by_text[key] = (rate, offset, by_text[key][2] + poly if key in by_text else poly)
+        return by_text.values()
+    merged: list[Term] = []
+    for term in terms:
+        for place, (rate, offset, poly) in enumerate(merged):
+            if rate == term[0] and offset == term[1]:
+                merged[place] = (rate, offset, poly + term[2])
+                break
+        else:
+            merged.append(term)
+    return merged
 
 
 def composed(poly: fmpq_poly, line: fmpq_poly) -> fmpq_poly:
@@ -181,6 +256,13 @@ def resolvent(poly: fmpq_poly, rate: fmpq, slope: fmpq, weights: list[fmpq]) -> 
     multiplication of polynomials.
     """
     size = poly.length()
+    if size * len(weights) <= _FEW_TERMS * 3:  # Term by term is then quicker.
+        total, ratio = fmpq_poly(), slope / rate
+        for weight in reversed(weights):
+            total = term = (total + poly * weight) / rate
+            while term := term.derivative() * ratio:
+                total += term
+        return total
     # In powers of z = slope D / rate, each 1 / (1 - z) is a running sum.
     scaled = fmpq_poly([weight / rate ** (j + 1) for j, weight in enumerate(weights)])
     series = [fmpz(0)] * size

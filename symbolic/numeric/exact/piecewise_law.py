@@ -14,7 +14,7 @@ from symbolic.distributions import Distribution
 from symbolic.distributions.pieces import Flat, PointMass, Stages
 from symbolic.errors import InputError
 from symbolic.numeric.arithmetic import rational
-from symbolic.numeric.certified.exponential_polynomials import (
+from symbolic.numeric.exact.exponential_polynomials import (
     ZERO,
     ExpPoly,
     composed,
@@ -34,13 +34,14 @@ class PiecewiseLaw:
 
     def __init__(self, knots: list[fmpq], density: list[ExpPoly], masses: list[ExpPoly]) -> None:
         self.knots, self.masses = knots, masses
-        self._tails = {-1: density}
+        self._density = density
+        self._tails: dict[int, list[ExpPoly]] = {}
 
     def discounted(self, rate: fmpq) -> "PiecewiseLaw":
         """Return the law with its density and masses multiplied by exp(-rate t)."""
         weight = ExpPoly.exp(fmpq_poly([0, -rate]))
         masses = [mass * weight.at(k) for k, mass in zip(self.knots, self.masses, strict=True)]
-        return PiecewiseLaw(self.knots, [piece * weight for piece in self._tails[-1]], masses)
+        return PiecewiseLaw(self.knots, [piece * weight for piece in self._density], masses)
 
     def tail(self, order: int, line: fmpq_poly, probe: fmpq) -> ExpPoly:
         """Return S_order(line(t)), where S_-1 is the density and S_k' = -S_(k-1).
@@ -50,7 +51,7 @@ class PiecewiseLaw:
         """
         find = bisect_right if order < 0 else bisect_left
         index = find(self.knots, line(probe))
-        return self._pieces(order)[index].at(line)
+        return self._piece(order, index).at(line)
 
     def overlap(
         self, order: int, shift: fmpq_poly, slope: fmpq,
@@ -69,37 +70,40 @@ class PiecewiseLaw:
             x = low(probe) + 1 if high is None else (low(probe) + high(probe)) / 2
             if x == low(probe):
                 continue
-            density = other._tails[-1][bisect_left(other.knots, x)] * fmpq_poly([0, 1]) ** power
+            density = other._density[bisect_left(other.knots, x)] * fmpq_poly([0, 1]) ** power
             if density:
-                inner = self._pieces(order)[bisect_left(self.knots, shift(probe) + slope * x)]
+                inner = self._piece(order, bisect_left(self.knots, shift(probe) + slope * x))
                 total += _integral_from(low, inner, shift, slope, density)
                 if high is not None:
                     total -= _integral_from(high, inner, shift, slope, density)
         return total
 
-    def _pieces(self, order: int) -> list[ExpPoly]:
-        """Return the tail of this order on each interval between knots.
+    def _piece(self, order: int, index: int) -> ExpPoly:
+        """Return the tail of this order between knots index - 1 and index.
 
         Above the density, each piece gets the constant that joins it to the next; the survival
-        function also steps by the mass at the knot.
+        function also steps by the mass at the knot. So they are found from the last one back.
         """
-        if order not in self._tails:
-            if order < 0:
-                self._tails[order] = [p.derivative() * -1 for p in self._pieces(order + 1)]
-            else:
-                pieces = [p.antiderivative() * -1 for p in self._pieces(order - 1)]
-                for i, knot in reversed(list(enumerate(self.knots))):
-                    pieces[i] += pieces[i + 1].at(knot) - pieces[i].at(knot)
-                    if order == 0:
-                        pieces[i] += self.masses[i]
-                self._tails[order] = pieces
-        return self._tails[order]
+        if order == -1:
+            return self._density[index]
+        if order < 0:
+            return self._piece(order + 1, index).derivative() * -1
+        known, last = self._tails.setdefault(order, []), len(self.knots)
+        while (i := last - len(known)) >= index:
+            piece = self._piece(order - 1, i).minus_antiderivative()
+            if known:
+                piece += known[-1].at(self.knots[i]) - piece.at(self.knots[i])
+                piece = piece if order else piece + self.masses[i]
+            known.append(piece)
+        return known[last - index]
 
 
 @lru_cache(maxsize=16)
 def piecewise_law(law: Distribution) -> PiecewiseLaw:
     """Convert a law that has `pieces`, and rational numbers for its parameters."""
     pieces = law.pieces or ()
+    if len(pieces) == 1 and isinstance(stages := pieces[0][1], Stages):
+        return PiecewiseLaw([ZERO], [ExpPoly(), _density_of(stages)], [ExpPoly()])
     knots = sorted({ZERO, *(rational(knot) for _, piece in pieces for knot in piece.knots)})
     density, masses = [ExpPoly()] * (len(knots) + 1), [ExpPoly()] * len(knots)
     for share, piece in pieces:

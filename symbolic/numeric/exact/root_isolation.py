@@ -1,14 +1,16 @@
 """Every sign change of an exponential polynomial on a range, found with proof."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 
 from flint import arb, arb_poly, fmpq
 
-from symbolic.numeric.certified.exponential_polynomials import ExpPoly
+from symbolic.numeric.exact.exponential_polynomials import ExpPoly
 from symbolic.numeric.roots import Root
 from symbolic.precision import centre, log2, rising, sign_of, working
+from symbolic.progress import tick
 
 _MOST_INTERVALS = 20_000
 _NARROWEST_BITS = 400
@@ -60,7 +62,26 @@ def _root(f: ExpPoly, low: fmpq, high: fmpq, sign_before: int) -> Root:
     def is_zero_at(t: fmpq) -> bool:
         return f.sign_at(t) == 0
 
-    return Root(lambda t, _: f.ball(arb(t), slowest), low, high, sign_before, is_zero_at)
+    def estimate() -> float | None:
+        return _root_in_doubles(f.in_doubles(slowest), float(arb(low)), float(arb(high)))
+
+    return Root(
+        lambda t, _: f.ball(arb(t), slowest), low, high, sign_before, is_zero_at, estimate=estimate
+    )
+
+
+def _root_in_doubles(f: Callable[[float], float], a: float, b: float) -> float | None:
+    """By the method of Anderson and Björck. None if it does not settle in doubles."""
+    with suppress(ArithmeticError):
+        at_a, at_b = f(a), f(b)
+        for _ in range(60) if at_a * at_b < 0 else ():
+            is_lopsided = not 1e-2 < -at_a / at_b < 1e2 and abs(b - a) > max(a, b) / 4
+            t = (a + b) / 2 if is_lopsided else b - at_b * (b - a) / (at_b - at_a)
+            if abs(t - b) < 1e-13 * t or (value := f(t)) == 0:
+                return t
+            a, at_a = (b, at_b) if value * at_b < 0 else (a, at_a * max(1 - value / at_b, 0.1))
+            b, at_b = t, value
+    return None
 
 
 def _absolute_coefficients(poly: arb_poly) -> arb_poly:
@@ -103,6 +124,7 @@ def _subdivide(f: ExpPoly, signs: Signs, low: fmpq, high: fmpq, zeros: dict[fmpq
         if not pending:
             return
         a, b, before, after = pending.pop()
+        tick("intervals split")
         wide = b > 2 * a > 0
         if not wide and _has_at_most_one_root(f, a, b, zeros):
             settled = True

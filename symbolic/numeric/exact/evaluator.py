@@ -4,7 +4,6 @@ Between two knots such a normal form is a ratio of exponential polynomials in th
 `probe` is any value of t in that interval, and selects the formulas that hold on it.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -16,30 +15,30 @@ from symbolic.calculus.atoms import LawAtom, Overlap, Tail, no_rule_for, time_an
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
-from symbolic.numeric.arithmetic import compute, rational
+from symbolic.numeric.arithmetic import by_shape, compute, has_steps, rational
 from symbolic.numeric.caveats import Doubt, RootsTooClose
-from symbolic.numeric.certified.exponential_polynomials import ZERO, ExpPoly
-from symbolic.numeric.certified.piecewise_law import PiecewiseLaw, piecewise_law
-from symbolic.numeric.certified.root_isolation import isolate
-from symbolic.numeric.evaluator import Beside, Point, Stretch
+from symbolic.numeric.evaluator import Beside, Point, Stretch, inside, stretch_around
+from symbolic.numeric.exact.exponential_polynomials import ZERO, ExpPoly
+from symbolic.numeric.exact.piecewise_law import PiecewiseLaw, piecewise_law
+from symbolic.numeric.exact.root_isolation import isolate
 from symbolic.numeric.knots import knots_in, line
 from symbolic.numeric.reals import Real, Rigour, Unresolved
-from symbolic.numeric.roots import Root
 
 _SPARE_BITS_AT_A_ROOT = 1 << 13
+_T, ONE = fmpq_poly([0, 1]), fmpq(1)
 
 
-class CertifyingEvaluator:
+class ExactEvaluator:
     """An `Evaluator` that computes exactly, and rounds only at the end, in balls."""
 
-    rigour = Rigour.PROVED
+    is_exact = True
 
     def __init__(
         self, laws: Mapping[RandomTime, Distribution], values: Mapping[sp.Symbol, fmpq]
     ) -> None:
         self._laws = {time: piecewise_law(law) for time, law in laws.items()}
         self._values = dict(values)
-        self._known: dict[str, dict[sp.Expr, Any]] = {}
+        self._known: dict[object, dict[sp.Expr, Any]] = {}
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         fixed = {symbol: at for symbol, at in point.items() if isinstance(at, fmpq)}
@@ -51,10 +50,12 @@ class CertifyingEvaluator:
                 raise Unresolved("it divides by zero")
             return _ratio(numerator, denominator, lambda _: arb(0), lambda: ZERO)
         ((t, at),) = ((symbol, at) for symbol, at in point.items() if symbol not in fixed)
-        probe = _inside(*self._interval_around(at, reduced, t, fixed))
-        moving = {**fixed, t: fmpq_poly([0, 1])}
+        probe = inside(*stretch_around(at, self._knots((reduced,), t, fixed)))
         numerator, denominator = (
-            self._as_exp_poly(part, moving, probe) for part in as_fraction(reduced)
+            self._as_exp_poly(part, {**fixed, t: _T}, probe)
+            if fixed
+            else self._along(part, t, probe)
+            for part in as_fraction(reduced)
         )
         if isinstance(at, Beside):
             return _ratio(numerator, denominator, lambda _: arb(at.knot), lambda: at.knot)
@@ -64,47 +65,60 @@ class CertifyingEvaluator:
         knots = self._knots((gain, outlay), t, {})
         stretches = []
         for low, high in zip([ZERO, *knots], [*knots, None], strict=True):
-            probe = _inside(low, high)
-            numerator, denominator = (
-                self._as_exp_poly(f, {t: fmpq_poly([0, 1])}, probe) for f in (gain, outlay)
+            probe = inside(low, high)
+            numerator, denominator = (self._along(f, t, probe) for f in (gain, outlay))
+            slope = ExpPoly.combination(
+                [(numerator.derivative(), denominator), (numerator, denominator.derivative() * -1)]
             )
-            slope = numerator.derivative() * denominator - numerator * denominator.derivative()
             signs = isolate(
                 slope, low, high, partial(_has_at_most_one_stationary_point, numerator, denominator)
             )
             doubts: list[Doubt] = [RootsTooClose(t, near) for near, _ in signs.unsettled]
-            stretches.append(Stretch(low, high, signs.first, signs.last, signs.roots, doubts))
+            stretches.append(
+                Stretch(low, high, signs.first, signs.last, signs.roots, doubts, not doubts)
+            )
         return stretches
+
+    def stays_positive(self, formula: sp.Expr, t: sp.Symbol) -> bool:
+        return (
+            not self._knots((formula,), t, {})
+            and not any(any(law.masses) for law in self._laws.values())
+            and not has_steps(formula)
+            and self._along(formula, t, ONE).is_surely_positive()
+        )
+
+    def _along(self, formula: sp.Expr, t: sp.Symbol, probe: fmpq) -> ExpPoly:
+        """A normal form as a function of t near the probe, where no other decision is in it."""
+        known = self._known_at({t: _T}, probe)
+        if (found := known.get((formula, t))) is None:
+            atom = partial(self._atom, known, probe)
+            found = known[formula, t] = ExpPoly.combination(
+                (compute(size, atom, known), ExpPoly.of(compute(shape, atom, known)))
+                for shape, size in by_shape(formula, t).items()
+            )
+        return ExpPoly.of(found)
 
     def _knots(self, formulas: tuple[sp.Expr, ...], t: sp.Symbol, fixed: Point) -> list[fmpq]:
         return knots_in(formulas, t, {**self._values, **fixed}, lambda x: self._laws[x].knots)
 
-    def _interval_around(
-        self, at: Root | Beside, reduced: sp.Expr, t: sp.Symbol, fixed: Point
-    ) -> tuple[fmpq, fmpq | None]:
-        """Return the interval between knots that holds a root or a one-sided limit."""
-        knots = self._knots((reduced,), t, fixed)
-        if isinstance(at, Beside):
-            index = (bisect_right if at.side > 0 else bisect_left)(knots, at.knot)
-        else:
-            bits = 8
-            while any(at.low < knot < at.high and not at.equals(knot) for knot in knots):
-                at.ball(bits := 2 * bits)
-            index = bisect_left(knots, (at.low + at.high) / 2)
-        return [ZERO, *knots][index], [*knots, None][index]
-
     def _as_exp_poly(self, expr: sp.Expr, point: Mapping[sp.Symbol, Any], probe: fmpq) -> ExpPoly:
         """Convert a normal form to the exponential polynomial that it is near the probe."""
-        key = f"{probe} {[(symbol.name, str(at)) for symbol, at in point.items()]}"
+        known = self._known_at(point, probe)
+        return ExpPoly.of(compute(expr, partial(self._atom, known, probe), known))
+
+    def _known_at(self, point: Mapping[sp.Symbol, Any], probe: fmpq) -> dict[Any, Any]:
+        """The parts that have been worked out at a point."""
+        key = (str(probe), *((s, "" if at is _T else str(at)) for s, at in point.items()))
         if key not in self._known:
             self._known[key] = {**self._values, **point}
-        known = self._known[key]
-        return ExpPoly.of(compute(expr, partial(self._atom, known, probe), known))
+        return self._known[key]
 
     def _atom(self, known: dict[sp.Expr, Any], probe: fmpq, atom: sp.Expr) -> ExpPoly | fmpq:
         """Return the exact value of one atom, exponential or step near the probe."""
         if isinstance(atom, Tail):
-            return self._law(atom.law, known).tail(int(atom.order), line(atom.age, known), probe)
+            law, order, age = atom.args
+            found = self._law(law, known).tail(order.p, line(age, known), probe)
+            return found.as_a_fraction() or found
         if isinstance(atom, Overlap):
             return self._law(atom.law, known).overlap(
                 int(atom.order), line(atom.shift, known), rational(atom.slope),
@@ -125,11 +139,6 @@ class CertifyingEvaluator:
             time, rate = time_and_rate(law)
             self._laws[law] = self._laws[time].discounted(line(rate, known)[0])
         return self._laws[law]
-
-
-def _inside(low: fmpq, high: fmpq | None) -> fmpq:
-    """Return a point strictly between low and high, where None stands for infinity."""
-    return low + 1 if high is None else (low + high) / 2
 
 
 def _ratio(

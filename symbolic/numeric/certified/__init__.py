@@ -1,1 +1,0 @@
-"""Numbers whose error bounds are proved. Nothing here may import an estimate."""

@@ -1,1 +1,0 @@
-"""Numbers by quadrature and by sampling, whose errors are estimated and not proved."""

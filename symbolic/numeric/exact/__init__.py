@@ -1,0 +1,1 @@
+"""Values and stationary points for laws that have pieces, in exact arithmetic."""
