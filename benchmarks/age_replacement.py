@@ -42,13 +42,17 @@ def by_repyability(law: Any, failure: float) -> float:
 
 def one_by_one() -> None:
     peers: dict[str, Callable[[int], float]] = {
-        "ReLife": lambda i: by_relife(lifetime_models.Weibull(SHAPES[i], 1 / SCALES[i]), FAILURES[i]),
+        "ReLife": lambda i: by_relife(
+            lifetime_models.Weibull(SHAPES[i], 1 / SCALES[i]), FAILURES[i]
+        ),
         "RePyability": lambda i: by_repyability(
             surpyval.Weibull.from_params([SCALES[i], SHAPES[i]]), FAILURES[i]
         ),
     }
     for name, peer in peers.items():
-        digits = np.median([-math.log10(abs(Decimal(float(peer(i))) / ours(i) - 1)) for i in range(9)])
+        digits = np.median(
+            [-math.log10(abs(Decimal(float(peer(i))) / ours(i) - 1)) for i in range(9)]
+        )
         later = seconds(lambda run: ours(run + 9), 100)
         compare("30 digits", later, f"{name}, {digits:.0f} digits", seconds(peer, 100))
 
@@ -63,7 +67,9 @@ def as_a_table() -> None:
             solved = batch(path, scenario(model="age-replacement"))
             assert all(row["certified"] == "true" for row in solved)
 
-        theirs = seconds(lambda _: by_relife(lifetime_models.Weibull(SHAPES, 1 / SCALES), FAILURES), 7)
+        theirs = seconds(
+            lambda _: by_relife(lifetime_models.Weibull(SHAPES, 1 / SCALES), FAILURES), 7
+        )
         compare(f"{ROWS} rows", seconds(table, 3), "ReLife, in one call", theirs)
 
 
@@ -83,8 +89,14 @@ def graded() -> None:
     """Each peer is asked about the scenarios whose family it has."""
     suite = benchmark(30, model="age-replacement")
     peers = {
-        "ReLife": (("weibull", "gamma", "gompertz"), lambda law, cost: by_relife(in_relife(law), cost)),
-        "RePyability": (("weibull", "gamma", "lognormal"), lambda law, cost: by_repyability(in_surpyval(law), cost)),
+        "ReLife": (
+            ("weibull", "gamma", "gompertz"),
+            lambda law, cost: by_relife(in_relife(law), cost),
+        ),
+        "RePyability": (
+            ("weibull", "gamma", "lognormal"),
+            lambda law, cost: by_repyability(in_surpyval(law), cost),
+        ),
     }
     for name, (families, peer) in peers.items():
         answers, asked = [], set()

@@ -64,3 +64,36 @@ def test_the_premise_of_an_equivalence_is_no_claim(tmp_path):
 def test_a_second_name_in_a_display_is_defined_there_and_not_later(tmp_path):
     text = r"""Define $$ u(a) = a + 1, \qquad w(a) = a^2 . $$ Then $$ w(a) = a (a + 1) . $$"""
     assert [claim.verdict for claim in claims(tmp_path, text)] == ["definition", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("prose", "true", "false"),
+    [
+        (
+            "- $f$, $F$, $R$: pdf, Cdf, Sf of the life\n\nThen",
+            r"\int_0^t f(x) dx = 1 - R(t)",
+            r"\int_0^t F(x) dx = 1 - R(t)",
+        ),
+        (
+            "The life has density $f$, survival function $S$, finite mean and hazard rate $z$. So",
+            "z(t) S(t) = f(t)",
+            "z(t) f(t) = S(t)",
+        ),
+        (
+            r"""The life has survival function $R$. Let $G$ be the distribution function of the time
+            to a major failure. Conditioning, $$ 1 - G(t) = e^{p \ln R(t)} = R(t)^p . $$ Hence""",
+            r"G'(t) = -p R(t)^{p-1} R'(t)",
+            r"G'(t) = -p R(t)^p R'(t)",
+        ),
+    ],
+)
+def test_lists_of_letters_and_laws_that_follow_from_others(tmp_path, prose, true, false):
+    assert claims(tmp_path, f"{prose} $$ {true} $$")[-1].holds
+    assert not claims(tmp_path, f"{prose} $$ {false} $$")[-1].holds
+
+
+def test_the_best_of_two_decisions_is_no_false_alarm(tmp_path):
+    """By hand: T* = sqrt(a / x), and then C = 2 sqrt(a x) + b / x."""
+    text = r"""The cost rate is $$ C(T, x) = a / T + x T + b / x . $$ It is least at
+    $$ T^* = \sqrt{a / x} . $$ Minimising over $x$ too gives $$ x^* = (b^2 / a)^{1/3} . $$"""
+    assert claims(tmp_path, text)[-1].verdict == "undecided"

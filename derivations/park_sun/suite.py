@@ -152,7 +152,11 @@ def smooth_laws() -> Iterator[Entry]:
     yield entry("weibull-order-at-once", lifetime=weibull, lead_time=slow, downtime=900, holding=1)
     yield entry("weibull-falling", lifetime="weibull(shape=0.7, scale=800)", holding=40)
     yield entry("weibull-far", lifetime="weibull(shape=1.2, scale=1000)", downtime=25)
-    yield entry("gamma-gamma", lifetime="gamma(shape=3.5, mean=1000)", lead_time="gamma(shape=0.5, mean=100)")
+    yield entry(
+        "gamma-gamma",
+        lifetime="gamma(shape=3.5, mean=1000)",
+        lead_time="gamma(shape=0.5, mean=100)",
+    )
     yield entry("lognormal-life", lifetime="lognormal(mu=6.8, sigma=0.4)")
     yield entry("gompertz-life", lifetime="gompertz(shape=0.05, rate=0.003)")
 

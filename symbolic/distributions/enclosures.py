@@ -64,7 +64,7 @@ class Enclosures:
         """`estimate_quantile` as a short fraction."""
         known = self._quantiles = self._quantiles or {}
         if score not in known:
-            with working(40):
+            with working(30):
                 age = self.estimate_quantile(score).mid()
                 known[score] = centre(age.max(_LEAST_QUANTILE).min(_GREATEST_QUANTILE))
         return known[score]

@@ -85,8 +85,8 @@ class _WeibullEnclosures(ByCumulativeHazard):
         """The last one is kept, as a formula mostly asks for several functions at one age."""
         age, bits, value = self._last
         if t is not age or bits != ctx.prec:
-            shape, log_scale, *_ = self.constants
-            value = arb(0) if t == 0 else (shape * (arb(t).log() - log_scale)).exp()
+            constants, ball = self.constants, arb(t)
+            value = ball if ball.is_zero() else (constants[0] * (ball.log() - constants[1])).exp()
             self._last = t, ctx.prec, value
         return value
 
@@ -102,8 +102,8 @@ class _WeibullEnclosures(ByCumulativeHazard):
         """The integral of the survival function is mean Q(1 / shape, H(t))."""
         if order > 1:
             return super().closed_tail(order, t)
-        *_, mean, inverse_shape = self.constants
-        return mean if t == 0 else mean * upper_gamma(inverse_shape, self.cumulative_hazard(t))
+        mean, inverse_shape = self.constants[3:]
+        return mean * upper_gamma(inverse_shape, self.cumulative_hazard(t))
 
     def moment_beyond(self, power: int, t: arb) -> arb:
         """scale^p Gamma(1 + p / shape) Q(1 + p / shape, H(t))"""
@@ -113,7 +113,7 @@ class _WeibullEnclosures(ByCumulativeHazard):
 
     def estimate_quantile(self, score: float) -> arb:
         shape, scale = self.parameters
-        return scale * cumulative_hazard_at(score) ** (1 / arb(shape))
+        return cumulative_hazard_at(score) ** (1 / arb(shape)) * scale
 
 
 register(

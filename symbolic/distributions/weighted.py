@@ -106,7 +106,8 @@ class Blend(Segment):
             growth = (hazards[0] - hazard) * width
             share = Span.of(alive[i][0] / main[0]) * growth.exp()
             if late is not None:
-                share &= Span.of(alive[i][1] / main[1]) * (-growth).exp()
+                if alive[i][1] > 0:  # Nothing follows from a share that has fallen to zero.
+                    share &= Span.of(alive[i][1] / main[1]) * (-growth).exp()
                 share &= Span.between(alive[i][1] / main[0], alive[i][0] / main[1])
             shares.append(share & NOT_NEGATIVE)
         return order, hazards, shares

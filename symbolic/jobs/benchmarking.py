@@ -106,7 +106,9 @@ def benchmark(digits: int = 30, *, model: str = DEFAULT_MODEL) -> Suite:
         if digits <= MAX_QUADRATURE_DIGITS or _is_exact(plan["model"], entry)
     ]
     if not scenarios:
-        raise InputError(f"these laws have a limit of {MAX_QUADRATURE_DIGITS} digits; ask for fewer")
+        raise InputError(
+            f"these laws have a limit of {MAX_QUADRATURE_DIGITS} digits; ask for fewer"
+        )
     head = {"format": FORMAT, "format_version": FORMAT_VERSION, "model": plan["model"].name}
     return Suite({**head, "digits": digits, "scenarios": scenarios})
 

@@ -1,6 +1,7 @@
 """One bracketed root, narrowed on demand with the signs at both ends checked at every step."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from flint import arb, ctx, fmpq
 
@@ -9,6 +10,12 @@ from symbolic.precision import log2, sign_of, simplest_in, working
 
 _MOST_SPARE_BITS = 1 << 17
 _BITS_OF_AN_ESTIMATE = 36
+_ZERO, _HALF, _ANY_SIGN = arb(0), arb(0.5), arb(0, 1)
+
+
+@lru_cache(maxsize=64)
+def _power_of_two(exponent: int, is_positive: bool) -> arb:
+    return arb((1 if is_positive else -1, exponent))
 
 
 class Root:
@@ -47,11 +54,6 @@ class Root:
             ctx.prec = bits + 8
             return arb(self.low).union(arb(self.high))
 
-    def guess(self) -> fmpq:
-        """Where the root seems to be, without any more work."""
-        with working(64):
-            return (self._next_try(24) or (self._middle(),))[0]
-
     def rational(self) -> fmpq | None:
         """Return the root if it is a fraction simple enough to guess and verify, else None."""
         if self.low == self.high:
@@ -80,20 +82,19 @@ class Root:
             return None
         ctx.prec = goal_bits + 32
         *older, (earlier, before), (last, value) = self._samples
-        slope = (last - earlier) / (value - before)
-        step, most = -value * slope, self.high
+        slope = arb(last - earlier) / (value - before)
+        step, most = -value * slope, (place := arb(last))
         for earliest, first in older:
-            step += (
-                value * before * (slope - (earlier - earliest) / (before - first)) / (value - first)
-            )
-            most = abs(earlier - earliest) / 2
-        size, place = abs(step := step.mid()), arb(last)
+            gap = arb(earlier - earliest)
+            step += value * before * (slope - gap / (before - first)) / (value - first)
+            most = abs(gap) * _HALF
+        size = abs(step := step.mid())
         if not size < most:
             return None
         # Stop a little short of the root, so that the value there has a sign; then step over.
-        ahead = place * arb((1 if step > 0 else -1, -goal_bits - 4))
-        t = (place + (ahead if 2 * size < abs(ahead) else step - ahead / 4)).mid().fmpq()
-        bits = min(4 * arb(place.mid(), size).rel_accuracy_bits() + 8, goal_bits + 8)
+        margin = place * _power_of_two(-goal_bits - 6, step > _ZERO)
+        t = (place + (margin * 4 if size < abs(margin) * 2 else step - margin)).mid().fmpq()
+        bits = min(4 * (place + size * _ANY_SIGN).rel_accuracy_bits() + 8, goal_bits + 8)
         return (t, max(bits, 12)) if self.low < t < self.high else None
 
     def _middle(self) -> fmpq:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -185,10 +186,12 @@ def _filled_cells(row: list[str]) -> list[str]:
     return [text for cell in row if (text := cell.strip())]
 
 
+@lru_cache(maxsize=256)
 def _without_case_or_spacing(header: str) -> str:
     return key(header[:100]).replace("_", "")
 
 
+@lru_cache(maxsize=4096)
 def _shown_mark(cell: str) -> str | None:
     """Return the decimal mark that a cell proves its table to use, if it proves one."""
     if not re.search("[.,]", cell) or len(cell) > MAX_NUMBER_LENGTH:

@@ -36,9 +36,13 @@ def letters_in(sentence: Sentence, words: str) -> Iterator[tuple[list[Head], lis
             formulas = sentence.formulas_in(following)[: None if is_plural else len(roles)]
             is_apart = after.startswith(",") and sentence.kind == "paragraph"
             if _head_in(formulas[0]) and not (is_apart and formulas[0].display):
-                yield [*filter(None, map(_head_in, formulas))], roles
+                heads = [*filter(None, map(_head_in, formulas))]
+                # In "finite mean and failure rate h", only the last role has a letter.
+                yield heads, roles[-len(heads) :]
         elif preceding and not (before.endswith(", ") and sentence.kind == "paragraph"):
             heads = [*filter(None, map(_head_in, sentence.formulas_in(preceding[1])))]
+            if len(heads) > len(roles) > 1 and after.startswith(","):
+                continue  # The list goes on with a word that is not known.
             if following or re.match(r"\W*$|[,;.(]| (?:of|for|and|at|with|in|by)\b", after):
                 yield heads[-len(roles) :] if roles[1:] else heads, roles
 

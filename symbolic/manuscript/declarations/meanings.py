@@ -198,10 +198,6 @@ class Law:
     role: Role | None = None
     conditions: tuple[sp.Expr, ...] = ()
 
-    @property
-    def is_memoryless(self) -> bool:
-        return self.family.startswith("exponential")
-
 
 @dataclass(frozen=True)
 class Value:

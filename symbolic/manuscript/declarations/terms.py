@@ -14,7 +14,7 @@ ROLES = {
     Role.RENEWAL_DENSITY: rf"renewal density{_FUNCTION}",
     Role.DENSITY: rf"(?:probability )?(?:densit(?:y|ies)|mass(?= f)){_FUNCTION}|p\.?[dm]\.?f\.?s?",
     Role.DISTRIBUTION: rf"(?:cumulative |probability )?distributions?{_FUNCTION}|c\.?d\.?f\.?s?",
-    Role.SURVIVAL: rf"(?:survival|survivor|reliability){_FUNCTION}",
+    Role.SURVIVAL: rf"(?:survival|survivor|reliability){_FUNCTION}|s\.?f",
     Role.HAZARD: r"(?:hazard|failure rate|force of mortality|(?:failure )?intensity)s?(?: rates?)?"
     + _FUNCTION,
     Role.VARIANCE: r"variances?",

@@ -20,6 +20,7 @@ _DEPENDENCE = (
     r"(?<!-)dependen(?:t|ce)|correlat\w+|copula|joint|bivariate|conditionally"
     r"|not (?:\w+ ){,3}independent"
 )
+_OF_ONE_ANOTHER = r"independen\w+\b(?! of (?!each other|one another))"
 _NOTHING = Atom("gap")
 
 
@@ -60,7 +61,7 @@ class Usage:
         usage = cls(has_convolutions=any(sentence.says("convol\\w+") for sentence in sentences))
         usage.has_minimal_repair = any(sentence.says(_MINIMAL_REPAIR) for sentence in sentences)
         denied = any(sentence.says(_DEPENDENCE) for sentence in sentences)
-        usage.is_all_independent = not denied and any(s.says(r"independen\w+") for s in sentences)
+        usage.is_all_independent = not denied and any(s.says(_OF_ONE_ANOTHER) for s in sentences)
         for formula in (formula for sentence in sentences for formula in sentence.formulas):
             for clause in formula.clauses:
                 if clause.relations[:1] == ("sim",) and (name := lone_name(clause.sides[0])):

@@ -26,8 +26,17 @@ from symbolic.manuscript.declarations.table import Origin
 from symbolic.manuscript.declarations.usage import is_a_capital, is_an_operator
 from symbolic.manuscript.statements import processes, variables
 from symbolic.manuscript.statements.laws import chance_of, indicator, isolated, mean_of
-from symbolic.manuscript.syntax.heads import head_of, labelled_name
-from symbolic.manuscript.syntax.tree import Atom, Row, has, rows_in, spelt, split, unbracketed
+from symbolic.manuscript.syntax.heads import Head, head_of, labelled_name
+from symbolic.manuscript.syntax.tree import (
+    Atom,
+    Row,
+    has,
+    lone_name,
+    rows_in,
+    spelt,
+    split,
+    unbracketed,
+)
 from symbolic.manuscript.unread import Unread
 from symbolic.proof.direct.anatomy import random_in
 
@@ -59,8 +68,13 @@ def operator(reader: "Reader", atom: Atom, queue: "Queue") -> sp.Expr | None:
 
 
 def _of_an_unknown_process(reader: "Reader", kind: str, operand: Row) -> sp.Expr | None:
-    """E[Z(t)] as an unknown function of t, to which a display may give a formula."""
+    """E[Z(t)] or E[Z_t] as an unknown function of t, to which a display may give a formula."""
     head = head_of(operand)
+    age = lone_name(head.atom.below) if head and not head.arguments else None
+    ages = reader.context.usage.ages - reader.context.usage.indices
+    is_an_age = age and age.name in ages and age.text not in "ijkn"
+    if head and age and is_an_age and not variables.is_declared(reader, head.atom):
+        head = Head(replace(head.atom, below=None), (age.name,))
     if not (kind in ("E", "Var") and head and head.arguments and is_a_capital(head.atom.text)):
         return None
     entry = reader.meaning(head.name)
@@ -305,12 +319,14 @@ def _are_independent(reader: "Reader", first: sp.Symbol, second: sp.Symbol) -> b
     first, second = (reader.copies.get(time, time) for time in (first, second))
     facts = reader.context.table.facts(Topic.INDEPENDENCE, first, reader.context.place)
     said = (fact for fact in facts if first != second or fact.origin is not Origin.MODEL)
-    table, pair = reader.context.table, (first, second)
-    laws = [table.fact(Topic.LAW, time, reader.context.place) for time in pair]
-    are_named = any(law and law.content.is_memoryless for law in laws)
-    have_laws = all(law or time in table.declared for law, time in zip(laws, pair, strict=True))
-    # The wait for a Poisson stream's next event is independent of whatever the stream is.
-    is_implied = reader.context.usage.is_all_independent and are_named and have_laws
+    table, place = reader.context.table, reader.context.place
+
+    def has_its_own_law(time: sp.Symbol) -> bool:
+        law = entry.content.formulas if (entry := table.fact(Topic.LAW, time, place)) else None
+        return not law.formulas.has(RandomTime) if law else time in table.declared
+
+    have_laws = has_its_own_law(first) and has_its_own_law(second)
+    is_implied = reader.context.usage.is_all_independent and have_laws
     return (is_implied and first != second) or any(second in fact.content for fact in said)
 
 

@@ -175,7 +175,11 @@ class Examination:
         shown to equal the second."""
         times = chain.read[0].expr.atoms(RandomTime)
         is_a_chain = chain.read[2:] and not chain.faults and {*chain.relations} == {"="}
-        if self._rest is None and is_a_chain and times and all(map(self._site.is_lawless, times)):
+        is_by_others = times.isdisjoint(
+            others := self._site.things_in(chain.read[-1].expr)
+        ) and any(isinstance(thing, RandomTime) for thing in others)
+        has_no_law = self._site.is_open if is_by_others else self._site.is_lawless
+        if self._rest is None and is_a_chain and times and all(map(has_no_law, times)):
             self._rest = _of_the_rest(self._site, chain)
         return chain.read[-1] if self._rest and self._rest.holds else chain.read[1]
 

@@ -111,6 +111,9 @@ def _first_that_holds(
 def _is_settled(link: Link, criterion: Criterion, star: sp.Symbol) -> bool:
     """Whether the text says that the star is this criterion's optimum, or has borne that out."""
     site, name = link.site, star.name.rstrip("*")
+    others = (f"{x}*" for x in criterion.quantity.arguments if x != criterion.decision)
+    if any((other, criterion.quantity.name) in site.table.optimised for other in others):
+        return False  # Another of its decisions may be at its best too.
     names = (star.name, f"{criterion.decision}*")
     is_borne_out = any((one, criterion.quantity.name) in site.table.optimised for one in names)
     free = site.context.content(name, Free)

@@ -77,9 +77,9 @@ def pick_a_law(
         return None
     (time, role), (age,) = found, ages
     constants, formula = _with_constants_freed(site, right)
-    named = site.fact(Topic.LAW, time)
-    is_open = time not in site.table.lettered and not (named and named.content.formulas)
-    if time in free_in(formula) or (formula.has(RandomTime) and not is_open):
+    # As the condition of one claim, "f(a) = g(a)" speaks of that age alone.
+    may_follow_another = site.is_open(time) and site.said.only_for is None
+    if time in free_in(formula) or (formula.has(RandomTime) and not may_follow_another):
         return None
     support = site.fact(Topic.SUPPORT, time)
     is_discrete = time in left.reading.counted or bool(support and support.content.is_discrete)

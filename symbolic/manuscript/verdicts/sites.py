@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbolic.calculus.quantities import free_in, names_called
 from symbolic.calculus.times import RandomTime
-from symbolic.manuscript.declarations.meanings import Topic
+from symbolic.manuscript.declarations.meanings import LawLetter, Topic
 from symbolic.manuscript.declarations.sentences import Place
 from symbolic.manuscript.declarations.table import Entry, Table
 from symbolic.manuscript.declarations.wording import Wording
@@ -109,6 +109,12 @@ class Site:
             forms |= dict.fromkeys(entry.content for entry in own)
             things = things.union(*(form.free_symbols for form in forms))
         return [form for form in forms if not form.is_Symbol]
+
+    def is_open(self, time: RandomTime) -> bool:
+        """Whether a time has no formulas, and no display has used a letter of its law."""
+        law, letters = self.fact(Topic.LAW, time), (e.content for e in self.table.used)
+        is_used = any(isinstance(x, LawLetter) and x.variable.value == time for x in letters)
+        return not (is_used or (law and law.content.formulas))
 
     def is_lawless(self, time: RandomTime) -> bool:
         """Whether the manuscript gives a time no letter and no law."""

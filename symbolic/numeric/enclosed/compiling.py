@@ -60,8 +60,11 @@ def node_of(expr: sp.Expr, t: sp.Symbol | None) -> nodes.Node:
             [part for part in expr.args if (t is not None and part.has(t)) == moves]
             for moves in (False, True)
         )
-        parts = [expr.func(*constant), *moving] if constant and moving else expr.args
-        return (nodes.Sum if expr.is_Add else nodes.Product)(*map(of, parts))
+        parts = [*map(of, moving or constant)]
+        if constant and moving:
+            whole = of(expr.func(*constant))
+            parts.append(nodes.AsBall(whole) if expr.has(LawFunction) else whole)
+        return (nodes.Sum if expr.is_Add else nodes.Product)(*parts)
     if isinstance(expr, sp.exp) or expr is sp.E:
         return nodes.Exponential(of(expr.as_base_exp()[1]))
     if expr.is_Pow and (t is None or not expr.exp.has(t)):

@@ -112,7 +112,9 @@ class EnclosingEvaluator:
                 pending.append(
                     (At(inputs, low, probe, bits), high and At(inputs, high, probe, bits))
                 )
-            for _ in range(len(knots) + (_MOST_SPLITS_BY_QUADRATURE if plan.needs_quadrature else _MOST_SPLITS)):
+            for _ in range(
+                len(knots) + (_MOST_SPLITS_BY_QUADRATURE if plan.needs_quadrature else _MOST_SPLITS)
+            ):
                 start, end = pending.pop()
                 if not Interval(plan, start, end).has_a_positive_outlay():
                     age = 2 * start.t + inputs.median if end is None else (start.t + end.t) / 2

@@ -128,7 +128,9 @@ class OverlapNode(LawAtAge):
         inner = Factor(law, self.inner.order, shift, self.slope, at[self.inner.discount])
         end = at.moving(self.end) if self.end else None
         is_plain = not (self.power or at[self.rate] or self.end or other.is_discrete)
-        has_a_pole = not (law.jumps or other.segment_at(start.probe).tail(-1, start.probe).is_finite())
+        has_a_pole = not (
+            law.jumps or other.segment_at(start.probe).tail(-1, start.probe).is_finite()
+        )
         is_better_by_parts = inner.order == 1 or (inner.order == 0 and has_a_pole)
         if is_plain and is_better_by_parts and start.probe >= 0 and not inner.discount:
             # A survival function is far cheaper than its integral, and tamer than a density.

@@ -149,6 +149,13 @@ class Compound(Node):
         self.first, self.others = parts[0], parts[1:]
 
 
+class AsBall(Compound):
+    """A constant that only meets balls, which are quicker to work with than fractions."""
+
+    def value(self, at: At) -> arb:
+        return arb(at[self.first])
+
+
 class Sum(Compound):
     def value(self, at: At) -> Any:
         total = at[self.first]

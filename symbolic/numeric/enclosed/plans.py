@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
+from flint import fmpq
 
 from symbolic.calculus.atoms import Overlap, Tail
 from symbolic.calculus.limits import without_vanishing_terms
@@ -20,6 +21,7 @@ from symbolic.calculus.settling import without_spikes
 from symbolic.numeric.arithmetic import by_shape
 from symbolic.numeric.enclosed.compiling import OverSurvival, Window, node_of
 from symbolic.numeric.enclosed.nodes import Node
+from symbolic.numeric.roots import Root
 
 _MOST_NESTED = 40
 
@@ -33,8 +35,8 @@ class Term(NamedTuple):
 
 
 class Plan:
-    """The nodes that a search of gain / outlay needs. `hint` is where its last search found a
-    root, in medians of the life, since the rows of a table tend to be alike."""
+    """The nodes that a search of gain / outlay needs. A search starts near the `last_peak`, which
+    is kept with the median of its life, since the rows of a table tend to be alike."""
 
     def __init__(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> None:
         self._t, self._given = t, (gain, outlay)
@@ -47,7 +49,7 @@ class Plan:
         self.needs_quadrature = sp.Tuple(gain, outlay).has(Overlap) or any(
             not atom.law.is_Symbol for atom in sp.Tuple(gain, outlay).atoms(Tail)
         )
-        self.hint: float | None = None
+        self.last_peak: tuple[Root, fmpq] | None = None
 
     @cached_property
     def second_derivatives(self) -> list[Term]:

@@ -190,8 +190,7 @@ class _Search:
         if end is None and piece.turn is None and self._plan.needs_quadrature and piece.steps < 12:
             factor = min(factor, 3)  # Quadrature may be slow far beyond the life.
         if piece.start.sign is None and piece.end.sign is None:
-            hint = self._plan.hint
-            guess = self._median * (fmpq(*hint.as_integer_ratio()) if hint else 1) - low
+            guess = self._first_guess() - low
             distance = (
                 guess
                 if guess > 0 and (end is None or guess < end)
@@ -209,6 +208,12 @@ class _Search:
             octaves = log2(end / start)
             distance = start * 2 ** (octaves // 2) if octaves > 2 else (start + end) / 2
         return low + distance
+
+    def _first_guess(self) -> fmpq:
+        """As many medians as the last peak lay at, if that was not far out."""
+        peak, median = self._plan.last_peak or (None, 1)
+        ratio = float(arb(peak.high / median)) if peak else 1
+        return self._median * (fmpq(round(ratio * 1001), 1024) if 0.01 < ratio < 100 else 1)
 
     def _is_beaten(self, interval: Interval) -> bool:
         excess = self._plan.excess
@@ -271,6 +276,6 @@ class _Search:
         root = Root(
             slope, start.at.t, end.at.t, sign_before, most_spare_bits=SPARE_BITS, samples=known
         )
-        if sign_before > 0 and abs(log2(end.at.t / self._median)) < 30:
-            plan.hint = float(arb(root.guess() / self._median))
+        if sign_before > 0:
+            plan.last_peak = root, self._median
         return root

@@ -19,6 +19,8 @@ from symbolic.numeric.enclosed.plans import Plan, Term
 from symbolic.precision import sign_of
 from symbolic.spans import EVERYTHING, NOT_NEGATIVE, Span
 
+_TINY = arb((1, -(1 << 30)))
+
 
 class Interval:
     """From one point to a later one of the same stretch, which is None for infinity."""
@@ -33,7 +35,8 @@ class Interval:
             return None
         between = Span.of(levels[0]) | Span.of(levels[1])
         if self._over.end is None and not self._plan.is_bounded:
-            between += Span.of(arb(0, 1)) * between * 2.0**-40  # D then grows without bound.
+            # D may not vanish with R - L at infinity, so the levels must reach past the limit.
+            between += Span.of(arb(0, 1)) * (between * 2.0**-40 | Span.of(_TINY))
         return self._sum(self._plan.terms, between).sign
 
     def turn(self) -> int | None:

@@ -203,6 +203,9 @@ class ExpPoly:
 
         There is no root if all signs agree. With a single rate, Descartes' rule of signs applies.
         """
+        if len(self.terms) == 1:
+            kept = [c > 0 for c in self.terms[0][2].numer().coeffs() if c]
+            return sum(a != b for a, b in pairwise(kept))
         with working(64):
             groups = self.by_rate()
             signs = [s for _, poly in groups for s in map(sign_of, poly.coeffs()) if s != 0]

@@ -49,7 +49,7 @@ def isolate(
     signs = Signs(first, last)
     if f.sign_changes() in (0, 1) or at_most_one():
         if first != last:
-            signs.roots.append(_root(f, low, high or _last_root_bound(f, low), first))
+            signs.roots.append(_root(f, low, high or _past_the_root(f, low, last), first))
     else:
         top = high or _last_root_bound(f, low)
         _subdivide(f, signs, low, top, {low: low_order, top: high_order})
@@ -82,6 +82,14 @@ def _root_in_doubles(f: Callable[[float], float], a: float, b: float) -> float |
             a, at_a = (b, at_b) if value * at_b < 0 else (a, at_a * max(1 - value / at_b, 0.1))
             b, at_b = t, value
     return None
+
+
+def _past_the_root(f: ExpPoly, low: fmpq, last: int) -> fmpq:
+    """Return an age beyond the only root, after which f has the sign `last`."""
+    slowest = min(rate for rate, _, _ in f.terms)
+    degree = max(poly.degree() for _, _, poly in f.terms)
+    guess = 2 * low + 8 * (degree + 1) / slowest if slowest else None
+    return guess if guess and f.sign_at(guess) == last else _last_root_bound(f, low)
 
 
 def _absolute_coefficients(poly: arb_poly) -> arb_poly:
