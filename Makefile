@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-long lint docs
+.PHONY: run test test-long test-peers lint docs
 
 run: .venv/for-run
 	$(BIN)/sparesym verify park-sun
@@ -13,6 +13,11 @@ test: .venv/for-test
 
 test-long: .venv/for-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.two_routes
+	$(BIN)/python -m benchmarks.two_evaluators 120
+
+# The other libraries have an environment of their own, since they pin what we do not.
+test-peers: .venv/peers/ready
+	MPLBACKEND=Agg .venv/peers/bin/pytest -q peer_tests
 
 lint: .venv/for-test
 	$(BIN)/ruff check .
@@ -32,6 +37,11 @@ $(BIN)/pip:
 
 .venv/for-run: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/peers/ready: pyproject.toml
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/pip install --quiet --editable '.[peers]'
 	touch $@
 
 .venv/for-test: pyproject.toml | $(BIN)/pip

@@ -84,7 +84,6 @@ def with_lomax():
     register(LOMAX)
     yield
     del FAMILIES["lomax"]
-    parse_law.cache_clear()
 
 
 def test_a_new_family_solves_evaluates_and_simulates(with_lomax):
@@ -112,6 +111,7 @@ def test_a_new_family_solves_evaluates_and_simulates(with_lomax):
 
 def integral(formula, low, knots, mean):
     """Of a formula in t, from low to infinity, by mpmath."""
+    mean = float(mean)
     marks = sorted({float(at) for at in (*knots, mean / 10, mean, 3 * mean, 10 * mean) if at > low})
     function = sp.lambdify(t, formula, "mpmath")
     marks.append(40 * float(mean))

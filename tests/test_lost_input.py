@@ -63,7 +63,8 @@ def test_a_row_that_names_another_model(cli):
     names = ["age_replacement", "XJ-200", "park-sun", "mine.py"]
     run = cli("batch", table([*HEADER, "Model"], *([*ROW, name] for name in names)), *AGE)
     assert (solved(run), run.status) == ([PLAIN, PLAIN, "", ""], 2)
-    assert "--model park-sun" in solved(run, "error")[2]
+    assert "lead_time is missing" in solved(run, "error")[2]
+    assert "give it by --model" in solved(run, "error")[3]
 
 
 @pytest.mark.parametrize(
@@ -222,11 +223,11 @@ def test_a_foreign_law_keeps_the_numbers_that_were_typed(foreign, text):
 @pytest.mark.parametrize(
     ("settings", "hint"),
     [
-        ({"costs": {"corrective": 5}}, "choose from preventive, failure"),
-        ({"lifetime": "normal(mu=900, sigma=300)"}, "choose from"),
+        ({"costs": {"breakdown": 5}}, "choose from preventive, failure"),
+        ({"lifetime": "logistic(mu=900, sigma=300)"}, "choose from"),
         ({"lifetime": "hyperexponential(1, 2)"}, "choose from"),
-        ({"lifetime": "lognormal(mean=900, sigma=1)"}, "choose from mu, median, sigma"),
-        ({"lifetime": "lognormal(mu=1, sigma2=1)"}, "choose from"),
+        ({"lifetime": "lognormal(mode=900, sigma=1)"}, "give exactly one of mu, median"),
+        ({"lifetime": "lognormal(mu=1, sigma2=1)"}, "give exactly one of mu, median"),
         ({"lifetime": "wiebull(shape=2, scale=1)"}, "did you mean 'weibull'"),
         ({"costs": {"failures": 5}}, "did you mean 'failure'"),
     ],

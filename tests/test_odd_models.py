@@ -217,3 +217,17 @@ def test_a_model_without_a_mean_has_nothing_to_simulate():
 
 def test_formulas_are_still_derived_for_what_cannot_be_solved():
     assert "log" in str(derive(model_of(1 - sp.log(T.survival(tau))), optimum=True))
+
+
+def test_a_part_of_a_mixture_that_ends_keeps_its_share_until_then():
+    """The gamma part keeps this from the exact evaluator."""
+    life = "mixture(0.5: uniform(100, 700), 0.5: gamma(shape=1.01, mean=300))"
+    parts = stats.uniform(100, 600), stats.gamma(1.01, scale=300 / 1.01)
+
+    def rate(age):
+        failed = sum(law.cdf(age) for law in parts) / 2
+        return (1 + 4 * failed) / (age - sum(down(law, age) for law in parts) / 2)
+
+    best = solve(case_of(SOLVED["step"][0], life), 8)
+    expected = optimize.minimize_scalar(rate, bounds=(110, 690))
+    assert best.certified and float(best.age) == pytest.approx(expected.x, rel=1e-4)

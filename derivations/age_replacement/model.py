@@ -39,4 +39,5 @@ MODEL = Model(
     example={"lifetime": "erlang(shape=3, mean=1000)", "costs": {"preventive": 1, "failure": 5}},
     headline=["K"],
     remarks=why_never,
+    aliases={"corrective": "failure"},
 )

@@ -52,6 +52,9 @@ def _tail(atom: Tail, laws: _Laws) -> sp.Expr:
     time, rate = time_and_rate(law)
     if time not in laws:
         return atom
+    if order == 1 and rate == 0 and (lived := laws[time].mean_up_to(age)) is not None:
+        mean = laws[time].mean
+        return sp.Piecewise((mean - lived, age > 0), (mean - age, True))
     if order > 0 or rate != 0:
         return _mean(lambda x: (x - age) ** order / sp.factorial(order), law, age, sp.oo, laws)
     if order < 0 and laws[time].masses:
@@ -68,10 +71,10 @@ def _mean(
     time, rate = time_and_rate(law)
     x, terms = sp.Dummy("x", positive=True), []
     for weight, part in laws[time].components:
-        if (at := part.point_mass) is not None:
-            worth = weight * reward(at) * sp.exp(-rate * at)
+        for at, chance in part.masses:
+            worth = weight * chance * reward(at) * sp.exp(-rate * at)
             terms.append(sp.Piecewise((0, at < start), (worth, at < end), (0, True)))
-        else:
+        if part.point_mass is None:
             density = -part.survival(x).diff(x) * sp.exp(-rate * x)
             terms.append(weight * sp.Integral(reward(x) * density, (x, sp.Max(start, 0), end)))
     return sp.Add(*terms)

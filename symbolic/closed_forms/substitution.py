@@ -1,6 +1,6 @@
 """Putting given laws into a normal form, until only atoms of exponential stages are left.
 
-A law is split into its pieces. Point masses and flat pieces integrate away, case by case. An atom
+A law is split into its pieces. Point masses and linear pieces integrate away, case by case. An atom
 of a law that has no pieces stays as it is.
 """
 
@@ -14,7 +14,7 @@ from symbolic.calculus.region import Region, sides_of
 from symbolic.calculus.times import RandomTime
 from symbolic.closed_forms import convolution
 from symbolic.distributions import Distribution
-from symbolic.distributions.pieces import Flat, Piece, Pieces, PointMass, Stages
+from symbolic.distributions.pieces import Linear, Piece, Pieces, PointMass, Stages
 
 _Finish = Callable[[sp.Expr, Region], sp.Expr]
 
@@ -133,7 +133,7 @@ class Substitution:
     def _pieces_of(self, law: sp.Expr) -> Pieces | None:
         """Return a law, which may be discounted, as weighted pieces.
 
-        Returns None if it has no pieces, or if a flat piece would be discounted.
+        Returns None if it has no pieces, or if a linear piece would be discounted.
         """
         time, rate = time_and_rate(law)
         if (pieces := self._pieces.get(time)) is None or rate == 0:
@@ -205,10 +205,10 @@ class Substitution:
         if isinstance(other, PointMass):
             tail = self._tail_of(piece, order, age.xreplace({x: other.at}), region)
             return self._step(other.at - start, region) * other.at**power * tail
-        if isinstance(other, Flat):
+        if isinstance(other, Linear):
             low = start if _holds(start - other.low, region) else other.low
             tail = Tail(self._time_for(piece), order, age)
-            return integral(tail, low, other.high) / (other.high - other.low)
+            return integral(tail * other.density(x), low, other.high)
         density = self._time_for(other).pdf(x)
         if not isinstance(piece, Stages):
             ramps = piece.ramps(int(order))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 
 import sympy as sp
 from flint import arb, fmpq
@@ -11,6 +12,7 @@ from symbolic.precision import centre, working
 
 # A very small shape has quantiles with millions of digits. Rough ones stop short of those.
 _LEAST_QUANTILE, _GREATEST_QUANTILE = arb((1, -(1 << 14))), arb((1, 1 << 14))
+_MOST_HALVINGS = 400
 ZERO = fmpq(0)
 
 
@@ -22,7 +24,8 @@ class Enclosures:
     """`segments[i]` holds from `knots[i]` to the next knot, and the first knot is 0.
 
     The survival function may jump at the knots in `jumps`. A mixture has its weighted `parts`.
-    If the failure rate `never_falls`, that holds across the knots too.
+    If the failure rate `never_falls`, that holds across the knots too. An Erlang law of few
+    `stages` has their number and rate.
     """
 
     knots: Sequence[fmpq] = (ZERO,)
@@ -30,6 +33,7 @@ class Enclosures:
     jumps: Sequence[fmpq] = ()
     parts: Sequence[tuple[fmpq, "Enclosures"]] = ()
     never_falls = False
+    stages: tuple[int, fmpq] | None = None
     _quantiles: dict[float, fmpq] | None = None
 
     def segment_at(self, t: fmpq, side: int = 1) -> Segment:
@@ -37,10 +41,14 @@ class Enclosures:
         index = (bisect_right if side > 0 else bisect_left)(self.knots, t) - 1
         return self.segments[index] if index >= 0 else ALL_ALIVE
 
+    def has_a_knot_at(self, t: fmpq) -> bool:
+        place = bisect_left(self.knots, t)
+        return place < len(self.knots) and bool(self.knots[place] == t)
+
     def mass_at(self, knot: fmpq) -> arb:
         return self.segment_at(knot, -1).tail(0, knot) - self.segment_at(knot).tail(0, knot)
 
-    @property
+    @cached_property
     def is_discrete(self) -> bool:
         return bool(self.jumps) and all(segment.has_no_density for segment in self.segments)
 
@@ -57,8 +65,24 @@ class Enclosures:
         return 1 - self.segment_at(t, -1).tail(0, t)
 
     def estimate_quantile(self, score: float) -> arb:
-        """Roughly the age by which a share Phi(score) of units has failed. It is only a guide."""
-        raise NotImplementedError
+        """Roughly the age by which a share Phi(score) of units has failed. It is only a guide.
+
+        A family that has a formula for it should give that, in place of this bisection.
+        """
+        level = (arb(score) / arb(2).sqrt()).erfc() / 2
+
+        def is_early(t: fmpq) -> bool:
+            return bool(self.segment_at(t).tail(0, t).mid() > level.mid())
+
+        low, high = ZERO, self.knots[-1] or fmpq(1)
+        while is_early(high):
+            low, high = high, high * 2
+        for _ in range(_MOST_HALVINGS):
+            middle = (low + high) / 2
+            low, high = (middle, high) if is_early(middle) else (low, middle)
+            if high - low < high / 4096:
+                break
+        return arb(high)
 
     def rough_quantile(self, score: float) -> fmpq:
         """`estimate_quantile` as a short fraction."""
@@ -86,18 +110,3 @@ class Piecewise(Enclosures):
         by_knot = {ZERO: ALL_ALIVE, **dict(starts)}
         self.knots, self.segments = list(by_knot), list(by_knot.values())
         self.jumps, self.never_falls = jumps, never_falls
-
-    def estimate_quantile(self, score: float) -> arb:
-        """By bisection."""
-        level = (arb(score) / arb(2).sqrt()).erfc() / 2
-
-        def is_early(t: fmpq) -> bool:
-            return bool(self.segment_at(t).tail(0, t).mid() > level.mid())
-
-        low, high = ZERO, self.knots[-1] or fmpq(1)
-        while is_early(high):
-            low, high = high, high * 2
-        for _ in range(12):
-            middle = (low + high) / 2
-            low, high = (middle, high) if is_early(middle) else (low, middle)
-        return arb(high)

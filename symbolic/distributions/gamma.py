@@ -24,7 +24,13 @@ from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.distributions.registry import FAMILIES, Family, register
 from symbolic.distributions.segments import Age, Along, Ball
 from symbolic.distributions.smooth import SmoothLaw
-from symbolic.distributions.special import accurately, normal_tail, power_law_limits, upper_gamma
+from symbolic.distributions.special import (
+    accurately,
+    lower_gamma_share,
+    normal_tail,
+    power_law_limits,
+    upper_gamma,
+)
 from symbolic.errors import InputError
 
 _FEW_STAGES = 20
@@ -48,6 +54,10 @@ class Gamma(Distribution):
 
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.uppergamma(self.shape, self.rate * t) / sp.gamma(self.shape)
+
+    def mean_up_to(self, t: sp.Expr) -> sp.Expr:
+        """t S(t) + mean P(shape + 1, rate t)"""
+        return t * self.survival(t) + self.mean * lower_gamma_share(self.shape + 1, self.rate * t)
 
     @property
     def final_hazard(self) -> sp.Expr:
@@ -84,7 +94,8 @@ class _GammaEnclosures(SmoothLaw):
         super().__init__(shape, rate)
         self.trend = int(shape.p > shape.q) - int(shape.p < shape.q)
         self.uses_logarithms = bool(self.trend)
-        self._has_few_stages = shape.q == 1 and shape.p <= _FEW_STAGES
+        if shape.q == 1 and shape.p <= _FEW_STAGES:
+            self.stages = int(shape.p), self.parameters[1]
 
     def find_constants(self) -> tuple[Age, ...]:
         shape, rate = map(arb, self.parameters)
@@ -102,15 +113,15 @@ class _GammaEnclosures(SmoothLaw):
         """For a whole shape, the chance that fewer than so many stages are done."""
         shape, rate, _ = self.constants
         x = rate * t
-        if not self._has_few_stages:
+        if not self.stages:
             return upper_gamma(shape, x)
         total = arb(1)
-        for count in range(int(self.parameters[0]) - 1, 0, -1):
+        for count in range(self.stages[0] - 1, 0, -1):
             total = 1 + total * x / count
         return total * (-x).exp()
 
     def formula(self, order: int) -> Along | None:
-        if order == 0 and self._has_few_stages:
+        if order == 0 and self.stages:
             return lambda t, _: self.survival(t)
         return super().formula(order)
 
@@ -187,6 +198,7 @@ register(
         "gamma",
         _gamma,
         parameters=["shape", "rate|scale|mean"],
+        by_moments=lambda mean, sd: _gamma((mean / sd) ** 2, mean=mean),
         example="gamma(shape=2.5, scale=400)",
     )
 )

@@ -7,7 +7,7 @@ import sympy as sp
 from flint import arb
 
 from symbolic.distributions.enclosures import Enclosures
-from symbolic.distributions.law import Array, Distribution, Trend, require_positive
+from symbolic.distributions.law import Array, Distribution, Trend, require_positive, written
 from symbolic.distributions.registry import Family, register
 from symbolic.distributions.segments import Age, Ball
 from symbolic.distributions.smooth import ByCumulativeHazard
@@ -29,6 +29,10 @@ class Gompertz(Distribution):
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.exp(-self.shape * (sp.exp(self.rate * t) - 1))
 
+    def mean_up_to(self, t: sp.Expr) -> sp.Expr:
+        later = sp.expint(1, self.shape * sp.exp(self.rate * t))
+        return self.mean - sp.exp(self.shape) * later / self.rate
+
     @property
     def final_hazard(self) -> sp.Expr:
         return sp.oo
@@ -36,6 +40,12 @@ class Gompertz(Distribution):
     @property
     def trend(self) -> Trend:
         return Trend.INCREASING
+
+    @property
+    def remark(self) -> str:
+        """Other tools use the names shape and rate for other things."""
+        start, rate = written(self.shape * self.rate), written(self.rate)
+        return f"whose failure rate is {start} exp({rate} t)"
 
     def enclosures(self) -> Enclosures:
         return _GompertzEnclosures(self.shape, self.rate)

@@ -1,7 +1,7 @@
 """What every law can be asked, whatever its family."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from decimal import Context, Decimal
 from enum import StrEnum
@@ -102,8 +102,31 @@ class Distribution(ABC):
 
     @property
     def pieces(self) -> Pieces | None:
-        """The law as weighted pieces, if it can be. It then has closed forms and certificates."""
+        """The law as weighted pieces, if it can be. It then has closed forms and exact values."""
         return None
+
+    def mean_up_to(self, t: sp.Expr) -> sp.Expr | None:
+        """E[min(time, t)] for t >= 0, the integral of the survival function, in closed form."""
+        return None
+
+    def shifted(self, location: sp.Expr) -> "Distribution | None":
+        """The law of the time plus `location`, if that is of the same family."""
+        return None
+
+    @property
+    def remark(self) -> str:
+        """What a reader must know to understand its parameters, in words that can follow them."""
+        return ""
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Sentences on how the law differs from what its name may suggest."""
+        return ()
+
+    @property
+    def summary(self) -> str:
+        """Its text, or a description if that would be too long to read."""
+        return str(self)
 
     def rate_derivatives(self) -> Iterator[RateDerivative]:
         """One for each rate in which an optimum's sensitivity can be given."""
@@ -118,8 +141,11 @@ class Distribution(ABC):
     @cached_property
     def masses(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         """Each value that the time takes with positive probability, with that probability."""
-        parts = self.components
-        return tuple((p.point_mass, weight) for weight, p in parts if p.point_mass is not None)
+        return () if self.point_mass is None else ((self.point_mass, sp.S.One),)
+
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.masses) and all(p.point_mass is not None for _, p in self.components)
 
     @property
     def stages(self) -> Stages | None:
@@ -163,6 +189,19 @@ class Composite(Distribution):
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.Add(*(weight * law.survival(t) for weight, law in self.components))
 
+    def mean_up_to(self, t: sp.Expr) -> sp.Expr | None:
+        means = [(weight, law.mean_up_to(t)) for weight, law in self.components]
+        return None if any(m is None for _, m in means) else sp.Add(*(w * m for w, m in means))
+
+    @cached_property
+    def masses(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
+        parts = self.components
+        return tuple((at, weight * chance) for weight, law in parts for at, chance in law.masses)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return tuple(caveat for _, law in self.components for caveat in law.caveats)
+
     @property
     def final_hazard(self) -> sp.Expr | None:
         """The oldest units all come from the part that fails most slowly."""
@@ -172,7 +211,7 @@ class Composite(Distribution):
 
     @property
     def knots(self) -> tuple[sp.Expr, ...]:
-        return tuple(sp.ordered({knot for _, law in self.components for knot in law.knots}))
+        return in_order(knot for _, law in self.components for knot in law.knots)
 
     @property
     def pieces(self) -> Pieces | None:
@@ -191,9 +230,17 @@ def require_positive(family: str, **values: sp.Expr) -> None:
             raise InputError(f"{family}: {name} must be positive, not {written(value)}")
 
 
+def in_order(ages: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+    """The different ages, from the least if all are numbers."""
+    different = {*ages}
+    return tuple(
+        sorted(different) if all(a.is_number for a in different) else sp.ordered(different)
+    )
+
+
 def require_a_usable_shape(law: Distribution, shape: sp.Expr) -> None:
     """Below the limit, a quantile has millions of digits."""
-    if shape.p * LEAST_SHAPE.q < shape.q:
+    if shape.p * LEAST_SHAPE.q < shape.q if shape.is_Rational else shape < LEAST_SHAPE:
         raise InputError(f"{law}: the shape is below the limit of {float(LEAST_SHAPE)}; raise it")
 
 

@@ -30,11 +30,18 @@ class Lognormal(Distribution):
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.erfc((sp.log(t) - self.mu) / (self.sigma * sp.sqrt(2))) / 2
 
+    def mean_up_to(self, t: sp.Expr) -> sp.Expr:
+        """t S(t) + mean Phi(z - sigma), at the score z of log t."""
+        short = (self.mu + self.sigma**2 - sp.log(t)) / (self.sigma * sp.sqrt(2))
+        return t * self.survival(t) + self.mean * sp.erfc(short) / 2
+
     @property
     def final_hazard(self) -> sp.Expr:
         return sp.S.Zero
 
     def enclosures(self) -> Enclosures:
+        if not self.sigma.is_Rational:
+            return _ByMoments(self.mean, sp.exp(self.sigma**2))
         mu, scale = (self.mu, sp.S.One) if self.mu.is_Rational else (sp.S.Zero, sp.exp(self.mu))
         return _LognormalEnclosures(mu, self.sigma, scale)
 
@@ -42,6 +49,9 @@ class Lognormal(Distribution):
         return generator.lognormal(float(self.mu), float(self.sigma), size)
 
     def __str__(self) -> str:
+        if self.sigma.has(sp.log):
+            sd = self.mean * sp.sqrt(sp.exp(self.sigma**2) - 1)
+            return f"lognormal(mean={written(self.mean)}, sd={written(sd)})"
         if self.mu.has(sp.log):
             return f"lognormal(median={written(sp.exp(self.mu))}, sigma={written(self.sigma)})"
         return super().__str__()
@@ -55,8 +65,12 @@ class _LognormalEnclosures(SmoothLaw):
     """
 
     def find_constants(self) -> tuple[Age, ...]:
+        mu, sigma = self._mu_and_sigma()
+        return mu, sigma, (sigma * (2 * arb.pi()).sqrt()).log()
+
+    def _mu_and_sigma(self) -> tuple[arb, arb]:
         mu, sigma, scale = self.parameters
-        return mu + arb(scale).log(), sigma, (sigma * (2 * arb.pi()).sqrt()).log()
+        return mu + arb(scale).log(), arb(sigma)
 
     def _score(self, log_t: Ball) -> Ball:
         log_median, sigma, _ = self.constants
@@ -104,8 +118,22 @@ class _LognormalEnclosures(SmoothLaw):
         return whole if t.is_zero() else whole * normal_tail(self._score(t.log()) - power * sigma)
 
     def estimate_quantile(self, score: float) -> arb:
-        mu, sigma, scale = self.parameters
-        return scale * (mu + sigma * arb(score)).exp()
+        log_median, sigma, _ = self.constants
+        return (log_median + sigma * arb(score)).exp()
+
+
+class _ByMoments(_LognormalEnclosures):
+    """Its parameters are the mean and exp(sigma^2), which is 1 + (sd / mean)^2."""
+
+    def _mu_and_sigma(self) -> tuple[arb, arb]:
+        mean, spread = self.parameters
+        variance = arb(spread - 1).log1p()
+        return arb(mean).log() - variance / 2, variance.sqrt()
+
+
+def _by_moments(mean: sp.Expr, sd: sp.Expr) -> Lognormal:
+    variance = sp.log(1 + (sd / mean) ** 2)
+    return Lognormal(sp.log(mean) - variance / 2, sp.sqrt(variance))
 
 
 def _lognormal(
@@ -121,6 +149,7 @@ register(
         "lognormal",
         _lognormal,
         parameters=["mu|median", "sigma"],
+        by_moments=_by_moments,
         example="lognormal(mu=4.5, sigma=0.4)",
     )
 )

@@ -17,7 +17,9 @@ from symbolic.distributions.law import (
     require_positive,
     written,
 )
+from symbolic.distributions.pieces import Pieces
 from symbolic.distributions.registry import Family, Syntax, register
+from symbolic.distributions.shifted import shifted
 from symbolic.distributions.weighted import Weighted
 from symbolic.errors import InputError
 
@@ -54,6 +56,13 @@ class Mixture(Composite):
             (weight * share, part) for weight, law in self.parts for share, part in law.components
         )
 
+    def shifted(self, location: sp.Expr) -> "Mixture":
+        return Mixture(tuple((weight, shifted(law, location)) for weight, law in self.parts))
+
+    @property
+    def pieces(self) -> Pieces | None:
+        return super().pieces if all(law.pieces for _, law in self.parts) else None
+
     def rate_derivatives(self) -> Iterator[RateDerivative]:
         for i, (weight, part) in enumerate(self.parts, 1):
             for own in part.rate_derivatives():
@@ -69,6 +78,10 @@ class Mixture(Composite):
     @property
     def parameters(self) -> tuple[sp.Expr, ...]:
         return tuple(value for weight, law in self.parts for value in (weight, *law.parameters))
+
+    @property
+    def summary(self) -> str:
+        return f"mixture({', '.join(f'{written(w)}: {law.summary}' for w, law in self.parts)})"
 
     def __str__(self) -> str:
         return f"mixture({', '.join(f'{written(weight)}: {law}' for weight, law in self.parts)})"

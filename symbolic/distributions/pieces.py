@@ -1,6 +1,6 @@
-"""The three pieces for which every integral has a closed form: stages, a point and a flat range.
+"""The three pieces for which every integral has a closed form: stages, a point and a range.
 
-A law that is a weighted sum of these gets closed forms, exported code and certified optima.
+A law that is a weighted sum of these gets closed forms, exported code and exact values.
 """
 
 from dataclasses import dataclass
@@ -81,23 +81,37 @@ class PointMass:
 
 
 @dataclass(frozen=True)
-class Flat:
-    """A time that is uniform from `low` to `high`."""
+class Linear:
+    """A time from `low` to `high` whose density is level (`tilt` 0), rises from zero (1), or falls
+    to zero (-1)."""
 
     low: sp.Expr
     high: sp.Expr
+    tilt: int = 0
+
+    def density(self, t: sp.Expr) -> sp.Expr:
+        width = self.high - self.low
+        return (1 + self.tilt * (2 * t - self.low - self.high) / width) / width
 
     def ramps(self, order: int) -> list[Ramp]:
-        """S_k(t) = ((high - t)+^(k+1) - (low - t)+^(k+1)) / ((k + 1)! (high - low))"""
-        if order < -1:
-            return []
-        height = 1 / (factorial(order + 1) * (self.high - self.low))
-        return [Ramp(height, self.high, order + 1), Ramp(-height, self.low, order + 1)]
+        """S_k(t) is R(high) - R(low), where for the density f
+
+        R(end) = f(end) (end - t)+^(k+1) / (k + 1)! - f' (end - t)+^(k+2) / (k + 2)!.
+        """
+        width = self.high - self.low
+        ends = (self.high, 1), (self.low, -1)
+        heights = [((side + self.tilt) / width, end, order + 1) for end, side in ends]
+        heights += [(-2 * side * self.tilt / width**2, end, order + 2) for end, side in ends]
+        return [
+            Ramp(height / factorial(power), end, power)
+            for height, end, power in heights
+            if height != 0 and power >= 0
+        ]
 
     @property
     def knots(self) -> tuple[sp.Expr, ...]:
         return self.low, self.high
 
 
-Piece: TypeAlias = Stages | PointMass | Flat
+Piece: TypeAlias = Stages | PointMass | Linear
 Pieces: TypeAlias = tuple[tuple[sp.Expr, Piece], ...]

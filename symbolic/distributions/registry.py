@@ -5,6 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 from enum import Enum, auto
 from functools import cached_property
 
+import sympy as sp
+
 from symbolic.distributions.law import Distribution
 
 
@@ -14,6 +16,8 @@ class Syntax(Enum):
     NAMED = auto()  # weibull(shape=2, scale=1000)
     NAMED_OR_IN_ORDER = auto()  # uniform(low=0, high=5), or uniform(0, 5)
     LIST = auto()  # hypoexponential(1, 2, 2)
+    PAIRS = auto()  # piecewise_exponential(0: 0.001, 500: 0.004)
+    LAWS = auto()  # min(LAW, LAW)
     WEIGHTED_LAWS = auto()  # mixture(0.3: LAW, 0.7: LAW)
 
 
@@ -23,7 +27,8 @@ class Family:
 
     Each of the `parameters` is a name, or a choice of names as in "rate|mean". A symbol that is
     given for one of the `whole` parameters stands for a whole number. The `example` is shown in
-    messages, and is the law on which the tests hold the family to its contract.
+    messages, and is the law on which the tests hold the family to its contract. `by_moments` makes
+    a law from its mean and standard deviation.
     """
 
     name: str
@@ -33,6 +38,7 @@ class Family:
     parameters: Sequence[str] = ()
     whole: Sequence[str] = ()
     syntax: Syntax = Syntax.NAMED
+    by_moments: Callable[[sp.Expr, sp.Expr], Distribution] | None = None
 
     @cached_property
     def names(self) -> list[str]:

@@ -1,11 +1,17 @@
-"""The special functions that several families share, in ball arithmetic."""
+"""The special functions that several families share, mostly in ball arithmetic."""
 
 from collections.abc import Callable
 from functools import cache
 
+import sympy as sp
 from flint import arb, ctx
 
 from symbolic.precision import working
+
+
+def lower_gamma_share(shape: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """P(shape, x) as a formula. SymPy would expand some shapes into terms that cancel."""
+    return sp.lowergamma(shape, x, evaluate=False) / sp.gamma(shape)
 
 
 def normal_tail(z: arb) -> arb:

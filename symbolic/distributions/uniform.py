@@ -8,7 +8,7 @@ from flint import fmpq_poly
 
 from symbolic.distributions.enclosures import Enclosures, Piecewise, fraction
 from symbolic.distributions.law import Array, Distribution, Trend
-from symbolic.distributions.pieces import Flat, Pieces
+from symbolic.distributions.pieces import Linear, Pieces
 from symbolic.distributions.registry import Family, Syntax, register
 from symbolic.distributions.segments import NONE_ALIVE, Elementary
 from symbolic.errors import InputError
@@ -45,7 +45,10 @@ class Uniform(Distribution):
 
     @property
     def pieces(self) -> Pieces:
-        return ((sp.S.One, Flat(self.low, self.high)),)
+        return ((sp.S.One, Linear(self.low, self.high)),)
+
+    def shifted(self, location: sp.Expr) -> "Uniform":
+        return Uniform(self.low + location, self.high + location)
 
     def enclosures(self) -> Enclosures:
         low, high = fraction(self.low), fraction(self.high)

@@ -13,12 +13,17 @@ from symbolic.distributions.law import (
     Trend,
     require_a_usable_shape,
     require_positive,
+    written,
 )
 from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.distributions.registry import Family, register
 from symbolic.distributions.segments import Age, Ball
 from symbolic.distributions.smooth import ByCumulativeHazard
 from symbolic.distributions.special import cumulative_hazard_at, power_law_limits, upper_gamma
+from symbolic.distributions.weibull_shape import shape_for, weibull_shape
+from symbolic.errors import InputError
+
+_LEAST_VARIATION = sp.Rational(1, 10**6)
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,11 @@ class Weibull(Distribution):
     def survival(self, t: sp.Expr) -> sp.Expr:
         return sp.exp(-((t / self.scale) ** self.shape))
 
+    def mean_up_to(self, t: sp.Expr) -> sp.Expr:
+        """mean P(1 / shape, H(t))"""
+        lower = sp.lowergamma(1 / self.shape, (t / self.scale) ** self.shape, evaluate=False)
+        return self.scale / self.shape * lower
+
     @property
     def final_hazard(self) -> sp.Expr:
         shape = self.shape
@@ -52,10 +62,24 @@ class Weibull(Distribution):
 
     def enclosures(self) -> Enclosures:
         require_a_usable_shape(self, self.shape)
-        return _WeibullEnclosures(self.shape, self.scale)
+        if self.scale.is_Rational and self.shape.is_Rational:
+            return _WeibullEnclosures(self.shape, self.scale)
+        if self.shape.is_Rational:
+            return _ByShapeAndMean(self.shape, self.mean)
+        return _ByMoments(1 / self.shape.args[0], self.mean)
 
     def sample(self, generator: Any, size: int) -> Array:
         return float(self.scale) * generator.weibull(float(self.shape), size)
+
+    def __str__(self) -> str:
+        if isinstance(self.shape, weibull_shape):
+            sd = self.mean * self.shape.args[0]
+            return f"weibull(mean={written(self.mean)}, sd={written(sd)})"
+        if self.scale.has(sp.gamma, sp.pi):
+            return f"weibull(shape={written(self.shape)}, mean={written(self.mean)})"
+        if self.scale.is_Pow:
+            return f"weibull(shape={written(self.shape)}, rate={written(1 / self.scale)})"
+        return super().__str__()
 
 
 class _WeibullEnclosures(ByCumulativeHazard):
@@ -65,8 +89,11 @@ class _WeibullEnclosures(ByCumulativeHazard):
         self._last: tuple[Age | None, int, arb] = (None, 0, arb(0))
 
     def find_constants(self) -> tuple[Age, ...]:
-        shape, scale = map(arb, self.parameters)
+        shape, scale = map(arb, self._shape_and_scale())
         return shape, scale.log(), shape.log(), scale * (1 + 1 / shape).gamma(), 1 / shape
+
+    def _shape_and_scale(self) -> tuple[Age, ...]:
+        return self.parameters
 
     def total_hazard(self, t: Ball, log_t: Ball) -> Ball:
         shape, log_scale, *_ = self.constants
@@ -107,17 +134,58 @@ class _WeibullEnclosures(ByCumulativeHazard):
 
     def moment_beyond(self, power: int, t: arb) -> arb:
         """scale^p Gamma(1 + p / shape) Q(1 + p / shape, H(t))"""
-        shape, scale = self.parameters
-        order = arb(1 + power / shape)
-        return scale**power * order.gamma() * upper_gamma(order, self.cumulative_hazard(t))
+        shape, log_scale, *_ = self.constants
+        order = 1 + power / shape
+        return (
+            (power * log_scale).exp()
+            * order.gamma()
+            * upper_gamma(order, self.cumulative_hazard(t))
+        )
 
     def estimate_quantile(self, score: float) -> arb:
-        shape, scale = self.parameters
+        shape, scale = self._shape_and_scale()
         return cumulative_hazard_at(score) ** (1 / arb(shape)) * scale
+
+
+class _ByShapeAndMean(_WeibullEnclosures):
+    def _shape(self) -> arb:
+        return arb(self.parameters[0])
+
+    def _shape_and_scale(self) -> tuple[Age, ...]:
+        shape = self._shape()
+        return shape, self.parameters[1] / (1 + 1 / shape).gamma()
+
+
+class _ByMoments(_ByShapeAndMean):
+    """Its first parameter is mean / sd, which is above 1 just if the shape is."""
+
+    def _shape(self) -> arb:
+        return shape_for(1 / self.parameters[0])
+
+
+def _weibull(shape: sp.Expr, **size: sp.Expr) -> Weibull:
+    """`size` holds one of the scale, the rate and the mean."""
+    if "scale" in size:
+        return Weibull(shape, size["scale"])
+    require_positive("weibull", shape=shape, **size)
+    is_by_rate = "rate" in size
+    return Weibull(
+        shape, 1 / size["rate"] if is_by_rate else size["mean"] / sp.gamma(1 + 1 / shape)
+    )
+
+
+def _by_moments(mean: sp.Expr, sd: sp.Expr) -> Weibull:
+    if (sd / mean).is_number and not _LEAST_VARIATION <= sd / mean <= 1 / _LEAST_VARIATION:
+        raise InputError("weibull: sd / mean must lie between 1e-6 and 1e6; check both")
+    return _weibull(weibull_shape(sd / mean), mean=mean)
 
 
 register(
     Family(
-        "weibull", Weibull, parameters=["shape", "scale"], example="weibull(shape=2.5, scale=1000)"
+        "weibull",
+        _weibull,
+        parameters=["shape", "scale|rate|mean"],
+        by_moments=_by_moments,
+        example="weibull(shape=2.5, scale=1000)",
     )
 )

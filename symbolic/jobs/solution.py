@@ -1,14 +1,19 @@
 """The result of `solve`, with its printed and JSON forms."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from symbolic.model.edges import INTERIOR, edges_of
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.scenario_values import evaluator_for
+from symbolic.optimize.near_best import Surroundings, near_best
 from symbolic.write.readable import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
+
+_TOO_LITTLE = Decimal("0.00001")
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class BestChoice(Choice):
 
     Attributes:
         certified: Whether the optimum is proved to be global, and every digit is proved.
-        note: Why it is not certified, and which choices tie with it.
+        note: Why it is not certified, which choices tie with it, and any advice.
     """
 
     certified: bool
@@ -97,8 +102,11 @@ class Solution(Choice, Readable):
         never: The choice of acting only at a failure.
         improvement: The share of the criterion that is won over `never`; None if there is no such
             number, as when the value of `never` is zero.
-        notes: The model's remarks on the optimum, and any ties.
+        notes: The model's remarks on the optimum, any ties, and whether its gain is negligible.
         sensitivities: The optimum's derivatives by parameter, if they were asked for.
+        within_one_percent: The earliest and the latest time, under the best policy, between which
+            the criterion stays within 1% of its best. None if the optimum lies between the
+            policies, or its value is zero. It is worked out when it is first asked for.
     """
 
     scenario: Scenario
@@ -111,6 +119,15 @@ class Solution(Choice, Readable):
     notes: tuple[str, ...]
     sensitivities: Mapping[str, Sensitivity]
     stationary_points_complete: bool = True
+    _surroundings: Surroundings | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def within_one_percent(self) -> tuple[Decimal, Decimal] | None:
+        if self._surroundings is None:
+            return None
+        problem = self.scenario
+        evaluator = evaluator_for(problem.distributions, problem.values, prefers_speed=True)
+        return near_best(problem, evaluator, self._surroundings)
 
     def as_json(self) -> dict[str, Any]:
         first = next(iter(self.decisions))
@@ -126,6 +143,7 @@ class Solution(Choice, Readable):
             "stationary_points": [point.as_json() for point in self.stationary_points],
             "stationary_points_complete": self.stationary_points_complete,
             "improvement": number_text(self.improvement),
+            "within_one_percent": (ends := self.within_one_percent) and [*map(_plain, ends)],
             "notes": list(self.notes),
             **({"sensitivities": slopes} if slopes else {}),
         }
@@ -142,7 +160,7 @@ class Solution(Choice, Readable):
             (words(name), " = ".join(filter(None, [symbols.get(name), number_text(number)])))
             for name, number in self._numbers.items()
         ]
-        yield self._comparison(described[model.never.name])
+        yield f"{self._comparison(described[model.never.name])} {self._leeway()}".rstrip()
         yield from self._alternatives()
         yield from self.notes
         if self.sensitivities:
@@ -163,12 +181,26 @@ class Solution(Choice, Readable):
         if self.policy == self.never.policy:
             return f"No finite {words(next(iter(self.decisions)))} does better."
         baseline = f'"{never}", whose {words(self.criterion)} is {number_text(self.never.value)}'
+        if self.improvement is not None and self.improvement < _TOO_LITTLE:
+            return f"That is less than {_TOO_LITTLE:%} better than {baseline}."
         if self.improvement is None:
             margin = "better" if self.never.value == 0 else "too little better to write down"
             return f"That is {margin} than {baseline}."
         sign, digits, exponent = self.improvement.as_tuple()
         percent = Decimal((sign, digits, int(exponent) + 2))
         return f"That is {percent:.3g}% better than {baseline}."
+
+    def _leeway(self) -> str:
+        """Say how far the time may be from the optimum at next to no loss."""
+        if self._surroundings is None or self.within_one_percent is None:
+            return ""
+        model, (low, high) = self.scenario.cycle, self.within_one_percent
+        variable = edges_of(model)[self._surroundings.edge].variable
+        name = next(words(name) for name, symbol in model.decisions.items() if symbol == variable)
+        if low == 0 and high.is_infinite():
+            return f"Any {name} comes within 1% of the best."
+        end = "on" if high.is_infinite() else f"to {_plain(high)}"
+        return f"Any {name} from {_plain(low)} {end} comes within 1% of the best."
 
     def _alternatives(self) -> Iterator[Block]:
         """Yield the tables of each policy's best and of the other stationary points."""
@@ -188,6 +220,12 @@ class Solution(Choice, Readable):
                 row(f"{p.policy}, local {'best' if p.is_optimum else 'worst'}", p) for p in others
             ]
             yield _without_repeats(rows, len(self.policies) == 2)
+
+
+def _plain(time: Decimal) -> str | None:
+    """A rough time, as 1200 and not as 1.20e+3."""
+    is_short = time.is_finite() and -5 < time.adjusted() < 9
+    return f"{time:f}" if is_short else number_text(time)
 
 
 def _without_repeats(rows: list[list[str]], policy_fixes_second: bool) -> list[list[str]]:

@@ -1,5 +1,6 @@
 """`solve`: the global optimum of a scenario, to any number of correct digits."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,6 +19,7 @@ from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.reals import INFINITY, Real, Rigour, Rounding, Unresolved
 from symbolic.numeric.scenario_values import MAX_QUADRATURE_DIGITS, evaluator_for
 from symbolic.optimize.candidates import Candidate
+from symbolic.optimize.near_best import surroundings_of
 from symbolic.optimize.on_edges import Optimum
 from symbolic.optimize.optimum import find_optimum
 from symbolic.optimize.sensitivity import sensitivities as sensitivities_of
@@ -25,7 +27,10 @@ from symbolic.precision import simplest_in, working
 from symbolic.read.numbers import require_digits
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
-from symbolic.write.optimum_notes import table_note, tie_notes, why_not_certified
+from symbolic.write.optimum_notes import negligible_gain, table_note, tie_notes, why_not_certified
+from symbolic.write.readable import words
+
+NEGLIGIBLE_GAIN = 0.001
 
 
 def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) -> Solution:
@@ -66,6 +71,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         notes = [
             *(remarks(_Findings(problem, optimum)) if remarks else ()),
             *tie_notes(optimum.ties),
+            *(f"{advice[0].upper()}{advice[1:]}." for advice in _advice(problem, optimum)),
         ]
     except Unresolved as reason:
         raise undecided(reason) from None
@@ -83,6 +89,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         improvement=improvement,
         notes=tuple(notes),
         sensitivities=slopes,
+        _surroundings=surroundings_of(optimum),
     )
 
 
@@ -96,7 +103,8 @@ def best_choice(source: Source, digits: int) -> BestChoice:
     except Unresolved as reason:
         raise undecided(reason) from None
     doubts = _doubts(optimum, rounded)
-    return BestChoice(**vars(best), certified=not doubts, note=table_note(doubts, optimum.ties))
+    note = table_note(doubts, optimum.ties, _advice(problem, optimum))
+    return BestChoice(**vars(best), certified=not doubts, note=note)
 
 
 def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
@@ -127,6 +135,25 @@ def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
     if rounded.rigour is Rigour.PROVED:
         return optimum.doubts
     return [*optimum.doubts, EstimatedDigits()]
+
+
+def _advice(scenario: Scenario, optimum: Optimum) -> Iterator[str]:
+    """What a user should know before acting on an optimum."""
+    if _gains_next_to_nothing(optimum):
+        never = scenario.cycle.never
+        yield negligible_gain(never.description or words(never.name), NEGLIGIBLE_GAIN)
+    for name, law in scenario.laws.items():
+        yield from (f"the {words(name)}'s {caveat}" for caveat in law.caveats)
+
+
+def _gains_next_to_nothing(optimum: Optimum) -> bool:
+    best, never = optimum.best, optimum.never
+    if best.is_never or best.edge is None:
+        return False
+    with suppress(Unresolved), working(32):
+        baseline = never.rough_ratio
+        return bool(best.rough_ratio - baseline < abs(baseline) * NEGLIGIBLE_GAIN)
+    return False
 
 
 def _choice_of(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> Choice:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, count, islice, product
 from math import prod
 from pathlib import Path
@@ -17,11 +18,10 @@ from symbolic.jobs.solving import best_choice
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.read.numbers import key, require_digits
-from symbolic.read.registry import find_model, reference_to
-from symbolic.read.scenario_tables import read_scenario_table, row_settings
+from symbolic.read.registry import reference_to
+from symbolic.read.scenario_tables import read_scenario_table
 from symbolic.read.scenarios import Source, cost_names
 from symbolic.read.scenarios import scenario as read_scenario
-from symbolic.read.suites import result_names
 from symbolic.read.sweep_values import MAX_SWEEP_ROWS, values_of
 from symbolic.write.files import by_suffix, write_lines
 from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
@@ -93,7 +93,8 @@ def batch(
         table: A CSV or xlsx file, with a column for each law and each cost. Other columns are
             carried over to the result.
         defaults: A scenario, or any source that `scenario` reads. It gives the model, and fills in
-            missing columns and empty cells.
+            missing columns and empty cells. A name in one of its laws is read from the column of
+            that name, and a column `model` may name an installed model for each row.
         digits: The number of significant digits of each result.
         executor: A concurrent.futures executor that solves the rows in parallel.
 
@@ -108,20 +109,18 @@ def batch(
     ...     [(row["pump"], row["policy"]) for row in batch(path, "park-sun")]
     [('north', 'replace_on_arrival'), ('south', 'hold_until_failure')]
     """
-    base = read_scenario(defaults)
-    model = base.model
-    source = read_scenario_table(Path(table), base)
-    settings, width = base.as_text(), len(source.header)
+    scenarios = read_scenario_table(Path(table), read_scenario(defaults))
+    source, width = scenarios.table, len(scenarios.table.header)
 
     def inputs() -> Iterator[_Input]:
         for row in source.rows():
             try:
-                yield row[:width], row_settings(source, row, model, settings)
+                yield row[:width], scenarios.settings(row)
             except InputError as error:
                 yield row[:width], error
 
     size = sum(1 for _ in source.rows())
-    results = _results(model, source.header, size, inputs, digits, executor)
+    results = _results(scenarios.models, source.header, size, inputs, digits, executor)
     return replace(results, columns_read=tuple(source.columns))
 
 
@@ -167,7 +166,7 @@ def sweep(
             except InputError as error:
                 yield [*map(written, values)], error
 
-    return _results(base.model, names, size, inputs, digits, executor)
+    return _results([base.model], names, size, inputs, digits, executor)
 
 
 def _parameter(scenario: Scenario, name: str) -> str:
@@ -186,18 +185,14 @@ def _parameter(scenario: Scenario, name: str) -> str:
 
 def _varied(scenario: Scenario, values: Mapping[str, sp.Expr]) -> Scenario:
     """Return the scenario with these values put in for its parameters."""
-    numbers = {symbol: values[symbol.name] for symbol in scenario.symbols if symbol.name in values}
-    costs = {name: cost.xreplace(numbers) for name, cost in scenario.costs.items()}
-    return replace(
-        scenario,
-        laws={name: law.with_values(numbers) for name, law in scenario.laws.items()},
-        costs=costs | {name: values[name] for name in scenario.model.costs if name in values},
-        discount_rate=values.get("discount_rate", scenario.discount_rate.xreplace(numbers)),
-    )
+    filled = scenario.with_values(values)
+    costs = {name: values[name] for name in scenario.model.costs if name in values}
+    rate = values.get("discount_rate", filled.discount_rate)
+    return replace(filled, costs={**filled.costs, **costs}, discount_rate=rate)
 
 
 def _results(
-    model: Model, header: list[str], size: int,
+    models: list[Model], header: list[str], size: int,
     inputs: Callable[[], Iterator[_Input]], digits: int, executor: Executor | None,
 ) -> Results:  # fmt: skip
     """Build the table that solves `inputs` as it is read.
@@ -205,16 +200,20 @@ def _results(
     Each input is a row's own cells, with its scenario or the error that reading it gave.
     """
     require_digits(digits)
-    reference = reference_to(model)
+    decisions = [name for model in models for name in model.decisions]
+    columns = [*dict.fromkeys(["policy", *decisions, *(model.criterion.key for model in models)])]
+    solved = partial(
+        _solved, {model.name: reference_to(model) for model in models}, columns, digits
+    )
 
     def rows() -> Iterator[list[str]]:
         if executor is None:
-            return (row for item in inputs() for row in _solved([item], reference, digits))
+            return (row for item in inputs() for row in solved([item]))
         stream, length = inputs(), max(1, min(_ROWS_IN_A_TASK, size // _TASKS_AHEAD))
         chunks = iter(lambda: list(islice(stream, length)), [])
-        return _in_order(executor.submit(_solved, chunk, reference, digits) for chunk in chunks)
+        return _in_order(executor.submit(solved, chunk) for chunk in chunks)
 
-    return Results(_distinct_header(header, [*result_names(model), *_REMARKS]), size, rows)
+    return Results(_distinct_header(header, [*columns, *_REMARKS]), size, rows)
 
 
 def _distinct_header(given: list[str], added: list[str]) -> list[str]:
@@ -248,16 +247,19 @@ def _in_order(futures: Iterable[Future[list[list[str]]]]) -> Iterator[list[str]]
             future.cancel()
 
 
-def _solved(chunk: list[_Input], model: Model | str, digits: int) -> list[list[str]]:
+def _solved(
+    models: Mapping[str, Model | str], columns: list[str], digits: int, chunk: list[_Input]
+) -> list[list[str]]:
     """Solve some rows, perhaps in another process. A bad row gets its message, and no optimum."""
     rows = []
     for cells, task in chunk:
         try:
             if isinstance(task, InputError):
                 raise task
-            best = best_choice({**task, "model": model}, digits)
-            answer = [*best.as_json().values(), "", str(best.certified).lower(), best.note]
+            best = best_choice({**task, "model": models[task["model"]]}, digits)
+            found, certified = best.as_json(), str(best.certified).lower()
+            answer = [*(found.get(name, "") for name in columns), "", certified, best.note]
         except InputError as error:
-            answer = [""] * len(result_names(find_model(model))) + [str(error), "false", ""]
+            answer = [""] * len(columns) + [str(error), "false", ""]
         rows.append([*cells, *answer])
     return rows

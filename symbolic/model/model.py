@@ -103,6 +103,7 @@ class Model:
         example: Laws and costs to use when none are given, shaped like a scenario file.
         headline: The names of the quantities that `derive` gives unless asked for others.
         remarks: A function from the `Findings` about an optimum to sentences that explain it.
+        aliases: Other names that users may write for costs, each with the cost's own name.
 
     Raises:
         InputError: If a formula uses something that is not declared, or a declaration is unfit.
@@ -134,10 +135,13 @@ class Model:
     example: Mapping[str, Any] = field(default_factory=dict)
     headline: Sequence[str] = ()
     remarks: Callable[[Findings], Sequence[str]] | None = None
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         try:
             check_symbols(self.times, self.decisions, self.costs)
+            for name in {*self.aliases.values()} - {*self.costs}:
+                raise unknown("cost", name, self.costs)
             self._standardize()
             declared = {*self.decisions.values(), *self.costs.values(), *self.times.values()}
             for stray in sp.ordered(self._formulas.free_symbols - declared - {DISCOUNT_RATE}):

@@ -1,7 +1,7 @@
 """A scenario: a model with its laws and costs filled in."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -105,6 +105,16 @@ class Scenario:
     def is_numeric(self) -> bool:
         """Whether every law and cost is given, with no symbol in place of a number."""
         return self._missing_input(()) is None
+
+    def with_values(self, values: Mapping[str, sp.Expr]) -> "Scenario":
+        """Return the scenario with numbers put in for the symbols of these names."""
+        numbers = {symbol: values[symbol.name] for symbol in self.symbols if symbol.name in values}
+        return replace(
+            self,
+            laws={name: law.with_values(numbers) for name, law in self.laws.items()},
+            costs={name: cost.xreplace(numbers) for name, cost in self.costs.items()},
+            discount_rate=self.discount_rate.xreplace(numbers),
+        )
 
     def require_numbers(self, but: Collection[str] = ()) -> None:
         """Raise InputError unless the criterion can be evaluated numerically.

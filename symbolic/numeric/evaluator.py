@@ -9,6 +9,7 @@ import sympy as sp
 from flint import fmpq
 
 from symbolic.numeric.caveats import Doubt
+from symbolic.numeric.knots import Knots
 from symbolic.numeric.reals import Real
 from symbolic.numeric.roots import Root
 
@@ -42,6 +43,11 @@ class Stretch:
     doubts: list[Doubt] = field(default_factory=list)
     is_complete: bool = True
 
+    @classmethod
+    def beaten(cls, low: fmpq, high: fmpq | None) -> "Stretch":
+        """One that cannot hold the optimum. Its signs make neither end a candidate."""
+        return cls(low, high, 1, -1, is_complete=False)
+
     @property
     def middle(self) -> fmpq | None:
         """The midpoint, or None if the interval has no upper end."""
@@ -53,6 +59,7 @@ class Evaluator(Protocol):
     decide whether two values are equal."""
 
     is_exact: bool
+    knots: Knots
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
         """Return a normal form's value at finite decisions.
@@ -63,7 +70,8 @@ class Evaluator(Protocol):
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
         """Find where gain / outlay rises and falls for t >= 0, given a positive outlay.
 
-        Returns one stretch for each interval between knots, in order.
+        Returns one stretch for each interval between knots, in order. Several that cannot hold the
+        greatest value may be joined to one that is not complete.
         """
 
     def stays_positive(self, formula: sp.Expr, t: sp.Symbol) -> bool:
@@ -81,7 +89,9 @@ def stretch_around(at: Root | Beside, knots: list[fmpq]) -> tuple[fmpq, fmpq | N
         index = (bisect_right if at.side > 0 else bisect_left)(knots, at.knot)
     else:
         bits = 8
-        while any(at.low < knot < at.high and not at.equals(knot) for knot in knots):
+        while not all(
+            map(at.equals, knots[bisect_right(knots, at.low) : bisect_left(knots, at.high)])
+        ):
             at.ball(bits := 2 * bits)
         index = bisect_left(knots, (at.low + at.high) / 2)
-    return [fmpq(0), *knots][index], [*knots, None][index]
+    return knots[index - 1] if index else fmpq(0), knots[index] if index < len(knots) else None

@@ -8,6 +8,7 @@ from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.distributions.pieces import Pieces, Stages
+from symbolic.model.rewards import DISCOUNT_RATE
 from symbolic.model.scenario import Scenario
 from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.enclosed.evaluator import EnclosingEvaluator
@@ -24,13 +25,15 @@ def evaluator_for(
     values: Mapping[sp.Symbol, sp.Expr],
     prefers_speed: bool = False,
 ) -> Evaluator:
-    """Return the exact evaluator if every law has pieces, else the enclosing one.
+    """Return the exact evaluator if every law has pieces or all values are fractions, else the
+    enclosing one.
 
     That is also the faster one for a mixture of long runs of stages.
     """
     numbers = {symbol: rational(value) for symbol, value in values.items()}
     pieces = [law.pieces for law in laws.values()]
     is_exact = all(pieces) and not (prefers_speed and any(map(_has_many_stages, pieces)))
+    is_exact |= DISCOUNT_RATE not in values and all(law.is_discrete for law in laws.values())
     return (ExactEvaluator if is_exact else EnclosingEvaluator)(laws, numbers)
 
 

@@ -22,6 +22,8 @@ from symbolic.numeric.reals import INFINITY, Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.precision import rising, sign_of, simplest_in, working
 
+_ROUGH_BITS = 20
+
 
 @dataclass(eq=False)
 class Candidate:
@@ -44,10 +46,11 @@ class Candidate:
     def excess(self) -> Real:
         return self.find_excess()
 
-    def ratio(self, bits: int) -> arb:
+    @cached_property
+    def rough_ratio(self) -> arb:
         """gain / outlay, which is cheaper than the excess, but has fewer digits that tell."""
         assert self.edge is not None
-        return self.value(self.edge.model.criterion.ratio).ball(bits)
+        return self.value(self.edge.model.criterion.ratio).ball(_ROUGH_BITS)
 
     @property
     def is_never(self) -> bool:
@@ -136,7 +139,7 @@ def on_edge(edge: Edge, evaluator: Evaluator, at: Place | None) -> Candidate:
 def compare(first: Candidate, second: Candidate) -> int | None:
     """Return 1 if the first is better, -1 if the second is, 0 for a proved tie, else None."""
     with suppress(Unresolved), working(32):
-        if first.edge and second.edge and (sign := sign_of(first.ratio(20) - second.ratio(20))):
+        if first.edge and second.edge and (sign := sign_of(first.rough_ratio - second.rough_ratio)):
             return sign
     a, b = first.excess, second.excess
     for bits in rising(24, min(2088, a.spare_bits // 5, b.spare_bits // 5)):

@@ -11,6 +11,7 @@ import sympy as sp
 
 from symbolic.errors import InputError
 from symbolic.model.edges import Edge, edges_of, growth_of
+from symbolic.model.rewards import Expected
 from symbolic.model.scenario import Scenario
 from symbolic.model.solvable import require_solvable
 from symbolic.numeric import caveats
@@ -94,6 +95,8 @@ def require_positive_outlay(
     for edge in edges_of(scenario.cycle):
         if evaluator.stays_positive(edge.outlay, edge.variable):
             continue
+        if _is_plainly_positive(criterion.outlay.xreplace(scenario.values)):
+            break
         stretches = evaluator.slopes(-edge.outlay, sp.S.One, edge.variable)
         doubts += [doubt for stretch in stretches for doubt in stretch.doubts]
         limits = [near for near, _ in near_knots(stretches)] if may_jump else []
@@ -109,6 +112,13 @@ def require_positive_outlay(
                     "as the salvage value"
                 )
     return doubts
+
+
+def _is_plainly_positive(formula: sp.Expr) -> bool:
+    """Whether it is a positive number plus terms that are never negative as they are written."""
+    means = (mean for mean in formula.atoms(Expected) if mean.args[0].is_nonnegative)
+    constant, rest = formula.xreplace({m: sp.Dummy(nonnegative=True) for m in means}).as_coeff_Add()
+    return bool(constant > 0 and rest.is_nonnegative)
 
 
 def _without_zero(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from decimal import Context, Decimal
 from functools import lru_cache
 from math import gcd
@@ -132,6 +133,12 @@ def number(value: Any, what: str) -> sp.Rational:
     if bottom == 0:
         raise InputError(f"{what} divides by zero in {quoted(value)}")
     return top / bottom
+
+
+def shares(weights: Iterable[Any]) -> list[sp.Rational]:
+    """Read the weights of a fitted mixture, which add up to 1 only to within rounding."""
+    *others, last = (number(weight, "a weight") for weight in weights)
+    return [*others, 1 - sum(others) if abs(last + sum(others) - 1) < 1e-9 else last]
 
 
 def _decimal(text: str, what: str) -> sp.Rational:

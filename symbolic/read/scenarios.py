@@ -1,5 +1,6 @@
 """Scenarios from a TOML file, a bundled name, or keyword arguments."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from functools import lru_cache
@@ -13,10 +14,10 @@ from symbolic.errors import InputError, quoted, unknown
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.read.files import is_a_mere_name, read_text
+from symbolic.read.law_objects import law_of
 from symbolic.read.laws import parse_law
 from symbolic.read.numbers import key, number_or_name, tidy, time
 from symbolic.read.registry import DEFAULT_MODEL, find_model, installed, is_python_file
-from symbolic.read.scipy_and_sympy_laws import foreign_law
 
 MAX_SCENARIO_MEGABYTES = 1
 FORMAT_VERSION = 1
@@ -45,8 +46,8 @@ def scenario(
         costs: The value of each cost, under its name or its symbol.
         discount_rate: The continuous discount rate, for a model that discounts.
         **laws: The law of each random time, under the model's name for that time. A law is text
-            such as "erlang(shape=3, rate=0.003)", a sympy.stats variable or a frozen scipy.stats
-            distribution.
+            such as "erlang(shape=3, rate=0.003)", a number, a list or array of observed times, a
+            sympy.stats variable, or a law of SciPy, reliability, SurPyval, lifelines or ReLife.
 
     Returns:
         A Scenario, in which every number is exact: 0.1 means 1/10.
@@ -78,9 +79,10 @@ def scenario(
 
 @lru_cache(maxsize=64)
 def cost_names(model: Model) -> dict[str, str]:
-    """Map each way to write a cost, by its name or its symbol, to its name."""
+    """Map each way to write a cost, by its name, an alias or its symbol, to its name."""
     symbols = {key(symbol): name for name, symbol in model.costs.items()}
-    return symbols | {key(name): name for name in model.costs}
+    aliases = {key(alias): name for alias, name in model.aliases.items()}
+    return symbols | aliases | {key(name): name for name in model.costs}
 
 
 def decisions_for(model: Model, given: Mapping[str, Any], symbolic: bool = False) -> list[sp.Expr]:
@@ -147,6 +149,9 @@ def _from_file(path: Path) -> dict[str, Any]:
     if not isinstance(model, str) or is_python_file(model):
         # Opening a scenario must never run code.
         raise InputError(f"{path}: model must be an installed model's name; give a file by --model")
+    for name, text in settings.items():
+        if isinstance(text, str) and re.search(r"(?i)\bfile\s*=", text):
+            settings[name] = _law(text, name, path.parent)
     return settings
 
 
@@ -170,11 +175,11 @@ def _laws(model: Model, given: Mapping[str, Any]) -> dict[str, Distribution]:
     return {name: _law(given[k], name) for k, name in names.items() if k in given}
 
 
-def _law(given: Any, name: str) -> Distribution:
+def _law(given: Any, name: str, folder: Path = Path()) -> Distribution:
     try:
         if isinstance(given, Distribution):
             return given
-        return parse_law(given) if isinstance(given, str) else foreign_law(given)
+        return parse_law(given, folder) if isinstance(given, str) else law_of(given)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 

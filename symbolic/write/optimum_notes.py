@@ -16,9 +16,15 @@ def tie_notes(ties: Iterable[caveats.Tie]) -> list[str]:
     return list(dict.fromkeys(f"A tie: {_tie_text(tie)}." for tie in ties))
 
 
-def table_note(doubts: Iterable[caveats.Doubt], ties: Iterable[caveats.Tie]) -> str:
-    """Join the doubts and the ties into one cell of a table."""
-    return "; ".join(dict.fromkeys([*map(_doubt_text, doubts), *map(_tie_text, ties)]))
+def negligible_gain(never: str, limit: float) -> str:
+    return f"the gain is negligible (under {limit:.1%}), so one may as well {never}"
+
+
+def table_note(
+    doubts: Iterable[caveats.Doubt], ties: Iterable[caveats.Tie], advice: Iterable[str]
+) -> str:
+    """Join the doubts, the ties and the advice into one cell of a table."""
+    return "; ".join(dict.fromkeys([*map(_doubt_text, doubts), *map(_tie_text, ties), *advice]))
 
 
 def _doubt_text(doubt: caveats.Doubt) -> str:

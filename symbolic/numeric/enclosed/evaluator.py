@@ -15,10 +15,11 @@ from symbolic.numeric.enclosed.cancellation import without_cancelling
 from symbolic.numeric.enclosed.compiling import node_of
 from symbolic.numeric.enclosed.nodes import At, Inputs, precision_for
 from symbolic.numeric.enclosed.plans import plan_for
+from symbolic.numeric.enclosed.pruning import MANY_KNOTS, runs_between
 from symbolic.numeric.enclosed.search import SPARE_BITS, search
 from symbolic.numeric.enclosed.slope_tests import Interval
 from symbolic.numeric.evaluator import Beside, Point, Stretch, inside, stretch_around
-from symbolic.numeric.knots import knots_in
+from symbolic.numeric.knots import Knots
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.precision import log2, working
@@ -36,6 +37,7 @@ class EnclosingEvaluator:
     ) -> None:
         self._given = laws
         self._inputs = Inputs({time: law.enclosures() for time, law in laws.items()}, values)
+        self.knots = Knots({time: law.knots for time, law in self._inputs.laws.items()}, values)
         self._at_roots: dict[tuple[Root, int, str], At] = {}
         self._bits_lost_to_discounting = _bits_lost_to_discounting(self._inputs)
 
@@ -47,7 +49,7 @@ class EnclosingEvaluator:
         fixed, place = {s: at for s, at in point.items() if s != t}, point[t]
         if fixed:
             inputs = Inputs(inputs.laws, {**inputs.values, **fixed})
-        probe = inside(*stretch_around(place, self._knots((reduced,), t, inputs)))
+        probe = inside(*stretch_around(place, self.knots((reduced,), t, fixed)))
 
         def enclose(bits: int) -> arb:
             bits += self._bits_lost_to_discounting
@@ -91,16 +93,19 @@ class EnclosingEvaluator:
         return Real(enclose, Rigour.PROVED, equals, SPARE_BITS)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
-        plan, knots = plan_for(gain, outlay, t), self._knots((gain, outlay), t, self._inputs)
+        plan, knots = plan_for(gain, outlay, t), self.knots((gain, outlay), t)
         return [
-            search(plan, self._inputs, t, low, high, self._bits_lost_to_discounting)
-            for low, high in zip([fmpq(0), *knots], [*knots, None], strict=True)
+            Stretch.beaten(low, high)
+            if is_beaten
+            else search(plan, self._inputs, t, low, high, self._bits_lost_to_discounting)
+            for low, high, is_beaten in runs_between(knots, gain, outlay, t, lambda: self._inputs)
         ]
 
     def stays_positive(self, formula: sp.Expr, t: sp.Symbol) -> bool:
         """By the ranges of its atoms, on a few intervals."""
         plan, inputs = plan_for(sp.S.One, formula, t), self._inputs
-        knots = self._knots((formula,), t, inputs)
+        if len(knots := self.knots((formula,), t)) >= MANY_KNOTS:
+            return False
         with working(precision_for(bits := 20 + self._bits_lost_to_discounting)):
             may_jump = plan.may_jump or any(law.jumps for law in inputs.laws.values())
             corners = (At(inputs, t, None, bits) for t in (fmpq(0), *knots) if may_jump)
@@ -123,9 +128,6 @@ class EnclosingEvaluator:
                 if not pending:
                     return True
         return False
-
-    def _knots(self, formulas: tuple[sp.Expr, ...], t: sp.Symbol, inputs: Inputs) -> list[fmpq]:
-        return knots_in(formulas, t, inputs.values, lambda time: inputs.laws[time].knots)
 
 
 def _bits_lost_to_discounting(inputs: Inputs) -> int:

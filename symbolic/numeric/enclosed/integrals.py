@@ -4,14 +4,16 @@ Which segment an age lies in is decided at a *probe*: an exact value of the deci
 stretch between knots. The decision itself may then be a ball, or an end of that stretch.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import factorial
+from math import comb, factorial
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from symbolic.distributions.discrete import Discrete
 from symbolic.distributions.enclosures import ZERO, Enclosures
 from symbolic.distributions.segments import (
     Age,
@@ -74,6 +76,8 @@ def tail(law: Enclosures, order: int, age: Moving, discount: fmpq, bits: int) ->
     At a knot the survival function includes the mass there, and a density is the one to its right.
     """
     t = age.value
+    if order >= 0 and isinstance(law, Discrete):
+        return law.moment_about(t, order, age.probe, discount)
     if order < 0 or (order == 0 and not discount):
         segment = law.segment_at(age.probe, 1 if order else -1)
         return (
@@ -128,6 +132,8 @@ def integral(integrand: Integrand, start: Moving, end: Moving | None, bits: int)
         return arb(0)
     if integrand.rate < 0 or any(factor.discount < 0 for factor in integrand.factors):
         return arb.nan()
+    if end is None and _is_over_many_masses(integrand, start):
+        return _over_many_masses(integrand, start, bits)
     total = sum(_at_the_masses(integrand, start, end, bits), arb(0))
     if any(factor.order < 0 and factor.law.is_discrete for factor in integrand.factors):
         return total
@@ -143,6 +149,48 @@ def integral(integrand: Integrand, start: Moving, end: Moving | None, bits: int)
         assert low is not None
         total += with_enough_precision(_Panel(integrand, low, high, bits).integral)
     return total
+
+
+def _is_over_many_masses(integrand: Integrand, start: Moving) -> bool:
+    """Whether it is a discrete law's tail at a growing age, times the tail of a continuous law."""
+    if len(integrand.factors) != 2 or integrand.power or start.probe < 0:
+        return False
+    first, second = integrand.factors
+    is_discrete = isinstance(first.law, Discrete) and len(first.law.jumps) > 1 and first.slope > 0
+    is_plain = (second.shift, second.slope) == (ORIGIN, 1) and not second.law.jumps
+    is_integrable = second.order == -1 or (second.order >= 0 and not integrand.rate)
+    return is_discrete and is_plain and is_integrable and first.order >= -1
+
+
+def _over_many_masses(integrand: Integrand, start: Moving, bits: int) -> arb:
+    """By parts, until only a sum over the masses is left: the integral of S_k(s + c x) R_j(x) from
+    a on is S_k(s + c a) R_(j+1)(a), less c times that of S_(k-1)(s + c x) R_(j+1)(x)."""
+    first, second = integrand.factors
+    second = replace(second, discount=second.discount + integrand.rate)
+    total, size, age = arb(0), _ONE, first.shift.plus(first.slope, start)
+    for order in range(first.order, -1, -1):
+        second = replace(second, order=second.order + 1)
+        ends = tail(first.law, order, age, first.discount, bits)
+        total += size * ends * tail(second.law, second.order, start, second.discount, bits)
+        size *= -first.slope
+    measure = replace(first, order=-1)
+    if second.law.stages and not second.discount:
+        return total + size * _masses_against_stages(measure, second, age.probe)
+    return total + size * sum(
+        _at_the_masses(Integrand([measure, second]), start, None, bits), arb(0)
+    )
+
+
+def _masses_against_stages(measure: Factor, other: Factor, first_age: fmpq) -> arb:
+    """An Erlang tail is a polynomial times an exponential, so its sum over the masses is made of
+    their discounted moments, which are kept. See `pieces.Stages` for the tail."""
+    assert isinstance(measure.law, Discrete) and other.law.stages
+    (count, rate), order, shift = other.law.stages, other.order, measure.shift.value
+    speed, total = rate / measure.slope, arb(0)
+    for done in range(count) if order >= 0 else [count - 1]:
+        moment = measure.law.moment_about(shift, done, first_age, speed + measure.discount)
+        total += comb(count - 1 - done + max(order, 0), max(order, 0)) * speed**done * moment
+    return total * arb(speed * shift).exp() / (rate**order * measure.slope)
 
 
 def _has_no_step(law: Enclosures, knot: fmpq) -> bool:
@@ -162,14 +210,19 @@ def _at_the_masses(
     integrand: Integrand, start: Moving, end: Moving | None, bits: int
 ) -> Iterator[arb]:
     for measure in (factor for factor in integrand.factors if factor.order == -1):
-        for knot in measure.law.jumps:
+        others = [factor for factor in integrand.factors if factor is not measure]
+        if not measure.law.jumps or any(f.order < 0 and f.law.is_discrete for f in others):
+            continue
+        first = measure.shift.probe + measure.slope * start.probe
+        passed = bisect_left(measure.law.jumps, first) if measure.slope > 0 else 0
+        for knot in measure.law.jumps[passed:]:
             x = _meeting(measure, knot)
             if x.probe < start.probe or (end is not None and x.probe >= end.probe):
                 continue
             term = measure.law.mass_at(knot) / abs(measure.slope)
             if integrand.rate or measure.discount:
                 term *= arb(-integrand.rate * x.value - measure.discount * knot).exp()
-            for other in (factor for factor in integrand.factors if factor is not measure):
+            for other in others:
                 age = other.shift.plus(other.slope, x)
                 term *= tail(other.law, other.order, age, other.discount, bits)
             yield term * whole_power(x.value - integrand.origin.value, integrand.power)
@@ -204,7 +257,7 @@ class _Panel:
         for factor in self._integrand.factors:
             age = factor.shift.plus(factor.slope, end)
             # An age that is at a knot by construction must be so exactly.
-            base = age.probe if age.probe in factor.law.knots else age.value
+            base = age.probe if factor.law.has_a_knot_at(age.probe) else age.value
             probe = factor.shift.probe + factor.slope * self._inside
             views.append(_View(factor, base, factor.slope * direction, probe, self._bits))
         return _End(self._integrand, end, direction, views)

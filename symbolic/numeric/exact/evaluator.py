@@ -5,7 +5,7 @@ Between two knots such a normal form is a ratio of exponential polynomials in th
 """
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import sympy as sp
@@ -17,11 +17,13 @@ from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.numeric.arithmetic import by_shape, compute, has_steps, rational
 from symbolic.numeric.caveats import Doubt, RootsTooClose
+from symbolic.numeric.enclosed.nodes import Inputs
+from symbolic.numeric.enclosed.pruning import runs_between
 from symbolic.numeric.evaluator import Beside, Point, Stretch, inside, stretch_around
 from symbolic.numeric.exact.exponential_polynomials import ZERO, ExpPoly
 from symbolic.numeric.exact.piecewise_law import PiecewiseLaw, piecewise_law
 from symbolic.numeric.exact.root_isolation import isolate
-from symbolic.numeric.knots import knots_in, line
+from symbolic.numeric.knots import Knots, line
 from symbolic.numeric.reals import Real, Rigour, Unresolved
 
 _SPARE_BITS_AT_A_ROOT = 1 << 13
@@ -38,6 +40,10 @@ class ExactEvaluator:
     ) -> None:
         self._laws = {time: piecewise_law(law) for time, law in laws.items()}
         self._values = dict(values)
+        self.knots = Knots({time: law.knots for time, law in self._laws.items()}, values)
+        self._inputs = cache(
+            lambda: Inputs({x: law.enclosures() for x, law in laws.items()}, values)
+        )
         self._known: dict[object, dict[sp.Expr, Any]] = {}
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
@@ -50,7 +56,7 @@ class ExactEvaluator:
                 raise Unresolved("it divides by zero")
             return _ratio(numerator, denominator, lambda _: arb(0), lambda: ZERO)
         ((t, at),) = ((symbol, at) for symbol, at in point.items() if symbol not in fixed)
-        probe = inside(*stretch_around(at, self._knots((reduced,), t, fixed)))
+        probe = inside(*stretch_around(at, self.knots((reduced,), t, fixed)))
         numerator, denominator = (
             self._as_exp_poly(part, {**fixed, t: _T}, probe)
             if fixed
@@ -62,9 +68,11 @@ class ExactEvaluator:
         return _ratio(numerator, denominator, at.ball, at.rational, _SPARE_BITS_AT_A_ROOT)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
-        knots = self._knots((gain, outlay), t, {})
-        stretches = []
-        for low, high in zip([ZERO, *knots], [*knots, None], strict=True):
+        knots, stretches = self.knots((gain, outlay), t), []
+        for low, high, is_beaten in runs_between(knots, gain, outlay, t, self._inputs):
+            if is_beaten:
+                stretches.append(Stretch.beaten(low, high))
+                continue
             probe = inside(low, high)
             numerator, denominator = (self._along(f, t, probe) for f in (gain, outlay))
             slope = ExpPoly.combination(
@@ -81,7 +89,7 @@ class ExactEvaluator:
 
     def stays_positive(self, formula: sp.Expr, t: sp.Symbol) -> bool:
         return (
-            not self._knots((formula,), t, {})
+            not self.knots((formula,), t)
             and not any(any(law.masses) for law in self._laws.values())
             and not has_steps(formula)
             and self._along(formula, t, ONE).is_surely_positive()
@@ -97,9 +105,6 @@ class ExactEvaluator:
                 for shape, size in by_shape(formula, t).items()
             )
         return ExpPoly.of(found)
-
-    def _knots(self, formulas: tuple[sp.Expr, ...], t: sp.Symbol, fixed: Point) -> list[fmpq]:
-        return knots_in(formulas, t, {**self._values, **fixed}, lambda x: self._laws[x].knots)
 
     def _as_exp_poly(self, expr: sp.Expr, point: Mapping[sp.Symbol, Any], probe: fmpq) -> ExpPoly:
         """Convert a normal form to the exponential polynomial that it is near the probe."""

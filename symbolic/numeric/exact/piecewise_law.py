@@ -11,7 +11,7 @@ from itertools import accumulate
 from flint import fmpq, fmpq_poly
 
 from symbolic.distributions import Distribution
-from symbolic.distributions.pieces import Flat, PointMass, Stages
+from symbolic.distributions.pieces import Linear, PointMass, Stages
 from symbolic.errors import InputError
 from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.exact.exponential_polynomials import (
@@ -64,6 +64,8 @@ class PiecewiseLaw:
         for x, mass in zip(other.knots, other.masses, strict=True):
             if mass and x >= start(probe):
                 total += mass * x**power * self.tail(order, shift + slope * x, probe)
+        if not any(other._density):
+            return total
         cuts = [fmpq_poly(x) for x in other.knots] + [(u - shift) / slope for u in self.knots]
         later = sorted((c for c in cuts if c(probe) > start(probe)), key=lambda cut: cut(probe))
         for low, high in zip([start, *later], [*later, None], strict=True):
@@ -100,21 +102,23 @@ class PiecewiseLaw:
 
 @lru_cache(maxsize=16)
 def piecewise_law(law: Distribution) -> PiecewiseLaw:
-    """Convert a law that has `pieces`, and rational numbers for its parameters."""
-    pieces = law.pieces or ()
+    """Convert a law that has `pieces` or is discrete, and rational numbers for its parameters."""
+    pieces = law.pieces or tuple((chance, PointMass(at)) for at, chance in law.masses)
     if len(pieces) == 1 and isinstance(stages := pieces[0][1], Stages):
         return PiecewiseLaw([ZERO], [ExpPoly(), _density_of(stages)], [ExpPoly()])
     knots = sorted({ZERO, *(rational(knot) for _, piece in pieces for knot in piece.knots)})
     density, masses = [ExpPoly()] * (len(knots) + 1), [ExpPoly()] * len(knots)
     for share, piece in pieces:
         weight = rational(share)
-        indices = [knots.index(rational(knot)) for knot in piece.knots]
+        indices = [bisect_left(knots, rational(knot)) for knot in piece.knots]
         first, last = indices[0], indices[-1]
         if isinstance(piece, PointMass):
             masses[first] += weight
-        elif isinstance(piece, Flat):
+        elif isinstance(piece, Linear):
+            low, high = knots[first], knots[last]
+            shape = 1 + piece.tilt * fmpq_poly([-low - high, 2]) / (high - low)
             for index in range(first + 1, last + 1):
-                density[index] += weight / rational(piece.high - piece.low)
+                density[index] += ExpPoly.of(shape * weight / (high - low))
         else:
             own = _density_of(piece) * weight
             density[1:] = [stretch + own for stretch in density[1:]]

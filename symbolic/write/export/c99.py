@@ -12,14 +12,38 @@ _RESERVED = (
     "inline int long register restrict return short signed sizeof static struct switch typedef "
     "union unsigned void volatile while asm typeof bool true false nullptr alignas alignof "
     "constexpr static_assert thread_local typeof_unqual linux unix i386 errno main "
-    "math_errhandling exp log lgamma floor fmin fmax pow"
+    "math_errhandling exp log lgamma floor fmin fmax pow erfc fabs gamma_share"
 )
+_GAMMA = """
+
+// The regularised incomplete gamma function: P(a, x), or Q(a, x) if upper is 1.
+static double gamma_share(double a, double x, int upper)
+{
+    if (x <= 0.0 || x > 1e30)
+        return (x <= 0.0) == upper;
+    const double height = exp(a * log(x) - x - lgamma(a));
+    if (x < a + 1.0) {  // P is a series of positive terms.
+        double total = 0.0, term = height / a;
+        for (int k = 1; term > 1e-17 * total; k++) {
+            total += term;
+            term *= x / (a + k);
+        }
+        return upper ? 1.0 - total : total;
+    }
+    double rest = 0.0;  // Q is Legendre's continued fraction, taken from its far end.
+    for (int k = 400; k > 0; k--)
+        rest = k * (a - k) / (x - a + 2 * k + 1 + rest);
+    const double beyond = height / (x - a + 1.0 + rest);
+    return upper ? beyond : 1.0 - beyond;
+}"""
 
 
 class C99(Language):
     comment, power, prelude = "//", "pow({}, {})", "\n\n#include <math.h>"
     undefined = "NAN"
     function_names = "exp log lgamma floor fmin fmax"
+    special_functions = "erfc({})", "gamma_share({}, {}, 0)", "gamma_share({}, {}, 1)"
+    gamma_prelude = prelude + _GAMMA
     reserved = frozenset(_RESERVED.split())
 
     def is_reserved(self, name: str) -> bool:

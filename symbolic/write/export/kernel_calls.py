@@ -33,6 +33,8 @@ def in_kernels(expr: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages
                 "a formula keeps an integral at these laws, and only closed forms are exported; "
                 "use evaluate, or erlang laws with numbers for their shapes and rates"
             )
+    if not expr.has(LawAtom) and expr.atoms(sp.Function):
+        return expr
     top, bottom = as_fraction(expr) if _divides_by_atoms(expr) else (expr, sp.S.One)
     decay = _scaled_decay(top, bottom, stages) or (lambda law, age: law.rate * age)
     return (

@@ -12,11 +12,13 @@ from sympy.core.relational import Relational
 
 from symbolic.errors import InputError
 from symbolic.write.export.routines import Program, Routine, Scalar
+from symbolic.write.export.special_functions import GammaP, GammaQ
 from symbolic.write.latex_math import ascii_name
 from symbolic.write.tables import printable
 from symbolic.write.text_math import WIDTH
 
 _FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max)
+_SPECIAL_FUNCTIONS = (sp.erfc, GammaP, GammaQ)
 
 
 class Infix(ABC):
@@ -24,6 +26,7 @@ class Infix(ABC):
 
     Attributes:
         function_names: The target's names for those in `_FUNCTIONS`, in that order.
+        special_functions: Its templates for erfc(x), and for P and Q of a shape and x.
         unequal: Its operator for "not equal".
         power: Its template for a base and an exponent.
         undefined: What stands where a quantity has no value, as does a chance that is conditional
@@ -31,6 +34,7 @@ class Infix(ABC):
     """
 
     function_names: ClassVar[str]
+    special_functions: ClassVar[tuple[str, str, str]]
     unequal: ClassVar[str] = "!="
     power: ClassVar[str]
     undefined: ClassVar[str] = "NaN"
@@ -39,7 +43,7 @@ class Infix(ABC):
         """Print a formula. Raises InputError if it has a function that cannot be exported."""
         if expr in (sp.nan, sp.zoo):
             return self.undefined
-        if expr.is_number and not expr.has(AppliedUndef):
+        if expr.is_number and not expr.has(AppliedUndef, GammaP, GammaQ):
             return self.number(expr)
         if isinstance(expr, Relational):
             operator = self.unequal if isinstance(expr, sp.Ne) else expr.rel_op
@@ -66,6 +70,11 @@ class Infix(ABC):
             return first
         if expr.func in functions:
             return f"{functions[expr.func]}({self.show(expr.args[0])})"
+        if expr.func in _SPECIAL_FUNCTIONS:
+            template = self.special_functions[_SPECIAL_FUNCTIONS.index(expr.func)]
+            return template.format(*map(self.show, expr.args))
+        if isinstance(expr, sp.gamma):
+            return self.show(sp.exp(sp.loggamma(*expr.args, evaluate=False), evaluate=False))
         for kind, method in (
             (sp.Indexed, self.lookup),
             (sp.Sum, self.total),
@@ -145,6 +154,7 @@ class Language(Infix):
         comment: What starts a comment.
         reserved: The keywords, and the names that the written code relies on.
         prelude: The code between the opening comment and the first routine.
+        gamma_prelude: What takes its place if the incomplete gamma function is used.
         between_routines: What separates two routines.
         continuation: What ends a line that goes on in the next.
     """
@@ -152,6 +162,7 @@ class Language(Infix):
     comment: ClassVar[str]
     reserved: ClassVar[frozenset[str]]
     prelude: ClassVar[str] = ""
+    gamma_prelude: ClassVar[str] = ""
     between_routines: ClassVar[str] = "\n\n"
     continuation: ClassVar[str] = ""
 
@@ -162,7 +173,8 @@ class Language(Infix):
 
     def __str__(self) -> str:
         head = [line for note in self.program.notes for line in self.commented(note)]
-        blocks = ["\n".join(head) + self.prelude]
+        uses_gamma = any(r.formulas.has(GammaP, GammaQ) for r in self.program.routines)
+        blocks = ["\n".join(head) + ((uses_gamma and self.gamma_prelude) or self.prelude)]
         for routine in self.program.routines:
             scalars = (step.name for step in routine.steps if isinstance(step, Scalar))
             symbols = [*routine.parameters, *scalars] if routine.is_public else []

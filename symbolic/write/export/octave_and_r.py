@@ -84,7 +84,7 @@ _OCTAVE_RESERVED = (
     "endparfor endproperties endspmd endswitch endwhile for function global if otherwise parfor "
     "persistent return spmd switch try until unwind_protect unwind_protect_cleanup while "
     "varargin varargout result blank either exp log gammaln floor min max NaN sum cumsum fliplr "
-    "zeros size isscalar arrayfun"
+    "zeros size isscalar arrayfun erfc gammainc"
 )
 
 
@@ -93,6 +93,7 @@ class Octave(_OneBased):
     assignment, brackets, reverse, zeros = "{} = {};", "({})", "fliplr({})", "zeros(1, {})"
     loop, refusal = ("for {} = {}", "end"), "if ({}), result = NaN; return; end"
     function_names = "exp log gammaln floor min max"
+    special_functions = "erfc({})", "gammainc({1}, {0})", "gammainc({1}, {0}, 'upper')"
     reserved = frozenset(_OCTAVE_RESERVED.split())
 
     def routine(self, routine: Routine) -> Iterator[str]:
@@ -117,7 +118,7 @@ class Octave(_OneBased):
 _R_RESERVED = (
     "if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA NA_integer_ "
     "NA_real_ NA_character_ NA_complex_ exp log lgamma floor min max sum cumsum rev numeric "
-    "Vectorize FUN SIMPLIFY MoreArgs return"
+    "Vectorize FUN SIMPLIFY MoreArgs return pnorm pgamma sqrt"
 )
 
 
@@ -126,6 +127,11 @@ class R(_OneBased):
     assignment, brackets, reverse, zeros = "{} <- {}", "[{}]", "rev({})", "numeric({})"
     loop, refusal = ("for ({} in {}) {{", "}"), "if ({}) return(NaN)"
     function_names = "exp log lgamma floor min max"
+    special_functions = (
+        "(2 * pnorm(-sqrt(2) * ({})))",
+        "pgamma({1}, {0})",
+        "pgamma({1}, {0}, lower.tail = FALSE)",
+    )
     reserved = frozenset(_R_RESERVED.split())
 
     def routine(self, routine: Routine) -> Iterator[str]:

@@ -15,6 +15,7 @@ from symbolic.model.sheet import Formula, Sheet
 from symbolic.write.export.kernel_calls import in_kernels
 from symbolic.write.export.kernels import all_kernels
 from symbolic.write.export.routines import Program, Routine, choose
+from symbolic.write.export.special_functions import in_special_functions
 from symbolic.write.formula_sheet import assumptions
 from symbolic.write.readable import scenario_rows
 from symbolic.write.text_math import as_text
@@ -91,6 +92,7 @@ class _Builder:
         return formula.body.xreplace(calls).xreplace(self.sheet.closed.abbreviations)
 
     def _one_case(self, reduced: sp.Expr, region: Region) -> sp.Expr:
+        reduced = in_special_functions(reduced, self.sheet.scenario.distributions)
         value = in_kernels(reduced, region, self.substitution.stages)
         return _safe_near_a_last_age(value, self.sheet.point)
 

@@ -1,4 +1,4 @@
-"""Python that needs only NumPy."""
+"""Python that needs only NumPy, and SciPy for an incomplete gamma function."""
 
 import keyword
 from collections.abc import Iterator
@@ -8,14 +8,14 @@ import sympy as sp
 from symbolic.write.export.language import Language
 from symbolic.write.export.routines import INDEX, Column, Routine, RunningSum, Scalar
 
-_RELIED_ON = "np math functools lgamma elementwise min max pow int float map range"
+_RELIED_ON = "np math functools lgamma elementwise min max pow int float map range special"
 _PRELUDE = '''
 
 import functools
 import math
 
 import numpy as np
-
+{}
 lgamma = np.vectorize(math.lgamma, otypes=[float])
 
 
@@ -35,9 +35,13 @@ def elementwise(function):
 
 
 class Python(Language):
-    comment, power, prelude, between_routines = "#", "pow({}, {})", _PRELUDE, "\n\n\n"
+    comment, power, between_routines = "#", "pow({}, {})", "\n\n\n"
+    prelude, gamma_prelude = (
+        _PRELUDE.replace("{}", s) for s in ("", "from scipy import special\n")
+    )
     undefined = "math.nan"
     function_names = "np.exp np.log lgamma np.floor min max"
+    special_functions = "math.erfc({})", "special.gammainc({}, {})", "special.gammaincc({}, {})"
     reserved = frozenset([*keyword.kwlist, *_RELIED_ON.split()])
 
     def routine(self, routine: Routine) -> Iterator[str]:
