@@ -9,11 +9,12 @@ run: .venv/for-run
 	$(BIN)/sparesym solve park-sun --digits 25
 
 test: .venv/for-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup -m 'not long'
 
 test-long: .venv/for-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.two_routes
-	$(BIN)/python -m benchmarks.two_evaluators 120
+	$(BIN)/python -m benchmarks.two_evaluators 60
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -m long
 
 # The other libraries have an environment of their own, since they pin what we do not.
 test-peers: .venv/peers/ready
@@ -29,6 +30,7 @@ docs: .venv/for-test
 	$(BIN)/sparesym verify park-sun --report docs/park-sun-audit.md > /dev/null
 	$(BIN)/sparesym derive --lifetime 'erlang(shape=n, rate=lambda)' \
 		--lead-time 'erlang(shape=k, rate=mu)' --steps --optimum --output docs/formula-sheet.md
+	$(BIN)/sparesym models --markdown > docs/models.md
 	$(BIN)/sparesym plot park-sun --output docs/effectiveness.png
 	PATH="$(abspath $(BIN)):$$PATH" jupyter-execute --inplace notebooks/*.ipynb
 

@@ -1,4 +1,4 @@
-"""Age replacement beside ReLife and RePyability (the 'peers' extra): speed, and grades."""
+"""Age replacement and minimal repair beside ReLife and RePyability (the 'peers' extra)."""
 
 import math
 import tempfile
@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 import surpyval
 from relife import lifetime_models
-from relife.policies import AgeReplacementPolicy
+from relife.policies import AgeReplacementPolicy, NonHomogeneousPoissonAgeReplacementPolicy
+from relife.stochastic_processes import NonHomogeneousPoissonProcess
 from repyability.non_repairable import NonRepairable
+from repyability.repairable import Repairable
+from surpyval.recurrent import CrowAMSAA
 
 from benchmarks.timing import compare, seconds
 from symbolic import batch, benchmark, grade, scenario, solve
@@ -55,6 +58,32 @@ def one_by_one() -> None:
         )
         later = seconds(lambda run: ours(run + 9), 100)
         compare("30 digits", later, f"{name}, {digits:.0f} digits", seconds(peer, 100))
+
+
+def minimal_repair() -> None:
+    def our_interval(i: int) -> Decimal:
+        costs = {"replacement": str(FAILURES[i]), "repair": 1}
+        best = solve(scenario(model="minimal-repair", lifetime=LIVES[i], costs=costs), 30)
+        assert best.certified
+        return best.interval
+
+    def relife(i: int) -> Any:
+        process = NonHomogeneousPoissonProcess(lifetime_models.Weibull(SHAPES[i], 1 / SCALES[i]))
+        return NonHomogeneousPoissonAgeReplacementPolicy(process).compute_optimal_ar(
+            cr=np.float64(1), cp=FAILURES[i]
+        )
+
+    def repyability(i: int) -> Any:
+        unit = Repairable(CrowAMSAA.from_params([SCALES[i], SHAPES[i]]))
+        unit.set_repair_and_overhaul_costs(1, FAILURES[i])
+        return unit.find_optimal_overhaul_interval()
+
+    for name, peer in (("ReLife", relife), ("RePyability", repyability)):
+        error = abs(float(peer(0)) / float(our_interval(0)) - 1)
+        later = seconds(lambda run: our_interval(run + 1), 100)
+        compare(
+            "minimal repair, 30 digits", later, f"{name}, off by {error:.0e}", seconds(peer, 100)
+        )
 
 
 def as_a_table() -> None:
@@ -121,5 +150,6 @@ def graded() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     one_by_one()
+    minimal_repair()
     as_a_table()
     graded()

@@ -8,6 +8,12 @@ from .calculus.quantities import Quantity as Quantity
 from .calculus.times import RandomTime as RandomTime, T as T, X as X
 
 # Models and scenarios
+from .model.events import (
+    major_failure as major_failure,
+    minimal_repairs as minimal_repairs,
+    nth_failure as nth_failure,
+    renewals as renewals,
+)
 from .model.model import Findings as Findings, Model as Model, Policy as Policy
 from .model.rewards import (
     Criterion as Criterion,
@@ -19,6 +25,7 @@ from .model.scenario import Scenario as Scenario
 from .read.scenarios import scenario as scenario
 
 # Numbers and formulas
+from .jobs.comparing import compare as compare
 from .jobs.deriving import derive as derive
 from .jobs.evaluating import evaluate as evaluate, lambdify as lambdify
 from .jobs.simulating import simulate as simulate

@@ -155,4 +155,6 @@ def test_long_formulas_are_split_over_cells(tmp_path):
 
 def test_laws_with_no_closed_form_are_refused():
     with pytest.raises(InputError, match="only closed forms"):
-        derive(scenario(lifetime="weibull(shape=2, scale=1)", lead_time="constant(1)")).export("c")
+        derive(scenario(lifetime="weibull(shape=2, scale=1)", lead_time="uniform(0, 1)")).export(
+            "c"
+        )

@@ -16,7 +16,8 @@ from symbolic import evaluate, scenario, simulate, solve
 from symbolic.distributions import Distribution, Trend
 from symbolic.distributions.law import require_positive
 from symbolic.distributions.registry import FAMILIES, Family, register
-from symbolic.distributions.smooth import ByCumulativeHazard, logarithm
+from symbolic.distributions.segments import logarithm
+from symbolic.distributions.smooth import ByCumulativeHazard
 from symbolic.distributions.special import cumulative_hazard_at
 from symbolic.numeric.enclosed.integrals import Moving, tail
 from symbolic.numeric.exact.piecewise_law import piecewise_law

@@ -84,10 +84,12 @@ def test_the_cost_rate_models(name, order_time, cost_rate):
 
 
 def at_a_point(case):
-    return dict(zip(case.model.decisions, (400, 700), strict=False))
+    is_whole = any(symbol.is_integer for symbol in case.model.decisions.values())
+    return dict(zip(case.model.decisions, (3,) if is_whole else (400, 700), strict=False))
 
 
 CASES = [*map(scenario, installed("model")), scenario("age-replacement", discount_rate="0.001")]
+NO_CLOSED_FORM = ("nth-failure", "delay-time")
 OTHER_LAWS = [
     scenario(
         "park-sun",
@@ -105,17 +107,23 @@ def test_each_model_agrees_with_its_simulation(case):
     assert case.model.criterion.key in intervals
     for key, found in intervals.items():
         # One and a half times the 99% interval is about four standard errors.
-        assert abs(found.estimate - float(found.exact)) < 1.5 * (found.high - found.estimate), key
+        assert abs(found.estimate - float(found.exact)) <= 1.5 * (found.high - found.estimate), key
         assert found.high - found.low < 0.1 * abs(found.estimate), key
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.model.name)
 def test_each_model_exports_its_criterion(case):
+    if case.model.name in NO_CLOSED_FORM:
+        with pytest.raises(InputError, match="only closed forms"):
+            derive(case).export("python")
+        return
+    if case.model.name not in ("minimal-repair", "imperfect-repair"):
+        case = scenario(case, lifetime="erlang(shape=3, mean=1000)")
     name, point, exported = case.model.criterion_name, at_a_point(case), {}
     exec(derive(case, name).export("python"), exported)
     expected = evaluate(case, **point).values[case.model.criterion.key]
     assert exported[name](*point.values()) == pytest.approx(float(expected), rel=1e-12)
-    assert "is a local optimum if" in " ".join(str(derive(case, optimum=True)).split())
+    assert "criterion improves with" in " ".join(str(derive(case, optimum=True)).split())
 
 
 @pytest.mark.parametrize("name", [name for name in installed("model") if name != "park-sun"])

@@ -75,6 +75,12 @@ SOLVED = {
         model_of(100 + Max(tau - 500, 0) ** 2 / 1000),
         lambda _, t: (100 + max(t - 500, 0) ** 2 / 1000) / t,
     ),
+    "root": (
+        model_of(100 + sp.sqrt(tau) * sp.pi + DOWN),
+        lambda law, t: inspected(law, t) + math.pi / t**0.5,
+    ),
+    "growth": (model_of(exp(tau / 400)), lambda _, t: math.exp(t / 400) / t),
+    "logarithm": (model_of(1 - sp.log(T.survival(tau))), lambda law, t: (1 - law.logsf(t)) / t),
     "cube": (
         model_of(10**6 + Expected(Max(tau - T, 0) ** 3)),
         lambda law, t: (1e6 + integrate.quad(lambda x: (t - x) ** 3 * law.pdf(x), 0, t)[0]) / t,
@@ -113,18 +119,14 @@ COMMANDS = [
 @pytest.mark.parametrize(
     ("cost", "named"),
     [
-        (exp(tau / 1000), "exp(tau/1000)"),
-        (exp(-(tau**2)), "exp(-tau**2)"),
-        (sp.sqrt(tau), "sqrt(tau)"),
-        (sp.sqrt(2), "sqrt(2)"),
+        (2**tau, "2**tau"),
         (sp.floor(tau), "floor(tau)"),
-        (-sp.log(T.survival(tau)), "log(Fbar(tau))"),
         (D(tau**2), "tau**2"),
         (tau**100_000, "limit of 2,000"),
         (Max(DOWN, 5), "Max(5"),
         (Expected(Max(tau - Expected(T), 0)), "Max(0, tau - m)"),
         (Expected(sp.sqrt(T)), "sqrt(t)"),
-        (Expected(tau / T), "f(t)/t"),
+        (Expected(tau / T**2), "f(t)/t**2"),
         (Expected(Min(c * T, tau)), "T*c - tau"),
     ],
     ids=str,
@@ -167,7 +169,7 @@ def test_a_model_that_is_badly_stated_is_refused_at_once(build, message):
         build()
 
 
-@pytest.mark.parametrize("kind", ["integer", "even", "odd", "prime", "rational", "irrational"])
+@pytest.mark.parametrize("kind", ["even", "odd", "prime", "rational", "irrational"])
 def test_an_assumption_on_a_decision_is_not_dropped(kind):
     n = Symbol("N", positive=True, **{kind: True})
     with pytest.raises(InputError, match=f"N is declared {kind}"):

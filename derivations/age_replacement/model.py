@@ -24,11 +24,14 @@ def why_never(findings: Findings) -> list[str]:
         return ["A failure costs no more than a planned replacement, so planning cannot pay."]
     if findings.trend(T) in ("constant", "decreasing"):
         return ["The failure rate never rises, so an old unit is as good as a new one."]
+    if findings.trend(T) != "increasing":
+        return []
     return ["The failure rate never rises high enough to repay a planned replacement."]
 
 
 MODEL = Model(
     name="age-replacement",
+    description="Replace at a fixed age, or at an earlier failure.",
     times={"lifetime": T},
     decisions={"replacement_time": tau},
     costs={"preventive": c_p, "failure": c_f},

@@ -35,6 +35,7 @@ regular = park_sun.MODEL
 
 MODEL = Model(
     name="expedited-orders",
+    description="As park-sun-cost-rate, but a failure before the order places a rush order.",
     times={**regular.times, "rush_lead_time": Y},
     decisions=regular.decisions,
     costs={**regular.costs, "rush_ordering": c_e},

@@ -56,6 +56,7 @@ p2 = Quantity(  # (20)
 
 MODEL = Model(
     name="park-sun",
+    description="Order a spare at one age, replace at another: the most uptime for the money.",
     times={"lifetime": T, "lead_time": X},
     decisions={"order_time": t0, "replacement_time": t1},
     costs={"ordering": c_o, "uptime": c_u, "downtime": c_d, "holding": c_h, "salvage": v_s},

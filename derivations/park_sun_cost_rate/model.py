@@ -11,6 +11,7 @@ K = Quantity("K", (t0, t1), C() / L(), "cost per unit of time", "cost_rate")
 MODEL = replace(
     park_sun.MODEL,
     name="park-sun-cost-rate",
+    description="The cycle of park-sun, at the least cost per unit of time.",
     quantities=[U, D, H, S, L, C, K],
     criterion=Criterion.cost_rate(C(), L()),
     headline=["K"],

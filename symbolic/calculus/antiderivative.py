@@ -9,9 +9,10 @@ import sympy as sp
 
 from symbolic.calculus.atoms import Discounted, Overlap, Tail, time_and_rate
 from symbolic.calculus.atoms.tail import tail_antiderivative
+from symbolic.calculus.derived_times import Least
 from symbolic.calculus.linear import factors_in, sign_of_rate, slope_and_offset, slope_in
 from symbolic.calculus.obstacles import NotReducible
-from symbolic.calculus.times import integration_order
+from symbolic.calculus.times import RandomTime, integration_order
 
 
 def antiderivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
@@ -28,6 +29,8 @@ def _of_product(product: sp.Expr, x: sp.Symbol) -> sp.Expr:
     power, rate, atoms = factors_in(product, x)
     if rate == 0 and len(atoms) == 1 and isinstance(atoms[0], Overlap):
         return _of_overlap(power, atoms[0], x)
+    if rate == 0 and (primitive := _of_three_laws(power, atoms, x)) is not None:
+        return primitive
     if len(atoms) > 2 or not all(_is_plain_tail(atom, x) for atom in atoms):
         raise NotReducible(
             f"the integrand {product} is not a polynomial in {x} times at most two of the laws' "
@@ -55,6 +58,28 @@ def _of_a_power_of_a_tail(product: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
             primitive = sp.log(tail) if power == -1 else tail ** (power + 1) / (power + 1)
             return -primitive / slope_in(tail.age, x)
     return None
+
+
+def _of_three_laws(power: int, atoms: list[sp.Expr], x: sp.Symbol) -> sp.Expr | None:
+    """For x^p times one law's density and the survival functions of two or more others, all at x.
+
+    That is an overlap with the least of the others. These add up to the density of the least of
+    all, which stands in for the one with the lifetime's density, so that equal integrals meet.
+    """
+    tails = [a for a in atoms if isinstance(a, Tail) and type(a.law) is RandomTime and a.age == x]
+    times = sorted({tail.law for tail in tails}, key=integration_order)
+    densities = [tail.law for tail in tails if tail.order != 0]
+    if not 2 < len(times) == len(atoms) or sum(tail.order for tail in tails) != -1 or densities[1:]:
+        return None
+
+    def with_the_density_of(time: RandomTime) -> sp.Expr:
+        others = Least(*(other for other in times if other != time))
+        return -Overlap(others, 0, 0, 1, time, power, x)
+
+    if densities[0] != times[0]:
+        return with_the_density_of(densities[0])
+    whole = tail_antiderivative(power, Least(*times), -1, x, x)
+    return whole - sp.Add(*map(with_the_density_of, times[1:]))
 
 
 def _is_plain_tail(factor: sp.Expr, x: sp.Symbol) -> bool:

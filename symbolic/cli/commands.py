@@ -54,6 +54,23 @@ def solve(options: Namespace) -> None:
     _show(best, options)
 
 
+def compare(options: Namespace) -> None:
+    settings = _overrides(options)
+    with elapsed(sys.stderr.isatty()):
+        found = symbolic.compare(settings.pop("model"), digits=options.digits, **settings)
+    _show(found, options)
+
+
+def models(options: Namespace) -> None:
+    from symbolic.jobs.cataloguing import Catalogue
+
+    catalogue = Catalogue.of_installed_models()
+    if options.markdown:
+        sys.stdout.write(catalogue.as_markdown())
+    else:
+        _show(catalogue, options)
+
+
 def simulate(options: Namespace) -> None:
     run = {"cycles": options.cycles, "seed": options.seed}
     with elapsed(sys.stderr.isatty()):

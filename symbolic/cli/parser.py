@@ -7,6 +7,8 @@ _EXAMPLES = {
     "derive": "derive park-sun --lifetime 'erlang(shape=n, rate=lambda)' --quantity U,p1",
     "evaluate": "evaluate park-sun --order-time 400 --replacement-time 700",
     "solve": "solve park-sun --cost holding=4 --digits 30",
+    "compare": "compare --lifetime 'weibull(beta=3, eta=90)' --cost preventive=1 --cost failure=5",
+    "models": "models",
     "verify": "verify park-sun --report audit.html",
     "check": r"check '\int_0^\infty \bar F(t)\,dt = m'",
     "simulate": "simulate park-sun --cycles 100000 --seed 1",
@@ -72,6 +74,10 @@ def build_parser() -> argparse.ArgumentParser:
         _add_json,
         _add_solve,
     )
+    command(
+        "compare", "solve several policies for one unit, and rank them", _add_compare, _add_json
+    )
+    command("models", "list the installed models with their inputs", _add_models, _add_json)
     command(
         "verify",
         "prove or refute the claims of a paper or a manuscript",
@@ -141,9 +147,22 @@ def _add_defaults(parser: Parser) -> None:
     _add_settings(parser, "These fill in missing columns and empty cells. A filled cell wins.")
 
 
-def _add_settings(parser: Parser, purpose: str) -> None:
+def _add_compare(parser: Parser) -> None:
+    _add_settings(parser, "Without --model, each model whose inputs are given is solved.", "append")
+    _add_digits(parser, 6)
+
+
+def _add_models(parser: Parser) -> None:
+    parser.add_argument("--markdown", action="store_true", help="write a Markdown page")
+
+
+def _add_settings(parser: Parser, purpose: str, model_action: str = "store") -> None:
     group = parser.add_argument_group("scenario", purpose)
-    group.add_argument("--model", help="an installed model, or a Python file that defines MODEL")
+    group.add_argument(
+        "--model",
+        action=model_action,
+        help="an installed model, or a Python file that defines MODEL",
+    )
     group.add_argument("--lifetime", metavar="LAW", help="such as 'erlang(shape=3, rate=0.003)'")
     group.add_argument("--lead-time", metavar="LAW", help="such as 'constant(100)'")
     _add_repeated(group, "--law", "NAME=LAW", "any other time of the model")

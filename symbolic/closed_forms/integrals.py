@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import sympy as sp
 
 from symbolic.calculus.atoms import LawAtom, Overlap, Tail, below_zero, no_rule_for, time_and_rate
+from symbolic.calculus.cycle_means import CycleMean, Renewals
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 
@@ -18,8 +19,14 @@ def at_the_laws(expr: sp.Expr, laws: _Laws) -> sp.Expr:
     """
     for atom in expr.atoms(LawAtom) - expr.atoms(Tail, Overlap):
         raise no_rule_for(atom, "write an integral")
+    expr = expr.xreplace({mean: _defined(mean) for mean in expr.atoms(CycleMean)})
     plain = expr.xreplace({atom: _overlap(atom, laws) for atom in expr.atoms(Overlap)})
     return plain.xreplace({atom: _tail(atom, laws) for atom in plain.atoms(Tail)})
+
+
+def _defined(mean: CycleMean) -> sp.Expr:
+    """The renewal function is defined only by an equation, so it stays."""
+    return mean if isinstance(mean, Renewals) or mean.derivatives != 0 else mean.definition()
 
 
 def _overlap(atom: Overlap, laws: _Laws) -> sp.Expr:

@@ -15,8 +15,10 @@ from string import ascii_lowercase
 import sympy as sp
 
 from symbolic.calculus.atoms import LawAtom, Overlap, Tail, no_rule_for
+from symbolic.calculus.cycle_means import CycleMean
 from symbolic.calculus.region import Region
 from symbolic.calculus.times import RandomTime
+from symbolic.closed_forms.erlang_cycle_means import at_stages
 from symbolic.closed_forms.substitution import Substitution
 from symbolic.distributions import Distribution
 from symbolic.distributions.pieces import Stages
@@ -71,7 +73,21 @@ class ClosedForms:
 
     def __call__(self, reduced: sp.Expr, region: Region) -> sp.Expr:
         """Return the closed form, as a Piecewise if it differs within the region."""
-        return self._substitution.by_cases(self.with_means(reduced), region, self._collected)
+        names: dict[sp.Expr, sp.Symbol] = {}
+        formulas = {}
+        for part in sp.ordered(reduced.atoms(CycleMean, sp.log)):
+            if (formula := self._of_a_part(part, region)) is not None:
+                formulas[names.setdefault(part, sp.Dummy())] = formula
+        plain = self.with_means(reduced.xreplace(names))
+        return self._substitution.by_cases(plain, region, self._collected).xreplace(formulas)
+
+    def _of_a_part(self, part: sp.Expr, region: Region) -> sp.Expr | None:
+        """The closed form of a cumulative hazard or another mean that is no tail or overlap."""
+        if isinstance(part, sp.log):
+            inside = self(part.args[0], region) if part.has(LawAtom) else part.args[0]
+            return sp.expand_log(sp.log(inside), force=True) if inside != part.args[0] else None
+        stages = self._laws[part.law].stages if part.law in self._laws else None
+        return at_stages(part, stages) if stages else None
 
     def with_means(self, expr: sp.Expr) -> sp.Expr:
         """Replace the mean of each given law by an abbreviation, or by its constant."""

@@ -60,6 +60,18 @@ class Enclosures:
         """exp(-discount t) times the density as a multiple of another density, if that is known."""
         return None
 
+    def renewals(self, derivatives: int, t: arb) -> arb | None:
+        """The renewal function at t > 0, or one of its first two derivatives, if there is a way."""
+        return None
+
+    def mean_nth_failure(self, n: int) -> arb | None:
+        """The mean time of that failure under minimal repair, if it has a closed form."""
+        return None
+
+    def delayed_density(self, t: arb, rate: arb) -> arb | None:
+        """That of the time plus an exponential one of that rate, if it has a closed form."""
+        return None
+
     def cdf(self, t: fmpq) -> arb:
         """P(T < t). A family should give its own, to avoid this cancellation at early ages."""
         return 1 - self.segment_at(t, -1).tail(0, t)

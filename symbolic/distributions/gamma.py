@@ -22,6 +22,7 @@ from symbolic.distributions.law import (
 )
 from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.distributions.registry import FAMILIES, Family, register
+from symbolic.distributions.renewal import of_a_gamma_law
 from symbolic.distributions.segments import Age, Along, Ball
 from symbolic.distributions.smooth import SmoothLaw
 from symbolic.distributions.special import (
@@ -70,6 +71,9 @@ class Gamma(Distribution):
     @property
     def pieces(self) -> Pieces | None:
         return ((sp.S.One, Stages(self.shape, self.rate)),) if self.shape.is_integer else None
+
+    def with_hazard_times(self, factor: sp.Expr) -> "Gamma | None":
+        return type(self)(self.shape, self.rate * factor) if self.shape == 1 else None
 
     def rate_derivatives(self) -> Iterator[RateDerivative]:
         yield RateDerivative("rate", self.mean, self, type(self)(self.shape + 1, self.rate))
@@ -145,6 +149,16 @@ class _GammaEnclosures(SmoothLaw):
     def moment_beyond(self, power: int, t: arb) -> arb:
         shape, rate, _ = self.constants
         return shape.rising(power) / rate**power * upper_gamma(shape + power, rate * t)
+
+    def renewals(self, derivatives: int, t: arb) -> arb:
+        shape, rate = self.parameters
+        return of_a_gamma_law(shape, rate, derivatives, t)
+
+    def delayed_density(self, t: arb, rate: arb) -> arb:
+        """r exp(-r t) x^shape / shape! 1F1(shape; shape + 1; r t - x), at x = own rate t."""
+        shape, own, _ = self.constants
+        series = (t * (rate - own)).hypgeom_1f1(shape, shape + 1, regularized=True)
+        return rate * (shape * (own * t).log() - rate * t).exp() * series
 
     def discounted(self, discount: fmpq) -> tuple[arb, Enclosures]:
         """A gamma law of rate + discount, times (rate / (rate + discount))^shape."""

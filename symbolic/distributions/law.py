@@ -109,6 +109,10 @@ class Distribution(ABC):
         """E[min(time, t)] for t >= 0, the integral of the survival function, in closed form."""
         return None
 
+    def with_hazard_times(self, factor: sp.Expr) -> "Distribution | None":
+        """The law whose failure rate is that multiple of its own, if it is of the same family."""
+        return None
+
     def shifted(self, location: sp.Expr) -> "Distribution | None":
         """The law of the time plus `location`, if that is of the same family."""
         return None

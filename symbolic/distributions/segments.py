@@ -77,6 +77,17 @@ class Segment(ABC):
     def cumulative_hazard(self, t: Age) -> arb:
         return -self.tail(0, t).log()
 
+    def cumulative_hazard_along(self, base: Age, slope: fmpq) -> Along:
+        """-log S_0(base + slope y)"""
+        survival = self.along(0, base, slope)
+        return lambda y, u: -logarithm(survival(y, u))
+
+    def decay_beyond(self, order: int, t: arb) -> Envelope:
+        """A bound on |S_order| at every age from t on, for the last segment."""
+        if order < -1:
+            return Envelope(arb(0) if self.has_no_density else arb.pos_inf(), arb(0))
+        return self.envelope(order, fmpq(0), fmpq(1), t, 1)
+
     def is_singular_at(self, t: Age) -> bool:
         """Whether its formulas may fail to be analytic at that end."""
         return False
@@ -84,6 +95,11 @@ class Segment(ABC):
     def least_steepness(self, t: Age) -> arb:
         """A lower bound on -f' / f from t on, where f is the density."""
         return arb.neg_inf()
+
+
+def logarithm(z: Ball) -> Ball:
+    """It is not finite at a complex ball that meets the cut."""
+    return z.log(analytic=True) if type(z) is acb else z.log()
 
 
 def by_its_derivative(real: Along, minus_derivative: Along, slope: fmpq) -> Along:
@@ -148,6 +164,9 @@ class Elementary(Segment):
         if side < 0:
             return bound_near_zero(self, order, base, slope, y)
         return Envelope(self.tail(max(order, -1), base + slope * y), -self._rate * slope * y)
+
+    def decay_beyond(self, order: int, t: arb) -> Envelope:
+        return Envelope(self.tail(order, t), -self._rate * t)
 
     def hazard(self, t: Age) -> arb:
         return arb(self._rate) if self._poly.degree() < 1 else super().hazard(t)

@@ -146,6 +146,11 @@ class _Later(Segment):
     def envelope(self, order: int, base: Age, slope: fmpq, y: arb, side: int) -> Envelope:
         return self._segment.envelope(order, base - self._delay, slope, y, side)
 
+    def decay_beyond(self, order: int, t: arb) -> Envelope:
+        """The age since the delay grows at least as fast as the age itself."""
+        size, power = self._segment.decay_beyond(order, t - self._delay)
+        return Envelope(size if power <= 0 else arb.pos_inf(), power)
+
     def hazard(self, t: Age) -> arb:
         return self._segment.hazard(t - self._delay)
 

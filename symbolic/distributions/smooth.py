@@ -4,7 +4,7 @@ from abc import abstractmethod
 from math import comb, factorial
 
 import sympy as sp
-from flint import acb, arb, arb_series, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq
 
 from symbolic.distributions.enclosures import Enclosures, fraction
 from symbolic.distributions.segments import (
@@ -15,6 +15,7 @@ from symbolic.distributions.segments import (
     Segment,
     bound_near_zero,
     by_its_derivative,
+    logarithm,
 )
 from symbolic.precision import whole_power
 from symbolic.spans import EVERYTHING, NOT_NEGATIVE, Span, monotone
@@ -22,17 +23,12 @@ from symbolic.spans import EVERYTHING, NOT_NEGATIVE, Span, monotone
 _ONE, _NO_BOUND = arb(1), Envelope(arb.pos_inf(), arb(0))
 
 
-def logarithm(z: Ball) -> Ball:
-    """It is not finite at a complex ball that meets the cut."""
-    return z.log(analytic=True) if type(z) is acb else z.log()
-
-
 class SmoothLaw(Segment, Enclosures):
     """Made from a law's parameters, which it holds as exact fractions in `parameters`.
 
     The bounds on the ends of integrals rest on the steepness s(t) = -f'(t) / f(t) of the density:
     t s(t) must rise wherever it is positive, and also near 0 unless f(0) is positive and finite.
-    If the failure rate rises, so must s.
+    If the failure rate rises, so must s. Where t s(t) >= 1, -t f''(t) / f'(t) must rise too.
     """
 
     trend: int | None = None  # That of the failure rate, at all ages.
@@ -115,6 +111,11 @@ class SmoothLaw(Segment, Enclosures):
         if formula is None:
             density = self.along(-1, base, slope)
             return by_its_derivative(lambda y, _: self.survival(start + speed * y), density, slope)
+        return self._at_the_age(formula, base, slope)
+
+    def _at_the_age(self, formula: Along, base: Age, slope: fmpq) -> Along:
+        """A formula in t and log t, as a function of the distance y, where t = base + slope y."""
+        start, speed = arb(base), arb(slope)
         if not self.uses_logarithms:
             return lambda y, _: formula(t := start + speed * y, t)
         log_speed = speed.log() if base == 0 else None
@@ -155,6 +156,11 @@ class SmoothLaw(Segment, Enclosures):
             return Envelope(density * t / (decay - 1), (1 - decay) * growth)
         return Envelope(density, -decay * growth) if decay > 0 else _NO_BOUND
 
+    def decay_beyond(self, order: int, t: arb) -> Envelope:
+        if order >= -1 or not t * self.steepness(t, t.log()) >= 1:
+            return super().decay_beyond(order, t)
+        return Envelope(fall := self.tail(-2, t), -t * self.tail(-3, t) / fall)
+
     def hazard(self, t: Age) -> arb:
         return self.hazard_limits()[0] if t == 0 else super().hazard(t)
 
@@ -187,6 +193,9 @@ class ByCumulativeHazard(SmoothLaw):
     def cumulative_hazard(self, t: Age) -> arb:
         t = arb(t)
         return t if t.is_zero() else self.total_hazard(t, t.log())
+
+    def cumulative_hazard_along(self, base: Age, slope: fmpq) -> Along:
+        return self._at_the_age(self.total_hazard, base, slope)
 
     def survival(self, t: Age) -> arb:
         return (-self.cumulative_hazard(t)).exp()

@@ -1,6 +1,7 @@
 """The Weibull law, with cumulative hazard (t / scale)^shape."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -17,6 +18,7 @@ from symbolic.distributions.law import (
 )
 from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.distributions.registry import Family, register
+from symbolic.distributions.renewal import WeibullSeries
 from symbolic.distributions.segments import Age, Ball
 from symbolic.distributions.smooth import ByCumulativeHazard
 from symbolic.distributions.special import cumulative_hazard_at, power_law_limits, upper_gamma
@@ -59,6 +61,9 @@ class Weibull(Distribution):
     def pieces(self) -> Pieces | None:
         """Shape 1 is the exponential law."""
         return ((sp.S.One, Stages(sp.S.One, 1 / self.scale)),) if self.shape == 1 else None
+
+    def with_hazard_times(self, factor: sp.Expr) -> "Weibull":
+        return Weibull(self.shape, self.scale / factor ** (1 / self.shape))
 
     def enclosures(self) -> Enclosures:
         require_a_usable_shape(self, self.shape)
@@ -141,6 +146,18 @@ class _WeibullEnclosures(ByCumulativeHazard):
             * order.gamma()
             * upper_gamma(order, self.cumulative_hazard(t))
         )
+
+    def renewals(self, derivatives: int, t: arb) -> arb:
+        return self._renewal_series(derivatives, t)
+
+    @cached_property
+    def _renewal_series(self) -> WeibullSeries:
+        return WeibullSeries(lambda: self.constants[:2])
+
+    def mean_nth_failure(self, n: int) -> arb:
+        """scale Gamma(n + 1 / shape) / Gamma(n)"""
+        shape, log_scale, *_ = self.constants
+        return (log_scale + (n + 1 / shape).lgamma() - arb(n).lgamma()).exp()
 
     def estimate_quantile(self, score: float) -> arb:
         shape, scale = self._shape_and_scale()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from symbolic.distributions.enclosures import Enclosures
+from symbolic.distributions.renewal import of_runs_of_stages
 from symbolic.distributions.segments import Age, Along, Envelope, Segment
 from symbolic.spans import NOT_NEGATIVE, Span, average, monotone
 
@@ -31,6 +32,10 @@ class Weighted(Enclosures):
                 return None
             total += value * weight
         return total
+
+    def renewals(self, derivatives: int, t: arb) -> arb | None:
+        runs = [(weight, *law.stages) for weight, law in self._terms if law.stages]
+        return of_runs_of_stages(runs, derivatives, t) if len(runs) == len(self._terms) else None
 
     def cdf(self, t: fmpq) -> arb:
         return sum((law.cdf(t) * weight for weight, law in self._terms), arb(0))
@@ -62,6 +67,10 @@ class Blend(Segment):
     def envelope(self, order: int, base: Age, slope: fmpq, y: arb, side: int) -> Envelope:
         each = ((abs(w), part.envelope(order, base, slope, y, side)) for w, part in self.terms)
         return Envelope.of_a_sum((Envelope(size * w, power) for w, (size, power) in each), side)
+
+    def decay_beyond(self, order: int, t: arb) -> Envelope:
+        each = ((abs(w), part.decay_beyond(order, t)) for w, part in self.terms)
+        return Envelope.of_a_sum((Envelope(size * w, power) for w, (size, power) in each), 1)
 
     def hazard(self, t: Age) -> arb:
         return self.terms[0][1].hazard(t) if len(self.terms) == 1 else super().hazard(t)

@@ -15,8 +15,9 @@ from symbolic.errors import InputError, quoted, unknown
 from symbolic.model import optimality_conditions
 from symbolic.model.scenario import Scenario
 from symbolic.model.sheet import Formula, Sheet
+from symbolic.model.solvable import is_general, require_solvable
 from symbolic.numeric.reals import Unresolved
-from symbolic.numeric.scenario_values import evaluator_for
+from symbolic.numeric.scenario_values import evaluator_of
 from symbolic.optimize.on_edges import require_positive_outlay
 from symbolic.read.numbers import time
 from symbolic.read.scenarios import Source, decisions_for
@@ -225,7 +226,7 @@ def _label(sheet: Sheet, name: str) -> sp.Expr:
 def _require_positive_denominator(scenario: Scenario) -> None:
     """Raise InputError if the criterion's denominator is known not to stay positive."""
     if scenario.is_numeric:
+        require_solvable(scenario.cycle)
+    if scenario.is_numeric and not is_general(scenario.cycle):
         with suppress(Unresolved):
-            require_positive_outlay(
-                scenario, evaluator_for(scenario.distributions, scenario.values)
-            )
+            require_positive_outlay(scenario, evaluator_of(scenario))

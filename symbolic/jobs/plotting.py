@@ -16,6 +16,7 @@ from symbolic.jobs.solving import prepare, solve
 from symbolic.jobs.tabulating import sweep
 from symbolic.model.edges import Edge, break_even, edges_of
 from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import is_general
 from symbolic.numeric.evaluator import Evaluator
 from symbolic.numeric.reals import Unresolved
 from symbolic.precision import rising
@@ -77,11 +78,18 @@ class _Picture:
         bests = [float(at) for c in self.solution.policies.values() for at in c.decisions.values()]
         # An optimum far in the tail would squeeze everything else out of the picture.
         self.last_age = max([old_age, *(1.2 * at for at in bests if at < 2 * old_age)]) or 1.0
+        self.is_whole = all(symbol.is_integer for symbol in self.model.decisions.values())
+        self.is_general = is_general(self.model)
+        if self.is_general:  # The decision need not be an age, and may lie far beyond the life.
+            best = bests[0] if isfinite(bests[0]) and bests[0] else 10 if self.is_whole else old_age
+            self.last_age = 3 * best
         self.axes = [
             f"{words(name)} ${as_latex(symbol)}$" for name, symbol in self.model.decisions.items()
         ]
 
     def curves(self, of_slopes: bool) -> Any:
+        if of_slopes and self.is_whole:
+            raise InputError("a whole-number decision has no slope; plot the criterion")
         model, ages = self.model, self._ages(160 if self.is_exact else 50)
         curves = [
             self._curve(edge, number, ages, of_slopes)
@@ -147,7 +155,8 @@ class _Picture:
         return Curve(label, ages, [self._float(formula, {t: age}) for age in ages], mark)
 
     def _ages(self, steps: int) -> list[float]:
-        return [self.last_age * step / steps for step in range(steps + 1)]
+        ages = [self.last_age * step / steps for step in range(self.is_general, steps + 1)]
+        return sorted({float(max(round(age), 1)) for age in ages}) if self.is_whole else ages
 
     def _float(self, reduced: sp.Expr, point: Mapping[sp.Symbol, float]) -> float:
         """Evaluate a reduced formula well enough to draw it; NaN if that cannot be done."""

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import sympy as sp
 
+from symbolic.calculus.derived_times import MajorFailure
 from symbolic.errors import InputError
 from symbolic.jobs.solving import solve
 from symbolic.model.model import Model
@@ -28,7 +29,7 @@ def audit_paper(paper: Paper, seconds: float) -> list[Verdict]:
 
     def judged(claim: Equation | Theorem | Figures) -> Verdict:
         if isinstance(claim, Equation):
-            return _judge_equation(claim, prover)
+            return _if_times_are_free(_judge_equation(claim, prover), paper.model)
         if isinstance(claim, Theorem):
             return _judge_theorem(claim, paper.model, prover)
         return _judge_figures(claim, paper.model)
@@ -66,6 +67,20 @@ def _judge_equation(claim: Equation, prover: Prover) -> Verdict:
     on_record = prover.judge(tuple(map(exact_formula, claim.corrected)), repair=False)
     return replace(
         verdict, repair=verdict.repair or on_record, recorded=on_record.verdict == "proved"
+    )
+
+
+def _if_times_are_free(verdict: Verdict, model: Model) -> Verdict:
+    """A counterexample takes each time's law to be arbitrary, which in some models it is not."""
+    bound = {
+        *model.exponential_times,
+        *(t for t in model.derived_times if isinstance(t, MajorFailure)),
+    }
+    if not (verdict.has_failed and bound):
+        return verdict
+    names = " and ".join(sorted(map(str, bound)))
+    return undecided(
+        (), f"it fails for an arbitrary law of {names}, but the model restricts that law"
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from symbolic.distributions import written
 from symbolic.errors import InputError
 from symbolic.jobs.evaluating import Evaluation, evaluate, keyed_formulas
-from symbolic.jobs.solving import solve
+from symbolic.jobs.solving import best_decisions
 from symbolic.numeric.simulation import estimate
 from symbolic.read.scenarios import Source
 from symbolic.write.readable import Block, Readable, scenario_rows, words
@@ -112,7 +112,7 @@ def simulate(
     if not 100 <= cycles <= MAX_CYCLES or seed < 0:
         raise InputError(f"cycles must be from 100 to {MAX_CYCLES:,}, and the seed at least 0")
     if all(value is None for value in decisions.values()):
-        decisions = dict(solve(scenario, min(digits, 15)).decisions)
+        decisions = best_decisions(scenario, min(digits, 15))
     exact = evaluate(scenario, digits=max(digits, 10), **decisions)
     formulas = keyed_formulas(exact.scenario.cycle)
     point = list(exact.decisions.values())

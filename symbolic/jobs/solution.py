@@ -8,7 +8,7 @@ from typing import Any
 
 from symbolic.model.edges import INTERIOR, edges_of
 from symbolic.model.scenario import Scenario
-from symbolic.numeric.scenario_values import evaluator_for
+from symbolic.numeric.scenario_values import evaluator_of
 from symbolic.optimize.near_best import Surroundings, near_best
 from symbolic.write.readable import Block, Readable, scenario_rows, words
 from symbolic.write.tables import number_text
@@ -104,7 +104,8 @@ class Solution(Choice, Readable):
             number, as when the value of `never` is zero.
         notes: The model's remarks on the optimum, any ties, and whether its gain is negligible.
         sensitivities: The optimum's derivatives by parameter, if they were asked for.
-        within_one_percent: The earliest and the latest time, under the best policy, between which
+        within_one_percent: The earliest and the latest time, under the best policy (or the first,
+            if it is best never to act), between which
             the criterion stays within 1% of its best. None if the optimum lies between the
             policies, or its value is zero. It is worked out when it is first asked for.
     """
@@ -125,9 +126,8 @@ class Solution(Choice, Readable):
     def within_one_percent(self) -> tuple[Decimal, Decimal] | None:
         if self._surroundings is None:
             return None
-        problem = self.scenario
-        evaluator = evaluator_for(problem.distributions, problem.values, prefers_speed=True)
-        return near_best(problem, evaluator, self._surroundings)
+        evaluator = evaluator_of(self.scenario, prefers_speed=True)
+        return near_best(self.scenario, evaluator, self._surroundings)
 
     def as_json(self) -> dict[str, Any]:
         first = next(iter(self.decisions))
@@ -178,6 +178,10 @@ class Solution(Choice, Readable):
 
     def _comparison(self, never: str) -> str:
         """Say how much better the optimum is than never acting, which `never` describes."""
+        if self.never.value.is_infinite() and self.policy != self.never.policy:
+            return f"The {words(self.criterion)} is infinite if one is to {never}."
+        if self.scenario.model.constraint is not None:
+            return "That is the best of the choices that meet the constraint."
         if self.policy == self.never.policy:
             return f"No finite {words(next(iter(self.decisions)))} does better."
         baseline = f'"{never}", whose {words(self.criterion)} is {number_text(self.never.value)}'
@@ -195,12 +199,14 @@ class Solution(Choice, Readable):
         if self._surroundings is None or self.within_one_percent is None:
             return ""
         model, (low, high) = self.scenario.cycle, self.within_one_percent
-        variable = edges_of(model)[self._surroundings.edge].variable
+        edge = edges_of(model)[self._surroundings.edge]
+        is_unsaid = len(self.policies) > 1 and edge.policy.name != self.policy
+        variable, condition = edge.variable, f", if one is to {edge.policy.description}" * is_unsaid
         name = next(words(name) for name, symbol in model.decisions.items() if symbol == variable)
         if low == 0 and high.is_infinite():
-            return f"Any {name} comes within 1% of the best."
+            return f"Any {name} comes within 1% of the best{condition}."
         end = "on" if high.is_infinite() else f"to {_plain(high)}"
-        return f"Any {name} from {_plain(low)} {end} comes within 1% of the best."
+        return f"Any {name} from {_plain(low)} {end} comes within 1% of the best{condition}."
 
     def _alternatives(self) -> Iterator[Block]:
         """Yield the tables of each policy's best and of the other stationary points."""

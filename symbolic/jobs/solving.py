@@ -10,14 +10,16 @@ import sympy as sp
 from flint import fmpq
 
 from symbolic.calculus.times import RandomTime
-from symbolic.distributions import Trend
+from symbolic.distributions import Trend, written
 from symbolic.errors import InputError
 from symbolic.jobs.solution import BestChoice, Choice, Sensitivity, Solution, StationaryPoint
 from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import require_plain_sensitivities
+from symbolic.numeric.arithmetic import exact
 from symbolic.numeric.caveats import Doubt, EstimatedDigits
 from symbolic.numeric.evaluator import Evaluator
-from symbolic.numeric.reals import INFINITY, Real, Rigour, Rounding, Unresolved
-from symbolic.numeric.scenario_values import MAX_QUADRATURE_DIGITS, evaluator_for
+from symbolic.numeric.reals import INFINITY, Infinite, Real, Rigour, Rounding, Unresolved
+from symbolic.numeric.scenario_values import MAX_QUADRATURE_DIGITS, evaluator_of
 from symbolic.optimize.candidates import Candidate
 from symbolic.optimize.near_best import surroundings_of
 from symbolic.optimize.on_edges import Optimum
@@ -52,6 +54,8 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
     ('replace_on_arrival', Decimal('540.738'), True)
     """
     problem, evaluator = prepare(scenario, digits)
+    if sensitivities:
+        require_plain_sensitivities(problem.cycle)
     rounded = Rounding(digits)
     try:
         optimum = find_optimum(problem, evaluator)
@@ -71,7 +75,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
         notes = [
             *(remarks(_Findings(problem, optimum)) if remarks else ()),
             *tie_notes(optimum.ties),
-            *(f"{advice[0].upper()}{advice[1:]}." for advice in _advice(problem, optimum)),
+            *(f"{advice[0].upper()}{advice[1:]}." for advice in _advice(problem, optimum, best)),
         ]
     except Unresolved as reason:
         raise undecided(reason) from None
@@ -103,8 +107,19 @@ def best_choice(source: Source, digits: int) -> BestChoice:
     except Unresolved as reason:
         raise undecided(reason) from None
     doubts = _doubts(optimum, rounded)
-    note = table_note(doubts, optimum.ties, _advice(problem, optimum))
+    note = table_note(doubts, optimum.ties, _advice(problem, optimum, best))
     return BestChoice(**vars(best), certified=not doubts, note=note)
+
+
+def best_decisions(source: Source, digits: int) -> dict[str, Decimal | sp.Expr]:
+    """The best decisions, which are rounded unless that could change the criterion's value."""
+    problem, evaluator = prepare(source, digits)
+    try:
+        optimum = find_optimum(problem, evaluator)
+        best = _choice_of(problem, optimum.best, Rounding(digits))
+    except Unresolved as reason:
+        raise undecided(reason) from None
+    return {**best.decisions, **_at_a_jump(problem, optimum)}
 
 
 def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
@@ -116,7 +131,7 @@ def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
     scenario = read_scenario(source)
     scenario.require_numbers()
     is_short = digits <= MAX_QUADRATURE_DIGITS
-    evaluator = evaluator_for(scenario.distributions, scenario.values, prefers_speed=is_short)
+    evaluator = evaluator_of(scenario, prefers_speed=is_short)
     if not (evaluator.is_exact or is_short):
         raise InputError(
             f"these laws need quadrature, whose limit is {MAX_QUADRATURE_DIGITS} digits; ask for "
@@ -137,13 +152,28 @@ def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
     return [*optimum.doubts, EstimatedDigits()]
 
 
-def _advice(scenario: Scenario, optimum: Optimum) -> Iterator[str]:
+def _advice(scenario: Scenario, optimum: Optimum, best: Choice) -> Iterator[str]:
     """What a user should know before acting on an optimum."""
     if _gains_next_to_nothing(optimum):
         never = scenario.cycle.never
         yield negligible_gain(never.description or words(never.name), NEGLIGIBLE_GAIN)
+    for name, time in _at_a_jump(scenario, optimum).items():
+        if time != sp.Rational(*best.decisions[name].as_integer_ratio()):
+            yield f"the criterion jumps at the best {words(name)}, so use exactly {written(time)}"
     for name, law in scenario.laws.items():
         yield from (f"the {words(name)}'s {caveat}" for caveat in law.caveats)
+
+
+def _at_a_jump(scenario: Scenario, optimum: Optimum) -> dict[str, sp.Expr]:
+    """The best decisions that are at a knot, where rounding may put them past a jump."""
+    best, names = optimum.best, scenario.model.decisions
+    if not (scenario.may_jump and best.edge and isinstance(best.at, fmpq)):
+        return {}
+    places = (
+        best.edge.decisions[s].xreplace({best.edge.variable: exact(best.at)})
+        for s in names.values()
+    )
+    return {name: at for name, at in zip(names, places, strict=True) if at.is_Rational}
 
 
 def _gains_next_to_nothing(optimum: Optimum) -> bool:
@@ -159,7 +189,11 @@ def _gains_next_to_nothing(optimum: Optimum) -> bool:
 def _choice_of(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> Choice:
     """Round a candidate's decisions and criterion, and give them the model's names."""
     model = scenario.cycle
-    times = (INFINITY if at is None else rounded(at) for at in candidate.decisions)
+    times: Iterator[Decimal] = (
+        INFINITY if at is None else rounded(at) for at in candidate.decisions
+    )
+    if next(iter(model.decisions.values())).is_integer and isinstance(candidate.at, fmpq):
+        times = iter([Decimal(int(candidate.at))])
     value = _criterion(scenario, candidate, rounded)
     return Choice(
         model.never.name if candidate.is_never else candidate.policy.name,
@@ -174,6 +208,8 @@ def _criterion(scenario: Scenario, candidate: Candidate, rounded: Rounding) -> D
     criterion = scenario.cycle.criterion
     try:
         return rounded(candidate.value(criterion.value))
+    except Infinite as infinite:
+        return infinite.sign * INFINITY
     except Unresolved:
         if criterion.inverted and candidate.value(1 / criterion.value).sign() == 0:
             return INFINITY

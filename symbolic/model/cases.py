@@ -36,6 +36,21 @@ class Case:
         conditions = (sp.Lt(*sides_of(form), evaluate=False) for form in self.conditions)
         return (*conditions, *self.switches)
 
+    def in_order(self, times: Sequence[RandomTime], index: int) -> list[RandomTime]:
+        """The times from the innermost integral out, for the value at that index.
+
+        Among three or more that are compared, one that is compared with the most others goes last,
+        so that the others become survival functions at its age.
+        """
+
+        def others(time: RandomTime) -> int:
+            forms = sp.Tuple(*(form for form in self.conditions if form.has(time)))
+            return len(forms.atoms(RandomTime) - {time})
+
+        if max(map(others, times), default=0) < 2:
+            return list(times)
+        return sorted(times, key=lambda time: (others(time), self.values[index].has(time)))
+
     @property
     def switched(self) -> sp.Expr:
         """The indicator of the switches: 1 where they all hold, and 0 elsewhere."""

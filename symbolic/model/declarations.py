@@ -40,11 +40,10 @@ def check_symbols(
         if symbol == DISCOUNT_RATE:
             raise InputError(f"{symbol} stands for the discount rate; give {name} another symbol")
     for symbol in decisions.values():
-        if kind := special_kind(symbol):
+        if (kind := special_kind(symbol)) and (kind != "integer" or len(decisions) > 1):
             raise InputError(
                 f"the decision {symbol} is declared {kind}, but the search is over all real "
-                "times; declare it only nonnegative or positive, and evaluate the allowed values "
-                "next to the optimum"
+                "times, or over all whole numbers if it is the only decision; declare it so"
             )
     _require_distinct([time.name for time in times.values()], "times")
     _require_distinct(

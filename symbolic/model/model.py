@@ -1,6 +1,7 @@
 """A model: what happens in one cycle, and everything that follows from it for arbitrary laws."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -8,7 +9,9 @@ from typing import Any, Protocol
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import LawAtom
+from symbolic.calculus.atoms import LawAtom, Tail
+from symbolic.calculus.cycle_means import Found, Reciprocal
+from symbolic.calculus.derived_times import DerivedTime, MajorFailure
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import Quantity
@@ -17,6 +20,8 @@ from symbolic.calculus.times import RandomTime
 from symbolic.errors import InputError, unknown
 from symbolic.model.cases import Case, find_cases, integrate_case
 from symbolic.model.declarations import arguments_of, check_quantities, check_symbols, special_kind
+from symbolic.model.events import Event
+from symbolic.model.inspections import counts_in, mean_with_inspections
 from symbolic.model.rewards import (
     DISCOUNT_RATE,
     Accrued,
@@ -104,6 +109,9 @@ class Model:
         headline: The names of the quantities that `derive` gives unless asked for others.
         remarks: A function from the `Findings` about an optimum to sentences that explain it.
         aliases: Other names that users may write for costs, each with the cost's own name.
+        constraint: An inequality in the quantities and costs that the one decision must meet, such
+            as `U() / L() >= least`. Equality counts as meeting it.
+        description: What the policy is, in a sentence for the list of models.
 
     Raises:
         InputError: If a formula uses something that is not declared, or a declaration is unfit.
@@ -136,6 +144,8 @@ class Model:
     headline: Sequence[str] = ()
     remarks: Callable[[Findings], Sequence[str]] | None = None
     aliases: Mapping[str, str] = field(default_factory=dict)
+    constraint: Relational | None = None
+    description: str = ""
 
     def __post_init__(self) -> None:
         try:
@@ -144,7 +154,10 @@ class Model:
                 raise unknown("cost", name, self.costs)
             self._standardize()
             declared = {*self.decisions.values(), *self.costs.values(), *self.times.values()}
-            for stray in sp.ordered(self._formulas.free_symbols - declared - {DISCOUNT_RATE}):
+            used = self._formulas.free_symbols
+            for major in self._formulas.atoms(MajorFailure):
+                used = (used - {major}) | sp.Tuple(*major.parts).free_symbols
+            for stray in sp.ordered(used - declared - {DISCOUNT_RATE}):
                 if stray.name in map(str, declared):
                     raise InputError(f"two different symbols are named {stray}; use one throughout")
                 raise InputError(f"list {stray} under times, decisions or costs")
@@ -169,7 +182,8 @@ class Model:
             for q in self.quantities
         ]
         gain, outlay = in_standard_form(criterion.gain), in_standard_form(criterion.outlay)
-        check_quantities(quantities, sp.Tuple(*(q.definition for q in quantities), gain, outlay))
+        definitions = (q.definition for q in quantities)
+        check_quantities(quantities, sp.Tuple(*definitions, gain, outlay, self.slack))
         criterion = as_one_ratio(
             replace(criterion, gain=gain, outlay=outlay),
             {quantity.name: quantity for quantity in quantities},
@@ -177,6 +191,35 @@ class Model:
         )
         object.__setattr__(self, "quantities", quantities)
         object.__setattr__(self, "criterion", criterion)
+
+    @cached_property
+    def slack(self) -> sp.Expr:
+        """What the constraint keeps from being negative; zero if there is none."""
+        if self.constraint is None:
+            return sp.S.Zero
+        if not isinstance(self.constraint, sp.Ge | sp.Le) or len(self.decisions) > 1:
+            raise InputError("a constraint must be written with >= or <=, and needs one decision")
+        return in_standard_form(as_formula(self.constraint.gts - self.constraint.lts, "a bound"))
+
+    @cached_property
+    def derived_times(self) -> set[DerivedTime]:
+        """The times whose laws follow from those that are given."""
+        found = self._formulas.atoms(DerivedTime)
+        for reward in self.rewards if len(self.times) > 2 else ():
+            with suppress(InputError):
+                found |= self.reduce(Expected(reward)).atoms(DerivedTime)
+        return found
+
+    @cached_property
+    def events(self) -> set[sp.Expr]:
+        """The counts of failures and inspections in its rewards, and the times of failures."""
+        return self._formulas.atoms(Event) | counts_in(self._formulas)
+
+    @cached_property
+    def exponential_times(self) -> set[RandomTime]:
+        """The delays that must be exponential, since they race against inspections."""
+        inspected = sp.Tuple(*(m for m in self._formulas.atoms(Expected) if counts_in(m)))
+        return {sums.delay for sums in self.integrals(inspected).atoms(Found)}
 
     @property
     def life(self) -> RandomTime:
@@ -216,6 +259,9 @@ class Model:
             self,
             quantities=[replace(q, definition=change(q.definition)) for q in self.quantities],
             criterion=replace(self.criterion, gain=gain, outlay=outlay),
+            constraint=None
+            if self.constraint is None
+            else sp.Ge(change(self.slack), 0, evaluate=False),
         )
 
     @cached_property
@@ -231,9 +277,10 @@ class Model:
 
     @cached_property
     def rewards(self) -> tuple[sp.Expr, ...]:
-        """Everything whose mean over a cycle the model uses."""
+        """Everything whose mean over a cycle the model uses, and that is split into cases."""
         nodes = sp.preorder_traversal(self._formulas)
-        return tuple(dict.fromkeys(node.args[0] for node in nodes if isinstance(node, Expected)))
+        rewards = dict.fromkeys(node.args[0] for node in nodes if isinstance(node, Expected))
+        return tuple(r for r in rewards if not (r.has(*self.events) or _shares_in(r)))
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
@@ -279,14 +326,58 @@ class Model:
     @cached_property
     def _formulas(self) -> sp.Tuple:
         definitions = (quantity.definition for quantity in self.quantities)
-        return sp.Tuple(*definitions, self.criterion.gain, self.criterion.outlay)
+        return sp.Tuple(*definitions, self.criterion.gain, self.criterion.outlay, self.slack)
 
     def _expectation(self, reward: sp.Expr) -> sp.Expr:
         """Write E[reward] as the sum of its integrals over the cases."""
+        if isinstance(reward, Event):
+            return reward.mean
+        if counts_in(reward):
+            return mean_with_inspections(reward)
+        if shares := _shares_in(reward):
+            names = {share: sp.Dummy(positive=True) for share in shares}
+            mean = self.reducer(self._expectation(reward.xreplace(names)))
+            return mean.xreplace({name: share for share, name in names.items()})
+        majors = [*reward.atoms(MajorFailure)]
+        if majors[1:] or (majors and reward.has(majors[0].parts[0])):
+            raise InputError(f"{reward} has two times of the same unit; give each its own mean")
         if reward in self.rewards:
             cases, index = self.cases, self.rewards.index(reward)
         else:
             cases, index = find_cases([with_discounting(reward)], self.domain), 0
-        times = list(self.times.values())
-        means = (integrate_case(c.values[index], c.conditions, times, self.domain) for c in cases)
-        return sp.Add(*(case.switched * mean for case, mean in zip(cases, means, strict=True)))
+        times = [*majors, *self.times.values()]
+        means = (
+            integrate_case(c.values[index], c.conditions, c.in_order(times, index), self.domain)
+            for c in cases
+        )
+        total = sp.Add(*(case.switched * mean for case, mean in zip(cases, means, strict=True)))
+        return total.xreplace(
+            {
+                i: _with_reciprocals(*i.args)
+                for i in total.atoms(sp.Integral)
+                if i.has(1 / i.variables[0])
+            }
+        )
+
+
+def _shares_in(reward: sp.Expr) -> set[sp.Expr]:
+    """The quotients by a whole number, such as horizon / N, that a reward compares with a time."""
+    choices = reward.atoms(sp.Min, sp.Max, Relational)
+    terms = (term for c in choices for side in c.args for term in sp.Add.make_args(side))
+    shares = {term.as_coeff_Mul()[1] for term in terms if not term.has(RandomTime)}
+    return {share for share in shares if any(s.is_integer for s in sp.denom(share).free_symbols)}
+
+
+def _with_reciprocals(integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+    """An integral, with that of f(x) / x as a difference of `Reciprocal`."""
+    x, low, high = limits[0]
+    terms = (
+        sp.Add.make_args(sp.expand(integrand)) if integrand.has(1 / x) and not limits[1:] else ()
+    )
+    for term in terms:
+        size, density = (term * x).as_independent(x, as_Add=False)
+        if isinstance(density, Tail) and (density.order, density.age) == (-1, x):
+            rest = sp.expand(integrand - term)
+            own = size * (Reciprocal(density.law, high) - Reciprocal(density.law, low))
+            return own + (sp.Integral(rest, *limits) if rest != 0 else 0)
+    return sp.Integral(integrand, *limits)

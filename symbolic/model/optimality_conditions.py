@@ -10,8 +10,10 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.times import variables
 from symbolic.errors import InputError
 from symbolic.model.edges import Edge, edges_of
+from symbolic.model.general_conditions import general_conditions
 from symbolic.model.rewards import Expected
 from symbolic.model.sheet import Formula, Partial, Sheet
+from symbolic.model.solvable import is_general, require_plain_sensitivities
 
 _MOST_STAGES_FOR_A_ROOT = 3
 
@@ -21,6 +23,9 @@ def optimality(sheet: Sheet) -> Iterator[str | Formula]:
 
     The root itself follows where it has an explicit formula.
     """
+    if is_general(sheet.model) or sheet.model.derived_times:
+        yield from general_conditions(sheet)
+        return
     for number, edge in enumerate(edges_of(sheet.model), 1):
         slope, t = _slope(sheet, edge, number), edge.variable
         sheet.add(slope())
@@ -45,6 +50,7 @@ def sensitivities(sheet: Sheet) -> Iterator[str | Formula]:
     InputError if no cost or rate is a symbol.
     """
     scenario, criterion = sheet.scenario, sheet.model.criterion
+    require_plain_sensitivities(sheet.model)
     symbols = _cost_symbols(sheet)
     for number, edge in enumerate(edges_of(sheet.model), 1):
         slope, t = _slope(sheet, edge, number), edge.variable

@@ -8,17 +8,20 @@ from typing import Any
 import sympy as sp
 
 from symbolic.calculus.atoms import Discounted, Tail
+from symbolic.calculus.derived_times import DerivedTime, Least
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.old_age import limit_in_old_age
 from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.times import RandomTime
-from symbolic.distributions import Distribution, written
+from symbolic.distributions import CompetingRisks, Distribution, written
+from symbolic.distributions.minimal_repair import thinned
 from symbolic.errors import InputError
 from symbolic.model.coincidences import with_coincidences_as_written
 from symbolic.model.declarations import special_kind
+from symbolic.model.limits_in_the_decision import limit_as_it_grows
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
-from symbolic.model.solvable import rates_of, require_solvable
+from symbolic.model.solvable import is_general, rates_of, require_solvable
 
 FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
 
@@ -63,8 +66,25 @@ class Scenario:
                     f"{name} is declared {special_kind(symbol)} in model {self.model.name}, which "
                     f"{written(value)} is not; change the value or the declaration"
                 )
+        if self.model.events:
+            self._require_laws_that_fit_the_events()
         if self.discount_rate != 0 and not self.model.can_discount:
             raise InputError(f"model {self.model.name} does not discount; drop the discount rate")
+
+    def _require_laws_that_fit_the_events(self) -> None:
+        counted = sp.Tuple(*self.model.events).atoms(RandomTime)
+        for name, law in self.laws.items():
+            time, stages = self.model.times[name], law.stages
+            if time in counted and law.masses:
+                raise InputError(
+                    f"{name}: model {self.model.name} counts failures or inspections, and so needs "
+                    "a law with a density; fit one, or give a narrow uniform law for a constant"
+                )
+            if time in self.model.exponential_times and not (stages and stages.count == 1):
+                raise InputError(
+                    f"{name}: model {self.model.name} has formulas only for an exponential law "
+                    "here; give one, as in exponential(mean=200)"
+                )
 
     @cached_property
     def cycle(self) -> Model:
@@ -73,8 +93,11 @@ class Scenario:
         It is undiscounted unless there is a discount rate, and it treats coincidences at the laws'
         point masses as they are written.
         """
-        model = self.model.undiscounted if self.discount_rate == 0 else self.model
-        return with_coincidences_as_written(model, self.distributions)
+        return with_coincidences_as_written(self._at_its_rate, self._given)
+
+    @property
+    def _at_its_rate(self) -> Model:
+        return self.model.undiscounted if self.discount_rate == 0 else self.model
 
     @cached_property
     def may_jump(self) -> bool:
@@ -86,7 +109,23 @@ class Scenario:
 
     @cached_property
     def distributions(self) -> dict[RandomTime, Distribution]:
-        """The given laws, by the model's symbols."""
+        """The given laws and those that follow from them, by the model's symbols."""
+        given = self._given
+        derived = (
+            t
+            for t in self._at_its_rate.derived_times
+            if sp.Tuple(*t.parts).atoms(RandomTime) <= {*given}
+        )
+        return given | {time: self._law_of(time) for time in derived}
+
+    def _law_of(self, time: DerivedTime) -> Distribution:
+        if isinstance(time, Least):
+            return CompetingRisks(tuple(self._given[part] for part in time.parts))
+        life, chance = time.parts
+        return thinned(self._given[life], chance.xreplace(self.values))
+
+    @cached_property
+    def _given(self) -> dict[RandomTime, Distribution]:
         return {self.model.times[name]: law for name, law in self.laws.items()}
 
     @cached_property
@@ -140,6 +179,10 @@ class Scenario:
         model = self.cycle
         first, *rest = symbols = list(model.decisions.values())
         reduced = model.reduce(formula)
+        if decisions[0] is sp.oo and is_general(model):
+            law = self.distributions.get(model.life)
+            hazard = law.final_hazard if law else FINAL_HAZARD
+            return limit_as_it_grows(reduced, first, model.life, hazard, self.values)
         try:
             return model.reducer.at(reduced, dict(zip(symbols, decisions, strict=True)))
         except NotReducible:

@@ -1,19 +1,25 @@
 """Checking that a criterion can be evaluated numerically, and naming what prevents it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
 
-from symbolic.calculus.atoms import Discounted, LawFunction
+from symbolic.calculus.atoms import Discounted, LawAtom, LawFunction, Tail
 from symbolic.calculus.linear import sign_of_rate
+from symbolic.calculus.times import variables
 from symbolic.errors import InputError
 from symbolic.model.model import Model
 
 MAX_POWER = 2000
-_WHAT_IS_ALLOWED = (
-    "build it from sums, products and whole powers of times, costs, decisions and rational "
-    "numbers, with Min, Max, Piecewise and decaying exponentials"
+_FOR_ONE = (
+    "build it from sums, products, quotients, constant powers, exp and log of costs, the decision "
+    "and means"
+)
+_FOR_TWO = (
+    "with two decisions, build it from sums, products and whole powers of times, costs, decisions "
+    "and rational numbers, with Min, Max, Piecewise and decaying exponentials"
 )
 
 
@@ -25,11 +31,29 @@ def require_solvable(model: Model) -> None:
         raise InputError(
             f"model {model.name}: the criterion divides by zero; give a cycle a length"
         )
-    for formula in _reduced_gain_and_outlay(model):
-        for part, fault in _faults(formula, decisions):
-            raise InputError(
-                f"model {model.name}: the criterion holds {part}, which {fault}; {_WHAT_IS_ALLOWED}"
-            )
+    formulas = (*_reduced_gain_and_outlay(model), model.reduce(model.slack))
+    find, allowed = (_faults, _FOR_TWO) if decisions[1:] else (_faults_of_any_criterion, _FOR_ONE)
+    for part, fault in (found for formula in formulas for found in find(formula, decisions)):
+        raise InputError(
+            f"model {model.name}: the criterion holds {part}, which {fault}; {allowed}"
+        )
+
+
+@lru_cache(maxsize=64)
+def is_general(model: Model) -> bool:
+    """Whether it has one decision, and is more than a ratio of sums of tails and overlaps in it."""
+    t, *others = model.decisions.values()
+    if others or t.is_integer or model.constraint is not None:
+        return not others
+    with suppress(InputError):
+        return any(any(_faults(formula, [t])) for formula in _reduced_gain_and_outlay(model))
+    return False
+
+
+def require_plain_sensitivities(model: Model) -> None:
+    """Raise InputError unless the optimum is a root of a slope that shows every cost."""
+    if model.derived_times or is_general(model):
+        raise InputError(f"model {model.name} has no formulas for sensitivities; use sweep")
 
 
 @lru_cache(maxsize=64)
@@ -41,15 +65,35 @@ def rates_of(model: Model) -> list[sp.Expr]:
     formulas = _reduced_gain_and_outlay(model)
     rates = {law.args[1] for law in formulas.atoms(Discounted)}
     rates |= {-e.exp.diff(t) for e in formulas.atoms(sp.exp) for t in model.decisions.values()}
-    return list(sp.ordered(rate for rate in rates if rate.free_symbols))
+    return list(sp.ordered(rate for rate in rates if variables(rate) - {*model.decisions.values()}))
 
 
 def _reduced_gain_and_outlay(model: Model) -> sp.Tuple:
     return sp.Tuple(model.reduce(model.criterion.gain), model.reduce(model.criterion.outlay))
 
 
+def _faults_of_any_criterion(
+    part: sp.Expr, decisions: list[sp.Symbol]
+) -> Iterator[tuple[sp.Expr, str]]:
+    """As `_faults`, where the evaluator need only enclose each part and its derivatives."""
+    if isinstance(part, LawFunction | sp.Heaviside):
+        arguments = [a.args[1] if isinstance(a, Discounted) else a for a in part.args]
+        is_free = decisions[0].is_integer and isinstance(part, Tail)
+        if not (is_free or all(a is sp.oo or _is_linear(a, decisions) for a in arguments)):
+            yield part, "has an argument that is not linear with rational coefficients"
+    elif part.is_Pow and part.exp.has(*decisions):
+        yield part, "has the decision in its exponent"
+    elif part.is_Pow and part.exp.is_number and abs(part.exp) > MAX_POWER:
+        yield part, f"is past the limit of {MAX_POWER:,} on powers"
+    elif part.is_Add or part.is_Mul or part.is_Pow or isinstance(part, sp.exp | sp.log):
+        for piece in part.args:
+            yield from _faults_of_any_criterion(piece, decisions)
+    elif not (part.is_Rational or part.is_Symbol or part in (sp.E, sp.pi)):
+        yield part, "the solver has no rule for"
+
+
 def _faults(part: sp.Expr, decisions: list[sp.Symbol]) -> Iterator[tuple[sp.Expr, str]]:
-    """Yield each part of a normal form that no evaluator takes, with what is wrong with it."""
+    """Yield each part of a normal form that the exact evaluator cannot take, and why."""
     if part.is_Rational or part.is_Symbol or part is sp.E:
         return
     if part.is_Add or part.is_Mul:
@@ -61,7 +105,7 @@ def _faults(part: sp.Expr, decisions: list[sp.Symbol]) -> Iterator[tuple[sp.Expr
         if abs(part.exp) > MAX_POWER:
             yield part, f"is past the limit of {MAX_POWER:,} on powers"
         yield from _faults(part.base, decisions)
-    elif isinstance(part, LawFunction | sp.exp | sp.Heaviside):
+    elif isinstance(part, LawAtom | sp.exp | sp.Heaviside):
         arguments = [a.args[1] if isinstance(a, Discounted) else a for a in part.args]
         if not all(_is_linear(argument, decisions) for argument in arguments):
             yield part, "has an argument that is not linear with rational coefficients"

@@ -17,6 +17,7 @@ from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.region import is_linear
 from symbolic.calculus.times import RandomTime
 from symbolic.errors import InputError
+from symbolic.model.events import Event
 from symbolic.model.rewards import Criterion, Expected
 
 MAX_POWER_OF_A_TIME = 40
@@ -94,8 +95,23 @@ def _is_a_deterministic_choice(choice: sp.Expr) -> bool:
     )
 
 
+def _term_by_term(reward: sp.Expr) -> sp.Expr:
+    """The mean of a reward with counts of failures, each of which gets a mean of its own."""
+    names = {event: sp.Dummy() for event in sp.ordered(reward.atoms(Event))}
+    plain = reward.xreplace(names)
+    sizes = {event: plain.diff(name) for event, name in names.items()}
+    for event, size in sizes.items():
+        if size.has(RandomTime, sp.Piecewise, sp.Heaviside, *names.values()):
+            raise InputError(f"{event} may only be added, or multiplied by what is not random")
+    rest = plain.xreplace(dict.fromkeys(names.values(), sp.S.Zero))
+    means = (size * Expected(event) for event, size in sizes.items())
+    return sp.Add(*means, _mean_of(rest) if rest.has(RandomTime) else in_standard_form(rest))
+
+
 def _mean_of(reward: sp.Expr) -> sp.Expr:
     """Return Expected(reward), with inner means and constant divisors taken out of it."""
+    if reward.has(Event) and not isinstance(reward, Event):
+        return _term_by_term(reward)
     reward = reward.replace(sp.Abs, lambda gap: sp.Max(gap, -gap))
     reward = reward.replace(sp.Heaviside, _step_as_piecewise)
     for power in reward.atoms(sp.Pow):
@@ -111,7 +127,8 @@ def _mean_of(reward: sp.Expr) -> sp.Expr:
             )
     constants = {mean: sp.Dummy() for mean in sp.ordered(reward.atoms(Expected, LawFunction))}
     divisors = (power.base for power in reward.atoms(sp.Pow) if power.exp.is_negative)
-    if not constants and all(base.has(RandomTime) or base.is_number for base in divisors):
+    is_whole = isinstance(reward, Event) or reward.has(sp.ceiling)
+    if not constants and (is_whole or all(b.has(RandomTime) or b.is_number for b in divisors)):
         return Expected(reward)
     plain = reward.xreplace(constants)
     means = {name: in_standard_form(mean) for mean, name in constants.items() if plain.has(name)}

@@ -97,6 +97,23 @@ class TooCloseToRank(Doubt):
     second: RoughDecisions
 
 
+@dataclass(frozen=True)
+class DivisorMayVanish(Doubt):
+    """What the criterion divides by could not be shown to stay positive."""
+
+
+@dataclass(frozen=True)
+class ConstraintUnsettled(Doubt):
+    """Not all the choices that meet the constraint could be found."""
+
+
+@dataclass(frozen=True)
+class NoValueAt(Doubt):
+    """The criterion may be best toward this choice, but has no value there."""
+
+    at: RoughDecisions
+
+
 class Tie:
     """Other choices that are just as good."""
 
@@ -111,9 +128,13 @@ class EqualChoices(Tie):
 
 @dataclass(frozen=True)
 class FlatRange(Tie):
-    """The criterion is constant from `low` to `high`, which is None for infinity."""
+    """The criterion is constant from `low` to `high`, which is None for infinity.
+
+    If it `may_jump`, the two ends may not belong to the range.
+    """
 
     policy: Policy
     variable: sp.Symbol
     low: fmpq
     high: fmpq | None
+    may_jump: bool

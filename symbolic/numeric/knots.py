@@ -12,8 +12,10 @@ from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
+from flint.utils.flint_exceptions import DomainError
 
 from symbolic.calculus.atoms import LawAtom, Overlap, Tail, time_and_rate
+from symbolic.calculus.cycle_means import Found, Reciprocal, Survived
 from symbolic.calculus.times import RandomTime, variables
 from symbolic.errors import InputError
 from symbolic.numeric.arithmetic import compute, rational
@@ -21,6 +23,7 @@ from symbolic.numeric.reals import Unresolved
 
 MAX_KNOTS = 100_000
 _FEW_KNOTS = 100
+_INSPECTIONS_WITH_KNOTS = 25  # The sums' own ranges allow for the corners of later terms.
 
 
 class Knots:
@@ -123,7 +126,10 @@ def line(expr: sp.Expr, known: dict[sp.Expr, Any]) -> fmpq_poly:
 
     Raises Unresolved if the argument is not linear.
     """
-    value = compute(expr, rational, known)
+    try:
+        value = compute(expr, rational, known)
+    except DomainError:  # It divides by t.
+        value = None
     if not isinstance(value, fmpq | fmpq_poly) or (value := fmpq_poly(value)).degree() > 1:
         raise Unresolved(f"the argument {expr} is not linear")
     return value
@@ -137,6 +143,10 @@ def _corner_atoms(
 
     An atom's corners do not depend on its order, so each is given at order 0.
     """
-    atoms = (a for a in sp.Tuple(*formulas).atoms(LawAtom, sp.Heaviside) if a.has(*moving))
+    found = sp.Tuple(*formulas).atoms(LawAtom, sp.Heaviside)
+    for mean in sp.Tuple(*formulas).atoms(Reciprocal, Survived, Found):
+        multiples = range(1, 2 if isinstance(mean, Reciprocal) else _INSPECTIONS_WITH_KNOTS)
+        found |= {Tail(mean.law, 0, k * mean.age) for k in multiples}
+    atoms = (atom for atom in found if atom.has(*moving))
     plain = {a.with_fields(order=0) if isinstance(a, Tail | Overlap) else a for a in atoms}
     return tuple(sp.ordered(plain))

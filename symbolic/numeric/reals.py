@@ -18,6 +18,14 @@ class Unresolved(ArithmeticError):
     """A number is undefined, or could not be pinned down. The message says why."""
 
 
+class Infinite(Unresolved):
+    """A number is infinite, with that `sign`."""
+
+    def __init__(self, sign: int) -> None:
+        super().__init__("it is infinite")
+        self.sign = sign
+
+
 class Rigour(Enum):
     """What an enclosure rests on: proved error bounds, or estimates such as a quadrature's."""
 

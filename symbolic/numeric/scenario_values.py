@@ -10,6 +10,7 @@ from symbolic.distributions import Distribution
 from symbolic.distributions.pieces import Pieces, Stages
 from symbolic.model.rewards import DISCOUNT_RATE
 from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import is_general
 from symbolic.numeric.arithmetic import rational
 from symbolic.numeric.enclosed.evaluator import EnclosingEvaluator
 from symbolic.numeric.evaluator import Evaluator
@@ -35,6 +36,14 @@ def evaluator_for(
     is_exact = all(pieces) and not (prefers_speed and any(map(_has_many_stages, pieces)))
     is_exact |= DISCOUNT_RATE not in values and all(law.is_discrete for law in laws.values())
     return (ExactEvaluator if is_exact else EnclosingEvaluator)(laws, numbers)
+
+
+def evaluator_of(scenario: Scenario, prefers_speed: bool = False) -> Evaluator:
+    """Return the evaluator for a scenario. The exact one cannot take a general criterion."""
+    if not is_general(scenario.cycle):
+        return evaluator_for(scenario.distributions, scenario.values, prefers_speed)
+    numbers = {symbol: rational(value) for symbol, value in scenario.values.items()}
+    return EnclosingEvaluator(scenario.distributions, numbers)
 
 
 def _has_many_stages(pieces: Pieces | None) -> bool:

@@ -9,9 +9,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import LawFunction
+from symbolic.calculus.derived_times import DerivedTime, MajorFailure
+from symbolic.model.events import Event
 from symbolic.model.model import Model
 from symbolic.model.rewards import Expected, with_discounting
 from symbolic.model.scenario import Scenario
+from symbolic.numeric.played_failures import Player
 
 _CYCLES_AT_ONCE = 100_000
 _NEVER = 1e300  # Infinity itself would give NaN in a branch that is not taken.
@@ -84,17 +87,23 @@ def _moments(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Simulate the cycles in batches, and return the rewards' sample means and covariance."""
     generator = np.random.default_rng(seed)
-    laws = scenario.distributions
+    laws = {t: law for t, law in scenario.distributions.items() if not isinstance(t, DerivedTime)}
+    parts = list(sp.ordered(sp.Tuple(*rewards).atoms(Event, MajorFailure)))
+    names, player = {part: sp.Dummy() for part in parts}, Player(laws, numbers, generator)
+    rewards = [reward.xreplace(names) for reward in rewards]
     extremes = {
         "Min": lambda *values: reduce(np.minimum, values),
         "Max": lambda *values: reduce(np.maximum, values),
     }
-    run = sp.lambdify([*laws, *numbers], rewards, [extremes, "numpy"], dummify=True, cse=True)
+    run = sp.lambdify(
+        [*laws, *names.values(), *numbers], rewards, [extremes, "numpy"], dummify=True, cse=True
+    )
     shift = np.zeros(len(rewards))
     total, products = np.zeros(len(rewards)), np.zeros((len(rewards), len(rewards)))
     for done in range(0, cycles, _CYCLES_AT_ONCE):
         size = min(_CYCLES_AT_ONCE, cycles - done)
         draws = [law.sample(generator, size) for law in laws.values()]
+        draws += map(player.play(parts, size).__getitem__, parts)
         # NumPy cannot join a condition on an array with one on plain numbers.
         values = run(*draws, *(np.broadcast_to(float(v), size) for v in numbers.values()))
         table = np.array([np.broadcast_to(value, size) for value in values], dtype=float)

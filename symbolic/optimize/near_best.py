@@ -11,19 +11,22 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import chain
 from typing import NamedTuple
 
+import sympy as sp
 from flint import arb, fmpq
 
 from symbolic.model.edges import edges_of
 from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import is_general
 from symbolic.numeric.evaluator import Beside, Evaluator
 from symbolic.numeric.reals import INFINITY, Unresolved
 from symbolic.numeric.roots import Root
+from symbolic.numeric.scenario_values import value_at
 from symbolic.optimize.candidates import on_edge
 from symbolic.optimize.on_edges import Optimum
 from symbolic.precision import log2, sign_of, working
 
 TOLERANCE = fmpq(1, 100)
-_DIGITS = 3
+_DIGITS, _MOST_DIGITS = 3, 7
 _HAIR = fmpq(1, 10**14)
 _MOST_STEPS = 200
 
@@ -38,9 +41,11 @@ class Surroundings(NamedTuple):
 
 
 def surroundings_of(optimum: Optimum) -> Surroundings | None:
-    """None if the optimum lies between the policies."""
+    """None if the optimum lies between the policies, or the decision is not free to move."""
     best = optimum.best
     if best.edge is None or best.edge not in (edges := edges_of(best.edge.model)):
+        return None
+    if best.edge.variable.is_integer or best.edge.model.constraint is not None:
         return None
 
     def roughly(at: fmpq | Root | Beside) -> fmpq:
@@ -63,6 +68,8 @@ def near_best(
     marks = sorted([*around.turns, *(k * (1 + side * _HAIR) for k in knots for side in sides)])
 
     def value(t: fmpq | None, bits: int) -> arb:
+        if t is None and is_general(edge.model):
+            return value_at(scenario, evaluator, criterion, [sp.oo]).ball(bits)
         return on_edge(edge, evaluator, t).value(criterion).ball(bits)
 
     def is_near(t: fmpq | None) -> bool:
@@ -86,7 +93,7 @@ def near_best(
     low = _end(is_near, at, chain(reversed(earlier), [fmpq(0)]))
     is_open = around.at is None or (is_near(None) and all(map(is_near, later)))
     high = None if is_open else _end(is_near, at, chain(later, _growing(max([at, *later]))))
-    return _rounded_inward(low, high, is_near)
+    return _rounded_inward(low, at, high, is_near)
 
 
 def _growing(start: fmpq) -> Iterator[fmpq]:
@@ -111,10 +118,10 @@ def _end(is_near: Callable[[fmpq], bool], inside: fmpq, marks: Iterator[fmpq]) -
 
 
 def _rounded_inward(
-    low: fmpq, high: fmpq | None, is_near: Callable[[fmpq], bool]
+    low: fmpq, best: fmpq, high: fmpq | None, is_near: Callable[[fmpq], bool]
 ) -> tuple[Decimal, Decimal]:
-    """To three digits, or as many more as a narrow range needs. Bisection may have stopped just
-    short of a round number, so that is tried too."""
+    """To three digits, or as many more as it takes to hold the best. Bisection may have stopped
+    just short of a round number, so that is tried too."""
 
     def rounded(t: fmpq, digits: int, inward: str, outward: str) -> Decimal:
         within, beyond = (
@@ -126,6 +133,9 @@ def _rounded_inward(
     for digits in range(_DIGITS, 20):
         first = rounded(low, digits, ROUND_CEILING, ROUND_FLOOR)
         last = INFINITY if high is None else rounded(high, digits, ROUND_FLOOR, ROUND_CEILING)
-        if first < last or low == high == fmpq(*first.as_integer_ratio()):
+        holds_it = fmpq(*first.as_integer_ratio()) <= best and (
+            high is None or best <= fmpq(*last.as_integer_ratio())
+        )
+        if holds_it or (first < last and digits >= _MOST_DIGITS):
             break
     return first, last

@@ -74,7 +74,7 @@ def search_edges(scenario: Scenario, evaluator: Evaluator) -> Optimum:
             candidates = _without_zero(candidates, edge, evaluator, stretches[0])
         best = optimum.best_of[edge.policy.name] = best_among(candidates, optimum)
         optimum.ties += [
-            caveats.FlatRange(edge.policy, edge.variable, flat.low, flat.high)
+            caveats.FlatRange(edge.policy, edge.variable, flat.low, flat.high, may_jump)
             for flat in stretches
             if flat.first == 0 and _neither_is_better(best, on_edge(edge, evaluator, flat.middle))
         ]

@@ -17,7 +17,19 @@ CENSORED = (
     "  data = stats.CensoredData(uncensored=failure_times, right=running_times)\n"
     "  lifetime = stats.weibull_min(*stats.weibull_min.fit(data, floc=0))"
 )
-_STATUS_WORDS = ("censor", "status", "event", "suspen", "fail", "observed", "state", "delta")
+_STATUS_WORDS = (
+    "censor",
+    "status",
+    "event",
+    "suspen",
+    "fail",
+    "observed",
+    "state",
+    "delta",
+    "run",
+    "alive",
+    "dead",
+)
 _RUNNING = {"s", "c", "suspended", "suspension", "censored", "running", "survived", "right"}
 _FLAGS = {
     "0",
@@ -34,11 +46,14 @@ _FLAGS = {
     "failure",
     *_RUNNING,
 }
+_SUMMARIES = {"total", "sum", "mean", "average"}
 _COUNTS = ("count", "quantity", "qty", "frequency", "weight")
 
 
 def from_values(values: Iterable[Any]) -> Distribution:
     """The empirical law of a list or an array."""
+    if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
+        raise InputError("give times as numbers; divide durations by a unit, such as one hour")
     times: list[Any] = []
     for value in values:
         if len(times) == MAX_OBSERVATIONS:
@@ -77,10 +92,18 @@ def _check_other_columns(table: Table, rows: list[list[str]], place: int, path: 
         cells = {key(row[index]).removesuffix(".0") for row in rows} - {""}
         if index == place or not cells:
             continue
-        is_a_status = any(word in key(header) for word in _STATUS_WORDS) or key(header) == "c"
+        is_a_status = any(word in key(header) for word in _STATUS_WORDS) or key(header) in (
+            "c",
+            "e",
+            "d",
+        )
         differs = len(cells) > 1 or any(not row[index].strip() for row in rows)
         is_lettered = cells & _RUNNING and cells & {"f", "failed", "failure"}
         if is_lettered or (is_a_status and (cells & _RUNNING or (differs and cells <= _FLAGS))):
             raise InputError(f"{path} has the column {quoted(header)}; {CENSORED}")
+        if cells & _SUMMARIES:
+            raise InputError(f"{path} has a row of totals or means, which is no time; delete it")
+        if len(cells) == 2 and cells <= _FLAGS:
+            warn(f"{path}: every time counts as a failure, whatever {quoted(header)} says")
         if key(header) in _COUNTS and cells != {"1"} and all(map(is_a_value, cells)):
             warn(f"{path}: the column {quoted(header)} is not read; each row counts once")

@@ -109,6 +109,9 @@ def decisions_for(model: Model, given: Mapping[str, Any], symbolic: bool = False
             decisions.append(sp.oo if decisions == [sp.oo] else symbol)
         else:
             decisions.append(time(value, name))
+        at, least = decisions[-1], int(bool(symbol.is_positive))
+        if symbol.is_integer and at.is_Rational and (at.q > 1 or at < least):
+            raise InputError(f"{name} must be a whole number from {least} on, not {value}")
     if len(decisions) == 2 and (decisions[1] < decisions[0]) is sp.true:
         first, second = model.decisions
         raise InputError(f"{second} must not be before {first}; raise it, or lower {first}")
@@ -151,7 +154,7 @@ def _from_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: model must be an installed model's name; give a file by --model")
     for name, text in settings.items():
         if isinstance(text, str) and re.search(r"(?i)\bfile\s*=", text):
-            settings[name] = _law(text, name, path.parent)
+            settings[name] = read_law(text, name, path.parent)
     return settings
 
 
@@ -172,10 +175,11 @@ def _laws(model: Model, given: Mapping[str, Any]) -> dict[str, Distribution]:
             raise InputError(f"{name} is a cost; put it under [costs]")
         if name not in names:
             raise unknown("key", name, [*names, "model", "costs", "discount_rate"])
-    return {name: _law(given[k], name) for k, name in names.items() if k in given}
+    return {name: read_law(given[k], name) for k, name in names.items() if k in given}
 
 
-def _law(given: Any, name: str, folder: Path = Path()) -> Distribution:
+def read_law(given: Any, name: str, folder: Path = Path()) -> Distribution:
+    """Read the law of the time of that name, from text or from an object."""
     try:
         if isinstance(given, Distribution):
             return given

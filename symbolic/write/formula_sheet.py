@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from symbolic.calculus.atoms import LawFunction, Overlap, Tail, dummy_for, time_and_rate
+from symbolic.calculus.cycle_means import CycleMean
+from symbolic.calculus.derived_times import DerivedTime
 from symbolic.calculus.times import RandomTime
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import FINAL_HAZARD
@@ -24,7 +26,7 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
         Table(scenario_rows(sheet.scenario)),
         assumptions(sheet),
     ]
-    if steps:
+    if steps and sheet.model.rewards:
         document += _cases(sheet)
     slopes = [formula for formula in sheet.formulas.values() if isinstance(formula.label, Partial)]
     if slopes:
@@ -65,11 +67,15 @@ def assumptions(sheet: Sheet) -> str:
     order = " <= ".join(as_text(at) for at in dict.fromkeys([sp.S.Zero, *sheet.point.values()]))
     order = order if sp.Tuple(*sheet.point.values()).free_symbols else "the times are fixed"
     several = "are independent" if len(sheet.model.times) > 1 else "is random"
+    several += "".join(f", {time} is exponential" for time in sheet.model.exponential_times)
     return f"The {times} {several}, any rates are positive, and {order}."
 
 
 def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
     """Yield the definition of each survival function and higher tail that occurs in `shown`."""
+    means = {_as_a_function(mean) for mean in shown.atoms(CycleMean)}
+    yield from (Display((mean, mean.definition())) for mean in sp.ordered(means))
+    shown = sp.Tuple(shown, *(mean.definition() for mean in means))
     plain = shown.replace(lambda e: isinstance(e, Overlap), lambda e: e.definition())
     tails = {(tail.law, tail.order) for tail in plain.atoms(Tail) if not tail.is_a_mean}
     laws = sheet.scenario.distributions if sheet else {}
@@ -84,7 +90,19 @@ def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:
     for time in sorted({time_and_rate(law)[0] for law, _ in tails}, key=str):
         given = [laws[time].survival(t)] if time in laws else []
         integral = sp.Integral(time.pdf(x), (x, t, sp.oo))
+        if isinstance(time, DerivedTime):
+            integral = time.survival_formula(t)
         yield Display((time.survival(t), integral, *given))
+
+
+def _as_a_function(mean: CycleMean) -> CycleMean:
+    """The mean itself in place of a derivative, at a plain variable."""
+    age = (
+        sp.Symbol("j", integer=True, positive=True)
+        if mean.age.is_integer
+        else sp.Symbol("t", positive=True)
+    )
+    return mean.with_fields(age=age, **{"derivatives": 0} if mean.derivatives else {})
 
 
 def _display(sheet: Sheet, formula: Formula, steps: bool) -> Display:

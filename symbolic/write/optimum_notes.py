@@ -66,6 +66,12 @@ def _doubt_text(doubt: caveats.Doubt) -> str:
                 f"the criterion jumps at {caveats.point_text(at)}, and the choice lies just beside "
                 "that"
             )
+        case caveats.DivisorMayVanish():
+            return "what the criterion divides by could not be shown to stay positive"
+        case caveats.ConstraintUnsettled():
+            return "the choices that meet the constraint could not all be found with proof"
+        case caveats.NoValueAt(at):
+            return f"the criterion may be best at {caveats.point_text(at)}, but has no value there"
         case caveats.TooCloseToRank(first, second):
             return f"{_choices(first, second)} tie, or are too close to rank"
     raise TypeError(f"there are no words for {doubt}")
@@ -75,12 +81,13 @@ def _tie_text(tie: caveats.Tie) -> str:
     match tie:
         case caveats.EqualChoices(first, second):
             return f"{_choices(first, second)} tie exactly"
-        case caveats.FlatRange(policy, variable, low, high):
-            end = f"to {_age_text(high)}" if high else "on"
-            return (
-                f"to {policy.description}, every {variable} from {_age_text(low)} {end} is equally "
-                "good"
-            )
+        case caveats.FlatRange(policy, variable, low, high, may_jump):
+            start, last = _age_text(low), high and _age_text(high)
+            if may_jump:
+                ages = f"between {start} and {last}" if last else f"after {start}"
+            else:
+                ages = f"from {start} to {last}" if last else f"from {start} on"
+            return f"to {policy.description}, every {variable} {ages} is equally good"
     raise TypeError(f"there are no words for {tie}")
 
 

@@ -41,13 +41,13 @@ class Readable(ABC):
 def scenario_rows(scenario: Scenario) -> list[Row]:
     """Describe a scenario as rows of a setting's name and its value."""
     settings = scenario.as_text()
-    settings.update({name: _described(law) for name, law in scenario.laws.items()})
+    settings.update({name: described(law) for name, law in scenario.laws.items()})
     costs = ", ".join(f"{name} {value}" for name, value in settings.pop("costs").items())
     rows = [(words(name), value) for name, value in settings.items()]
     return [*rows, ("costs", costs)] if costs else [*rows]
 
 
-def _described(law: Distribution) -> str:
+def described(law: Distribution) -> str:
     """A law with its mean, by which a user can see that its parameters were read as meant."""
     is_plain = law.free_symbols or law.point_mass is not None
     mean = "" if is_plain else f"with mean {_rough_mean(law)}"

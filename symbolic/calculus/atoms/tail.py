@@ -35,6 +35,8 @@ class Tail(LawAtom):
             return sp.exp(-rate * age) * Tail(time, -1, age)
         if rate == 0 and order == 0 and age == 0:
             return sp.S.One
+        if order == 0 and getattr(law, "is_a_product", False):
+            return law.survival_formula(age)
         return None
 
     @property

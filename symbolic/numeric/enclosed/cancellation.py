@@ -1,6 +1,7 @@
-"""A normal form at a point, rewritten so that its large parts cancel exactly, as symbols."""
+"""A normal form, rewritten so that its large parts cancel exactly, as symbols."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -17,6 +18,22 @@ from symbolic.numeric.enclosed.nodes import Inputs
 from symbolic.numeric.reals import Unresolved
 
 _MOST_MASSES = 50
+
+
+@lru_cache(maxsize=256)
+def with_discounted_overlaps_as_tails(
+    formula: sp.Expr, constants: tuple[tuple[RandomTime, sp.Expr], ...]
+) -> sp.Expr:
+    """An overlap with a constant time is a tail. Under discounting, only tails' slopes cancel."""
+    tails, values = {}, dict(constants)
+    for atom in formula.atoms(Overlap):
+        other, rate = time_and_rate(atom.other)
+        if other in values and atom.start == 0 and (rate != 0 or not atom.law.is_Symbol):
+            x = values[other]
+            tails[atom] = (
+                sp.exp(-rate * x) * x**atom.power * Tail(atom.law, atom.order, atom.age_at(x))
+            )
+    return formula.xreplace(tails)
 
 
 def without_cancelling(

@@ -1,6 +1,7 @@
 """From a normal form to its nodes. Equal parts share one node, and so are worked out once."""
 
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -14,8 +15,16 @@ from symbolic.calculus.atoms import (
     time_and_rate,
 )
 from symbolic.calculus.atoms.base import Field
+from symbolic.calculus.cycle_means import (
+    CycleMean,
+    FailureTime,
+    Found,
+    Reciprocal,
+    Renewals,
+    Survived,
+)
 from symbolic.numeric.arithmetic import rational
-from symbolic.numeric.enclosed import law_nodes, nodes
+from symbolic.numeric.enclosed import failure_nodes, inspection_nodes, law_nodes, nodes
 from symbolic.numeric.reals import Unresolved
 
 
@@ -40,6 +49,22 @@ class OverSurvival(LawFunction):
     """A density, a window or an overlap of a density, over its survival function."""
 
     part = Field()
+
+
+class DelayedDensities(CycleMean):
+    """The sum over k >= 1 of the density of T + X at k t. For an exponential X of mean m, the
+    chance `Found` is that times m (1 - exp(-t / m))."""
+
+    law = Field()
+    delay = Field()
+    derivatives = Field()
+    age = Field()
+
+
+class PerTime(LawFunction):
+    """The renewal function over its age."""
+
+    renewals = Field()
 
 
 @lru_cache(maxsize=8192)
@@ -69,6 +94,16 @@ def node_of(expr: sp.Expr, t: sp.Symbol | None) -> nodes.Node:
         return nodes.Exponential(of(expr.as_base_exp()[1]))
     if expr.is_Pow and (t is None or not expr.exp.has(t)):
         return nodes.Power(of(expr.base), of(expr.exp))
+    if expr is sp.pi:
+        return nodes.Pi()
+    if isinstance(expr, sp.log):
+        (inner,) = expr.args
+        if isinstance(inner, Tail) and inner.order == 0 and inner.law.is_Symbol:
+            hazard = failure_nodes.CumulativeHazard(inner.law, of(inner.age))
+            return nodes.Product(of(sp.S.NegativeOne), hazard)
+        return nodes.Logarithm(of(inner))
+    if isinstance(expr, CycleMean | PerTime):
+        return _of_a_cycle_mean(expr, t)
     if isinstance(expr, sp.Heaviside):
         return nodes.Step(*map(of, expr.args))
     if isinstance(expr, LawFunction):
@@ -99,6 +134,35 @@ def _of_a_law(expr: LawFunction, t: sp.Symbol | None) -> nodes.Node:
     if isinstance(expr, LawAtom):
         raise no_rule_for(expr, "enclose a value")
     raise Unresolved(f"there is no numeric rule for {expr}")
+
+
+def _of_a_cycle_mean(mean: sp.Expr, t: sp.Symbol | None) -> nodes.Node:
+    if isinstance(mean, PerTime):
+        return failure_nodes.RenewalRate(node_of(mean.renewals, t))  # type: ignore[arg-type]
+    if isinstance(mean, Reciprocal):
+        is_whole = mean.age is sp.oo
+        age = node_of(sp.S.One if is_whole else mean.age, t)
+        return failure_nodes.ReciprocalNode(mean.law, age, is_whole)
+    law, age, derivatives = mean.law, node_of(mean.age, t), int(mean.derivatives)
+    if isinstance(mean, Renewals):
+        return failure_nodes.RenewalNode(law, age, derivatives)
+    if isinstance(mean, FailureTime):
+        if derivatives:
+            return failure_nodes.TimeBetweenFailures(law, age, derivatives)
+        return failure_nodes.FailureTimeNode(law, age)
+    slope: Any = (
+        node_of(mean.with_fields(derivatives=derivatives + 1), t) if derivatives < 2 else None
+    )
+    if isinstance(mean, Found):
+        x, delay = sp.Symbol("period", positive=True), mean.delay.mean
+        chance = delay * (1 - sp.exp(-x / delay)) * DelayedDensities(law, mean.delay, 0, x)
+        formula = node_of(chance.diff(x, derivatives).xreplace({x: mean.age}), t)
+        least = None if derivatives else node_of(sp.exp(-mean.age / delay), t)
+        return inspection_nodes.FoundNode(formula, age, slope, least)
+    if isinstance(mean, Survived):
+        return inspection_nodes.SurvivedNode(law, age, derivatives, slope)
+    density = slope.density if slope else inspection_nodes.DelayedDensity(law, mean.delay, age)
+    return inspection_nodes.DelayedDensitiesNode(density, derivatives, slope)
 
 
 def _overlap(atom: Overlap, end: nodes.Node | None, t: sp.Symbol | None) -> nodes.Node:

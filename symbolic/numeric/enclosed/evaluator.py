@@ -1,6 +1,7 @@
 """The evaluator for any laws, which encloses each value in a ball."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 
 import sympy as sp
@@ -11,16 +12,20 @@ from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
 from symbolic.model.rewards import DISCOUNT_RATE
 from symbolic.numeric.arithmetic import exact
-from symbolic.numeric.enclosed.cancellation import without_cancelling
+from symbolic.numeric.enclosed.cancellation import (
+    with_discounted_overlaps_as_tails,
+    without_cancelling,
+)
 from symbolic.numeric.enclosed.compiling import node_of
 from symbolic.numeric.enclosed.nodes import At, Inputs, precision_for
 from symbolic.numeric.enclosed.plans import plan_for
 from symbolic.numeric.enclosed.pruning import MANY_KNOTS, runs_between
 from symbolic.numeric.enclosed.search import SPARE_BITS, search
 from symbolic.numeric.enclosed.slope_tests import Interval
+from symbolic.numeric.enclosed.whole_numbers import WholeNumbers, search_whole_numbers
 from symbolic.numeric.evaluator import Beside, Point, Stretch, inside, stretch_around
 from symbolic.numeric.knots import Knots
-from symbolic.numeric.reals import Real, Rigour, Unresolved
+from symbolic.numeric.reals import Infinite, Real, Rigour, Unresolved
 from symbolic.numeric.roots import Root
 from symbolic.precision import log2, working
 
@@ -42,6 +47,8 @@ class EnclosingEvaluator:
         self._bits_lost_to_discounting = _bits_lost_to_discounting(self._inputs)
 
     def value(self, reduced: sp.Expr, point: Point) -> Real:
+        if reduced in (sp.oo, -sp.oo):
+            raise Infinite(1 if reduced is sp.oo else -1)
         moving = [symbol for symbol, at in point.items() if not isinstance(at, fmpq)]
         if not moving:
             return self._at_fractions(reduced, point)
@@ -93,6 +100,7 @@ class EnclosingEvaluator:
         return Real(enclose, Rigour.PROVED, equals, SPARE_BITS)
 
     def slopes(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> list[Stretch]:
+        gain, outlay = self._at_constant_delays(gain), self._at_constant_delays(outlay)
         plan, knots = plan_for(gain, outlay, t), self.knots((gain, outlay), t)
         return [
             Stretch.beaten(low, high)
@@ -101,8 +109,23 @@ class EnclosingEvaluator:
             for low, high, is_beaten in runs_between(knots, gain, outlay, t, lambda: self._inputs)
         ]
 
+    def _at_constant_delays(self, formula: sp.Expr) -> sp.Expr:
+        constants = ((time, law.point_mass) for time, law in self._given.items())
+        delays = tuple(pair for pair in constants if pair[1] is not None)
+        return with_discounted_overlaps_as_tails(formula, delays) if delays else formula
+
+    def whole_numbers(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> WholeNumbers:
+        """Search the whole numbers from 0, or from 1 if t is declared positive."""
+        knots = None
+        if not sp.Tuple(gain, outlay).has(sp.Heaviside):
+            with suppress(Unresolved):  # An age such as horizon / t is not linear.
+                knots = self.knots((gain, outlay), t)
+        least = int(bool(t.is_positive))
+        return search_whole_numbers(plan_for(gain, outlay, t), self._inputs, least, knots)
+
     def stays_positive(self, formula: sp.Expr, t: sp.Symbol) -> bool:
         """By the ranges of its atoms, on a few intervals."""
+        formula = self._at_constant_delays(formula)
         plan, inputs = plan_for(sp.S.One, formula, t), self._inputs
         if len(knots := self.knots((formula,), t)) >= MANY_KNOTS:
             return False

@@ -65,6 +65,8 @@ class TailNode(LawAtAge):
     def span(self, over: Over) -> Span:
         if (trend := self.trend(over)) is not None:
             return self.by_its_ends(over, trend, NOT_NEGATIVE if self.order else A_SHARE)
+        if not over.keeps_to_one_stretch:
+            return NOT_NEGATIVE if self.order >= -1 else EVERYTHING
         segment, (early, late) = self.segment(over.start), self.ages(over)
         if segment.has_no_density:
             return Span.of(0)
@@ -195,7 +197,7 @@ class Window(LawAtAge):
     def span(self, over: Over) -> Span:
         if (trend := self.trend(over)) is not None:
             return self.by_its_ends(over, trend)
-        if self.order < 0:
+        if self.order < 0 or not over.keeps_to_one_stretch:
             return over[self.overlap.inner] - over[self.overlap]
         return over[self.risk] * over[self.overlap.inner]
 

@@ -14,9 +14,8 @@ from symbolic.calculus.times import RandomTime
 from symbolic.distributions.enclosures import Enclosures
 from symbolic.distributions.segments import Age
 from symbolic.numeric.enclosed.integrals import Moving
-from symbolic.numeric.reals import Unresolved
 from symbolic.precision import whole_power
-from symbolic.spans import EVERYTHING, NOT_NEGATIVE, Span
+from symbolic.spans import A_SHARE, EVERYTHING, NOT_NEGATIVE, Span
 
 GUARD_BITS = 16
 
@@ -93,6 +92,8 @@ class At(dict[Node, Any]):
 class Over(dict[Node, Span]):
     """The ranges of nodes from one point to a later one, which is None for infinity."""
 
+    keeps_to_one_stretch = True
+
     def __init__(self, start: At, end: At | None) -> None:
         self.start, self.end = start, end
 
@@ -100,7 +101,7 @@ class Over(dict[Node, Span]):
     def ball(self) -> At | None:
         """The whole interval as one point, if it is narrow enough for that to tell anything."""
         start, end = self.start, self.end
-        if end is None or not end.t < 4 * start.t:
+        if end is None or not self.keeps_to_one_stretch or not end.t < 4 * start.t:
             return None
         return At(start.inputs, arb(start.t).union(arb(end.t)), start.probe, min(start.bits, 12))
 
@@ -203,9 +204,7 @@ class Power(Compound):
     def value(self, at: At) -> Any:
         base, exponent = at[self.first], self._exponent(at)
         if isinstance(exponent, int):
-            if exponent < 0 and base == 0:
-                raise Unresolved("it divides by zero")
-            return whole_power(base, exponent)
+            return arb.nan() if exponent < 0 and base == 0 else whole_power(base, exponent)
         return arb(0) if base == 0 and exponent > 0 else arb(base) ** arb(exponent)
 
     def _exponent(self, at: At) -> Any:
@@ -232,6 +231,24 @@ class Exponential(Compound):
         return over.trend(self.first)
 
 
+class Logarithm(Compound):
+    def value(self, at: At) -> arb:
+        return arb(at[self.first]).log()
+
+    def span(self, over: Over) -> Span:
+        return over[self.first].log()
+
+    def trend(self, over: Over) -> int | None:
+        return over.trend(self.first)
+
+
+class Pi(Node):
+    moves = False
+
+    def value(self, at: At) -> arb:
+        return arb.pi()
+
+
 class Step(Compound):
     """1 where the first part is positive, 0 where it is negative, and else the second part."""
 
@@ -240,10 +257,10 @@ class Step(Compound):
         return fmpq(int(side > 0)) if side else at[self.others[0]]
 
     def span(self, over: Over) -> Span:
-        return Span.of(over.start[self])
+        return Span.of(over.start[self]) if over.keeps_to_one_stretch else A_SHARE
 
-    def trend(self, over: Over) -> int:
-        return 0
+    def trend(self, over: Over) -> int | None:
+        return 0 if over.keeps_to_one_stretch else None
 
 
 def common_trend(trends: list[int | None]) -> int | None:

@@ -14,12 +14,14 @@ import sympy as sp
 from flint import fmpq
 
 from symbolic.calculus.atoms import Overlap, Tail
+from symbolic.calculus.cycle_means import CycleMean, Found, Renewals, Survived
 from symbolic.calculus.limits import without_vanishing_terms
 from symbolic.calculus.needs import Needs
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.settling import without_spikes
+from symbolic.calculus.times import RandomTime
 from symbolic.numeric.arithmetic import by_shape
-from symbolic.numeric.enclosed.compiling import OverSurvival, Window, node_of
+from symbolic.numeric.enclosed.compiling import OverSurvival, PerTime, Window, node_of
 from symbolic.numeric.enclosed.nodes import Node
 from symbolic.numeric.roots import Root
 
@@ -46,8 +48,9 @@ class Plan:
         top, bottom = (collected(f, t) for f in self._formulas)
         self.scaled_slope = node_of(slopes[0] * bottom - slopes[1] * top, t)  # (A' B - A B') / w
         self.may_jump = sp.Tuple(gain, outlay).has(sp.Heaviside)
-        self.needs_quadrature = sp.Tuple(gain, outlay).has(Overlap) or any(
-            not atom.law.is_Symbol for atom in sp.Tuple(gain, outlay).atoms(Tail)
+        self.has_series = sp.Tuple(gain, outlay).has(Renewals, Survived, Found)
+        self.needs_quadrature = sp.Tuple(gain, outlay).has(Overlap, CycleMean) or any(
+            type(atom.law) is not RandomTime for atom in sp.Tuple(gain, outlay).atoms(Tail)
         )
         self.last_peak: tuple[Root, fmpq] | None = None
 
@@ -60,9 +63,12 @@ class Plan:
         """A, B and A' B - A B' at 0, with all cancelled that can be; None if they may jump."""
         if self.may_jump or any(tail.order < 0 for tail in sp.Tuple(*self._given).atoms(Tail)):
             return None
+        if sp.Tuple(*self._given).has(CycleMean, sp.log):
+            return None
         (gain, outlay), t = self._formulas, self._t
         formulas = (gain, outlay, gain.diff(t) * outlay - gain * outlay.diff(t))
-        return [node_of(sp.expand(f.xreplace({t: sp.S.Zero})), None) for f in formulas]
+        values = sp.Tuple(*(sp.expand(f.xreplace({t: sp.S.Zero})) for f in formulas))
+        return None if values.has(sp.zoo, sp.nan) else [node_of(value, None) for value in values]
 
     @cached_property
     def _asymptotes(self) -> tuple[sp.Expr, sp.Expr] | None:
@@ -101,6 +107,12 @@ class Plan:
     def excess(self) -> Node:
         """gain / outlay, less its limit if it is bounded, which then cancels exactly."""
         (gain, outlay), t = self._formulas, self._t
+        if self._asymptotes is None and (outlay / t).is_number:
+            # Term by term, each part of a cost rate has a range that stays finite far out.
+            rates = {m: m.age * PerTime(m) for m in gain.atoms(Renewals)}
+            return node_of(collected(gain.xreplace(rates) / outlay, t), t)
+        if self._asymptotes is None and outlay.is_number and t.is_integer:
+            return node_of(sp.collect(sp.expand(gain / outlay), t), t)
         if not (self.is_bounded and self._asymptotes):
             return node_of(collected(gain, t) / collected(outlay, t), t)
         top, bottom = self._asymptotes
@@ -118,6 +130,12 @@ class Plan:
         shared = Counter(scaled[0][1]) if scaled else Counter()
         for _, factors in scaled:
             shared &= factors
+        lowest = min((shape.as_powers_dict()[t] for shape in shapes), default=0)
+        if lowest < 0:  # A power of 1 / t dies away too.
+            scaled = [
+                (ratios / t**lowest, factors + Counter([t**lowest])) for ratios, factors in scaled
+            ]
+            shared[t**lowest] = 1
         terms, slopes = [], [sp.S.Zero, sp.S.Zero]
         for shape, (ratios, factors) in zip(shapes, scaled, strict=True):
             rest = sp.Mul(ratios, *(factors - shared).elements())
@@ -171,6 +189,12 @@ def _in_ratios(shape: sp.Expr) -> tuple[sp.Expr, Counter[sp.Expr]]:
             factors[survival] += int(count)
         ratios *= (
             factor if survival is None else 1 if base == survival else OverSurvival(base) ** count
+        )
+    for survival in list(factors):  # As in the failure rate, f / S_0.
+        cancelled = min(factors[survival], max(-ratios.as_powers_dict()[survival], 0))
+        ratios, factors = (
+            ratios * survival**cancelled,
+            factors - Counter({survival: int(cancelled)}),
         )
     return ratios, factors
 

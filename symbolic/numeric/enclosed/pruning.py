@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb, fmpq
 
 from symbolic.calculus.atoms import Overlap, Tail
+from symbolic.calculus.cycle_means import CycleMean
 from symbolic.numeric.arithmetic import by_shape
 from symbolic.numeric.enclosed.compiling import node_of
 from symbolic.numeric.enclosed.nodes import At, Inputs, Over, precision_for
@@ -32,8 +33,8 @@ class Run(NamedTuple):
     is_beaten: bool = False
 
 
-class _AcrossKnots(Over):
-    ball = None  # One ball can only stand for ages of one segment.
+class AcrossKnots(Over):
+    keeps_to_one_stretch = False
 
 
 def runs_between(
@@ -56,7 +57,7 @@ def runs_between(
         points, level = [At(inputs, end, None, _BITS) for end in ends], arb.neg_inf()
 
         def is_beaten(first: int, last: int) -> bool:
-            over = _AcrossKnots(points[first], points[last])
+            over = AcrossKnots(points[first], points[last])
             parts = ((over[a] - over[b] * level) * over[shape] for shape, a, b in terms)
             return level.is_finite() and bool(sum(parts, Span.of(0)).high < 0)
 
@@ -81,4 +82,4 @@ def runs_between(
 
 def _is_monotone_in_parts(formulas: sp.Tuple) -> bool:
     has_densities = any(atom.order < 0 for atom in formulas.atoms(Tail, Overlap))
-    return not (has_densities or formulas.has(sp.Heaviside))
+    return not (has_densities or formulas.has(sp.Heaviside, CycleMean, sp.log))

@@ -131,11 +131,19 @@ def _integral(
 
     vast = size * arb(2) ** (1 << 20)
 
+    stopped_by: list[BaseException] = []
+
     def integrand(z: acb, is_a_bound: bool) -> acb:
-        x = z.real
-        if x.rad() < narrow and not is_a_bound:
-            return acb(f(x))
-        bound = acb(f(z))
+        """An exception, such as an interrupt, cannot pass through Arb, so it is raised later."""
+        if stopped_by:
+            return acb(0)
+        try:
+            if (x := z.real).rad() < narrow and not is_a_bound:
+                return acb(f(x))
+            bound = acb(f(z))
+        except BaseException as error:
+            stopped_by.append(error)
+            return acb(0)
         return bound if bound.abs_upper() < vast else acb(arb.nan())  # Arb would stall on it.
 
     share = arb(2) ** -bits
@@ -143,4 +151,6 @@ def _integral(
         integrand, low, high, rel_tol=share, abs_tol=(size * share).upper(),
         eval_limit=120 * bits if bits < 16 else 4000 + 600 * bits, depth_limit=200 + bits,
     )  # fmt: skip
+    for error in stopped_by:
+        raise error
     return found.real

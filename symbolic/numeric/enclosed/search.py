@@ -39,10 +39,13 @@ class _Effort:
 
 
 _BY_FORMULAS, _BY_QUADRATURE = _Effort(400, 6000, 2000, 100), _Effort(70, 700, 240, 22)
+_BY_SERIES = _Effort(0, 1500, 100, 22)
 
 
 def _effort_for(plan: Plan) -> _Effort:
-    return _BY_QUADRATURE if plan.needs_quadrature else _BY_FORMULAS
+    return (
+        _BY_SERIES if plan.has_series else _BY_QUADRATURE if plan.needs_quadrature else _BY_FORMULAS
+    )
 
 
 class _SignHidden(Exception):
@@ -189,6 +192,8 @@ class _Search:
         factor = fmpq(4, 3) if piece.steps < 2 else 2**2 ** (piece.steps - 2)
         if end is None and piece.turn is None and self._plan.needs_quadrature and piece.steps < 12:
             factor = min(factor, 3)  # Quadrature may be slow far beyond the life.
+        if end is None and self._plan.has_series and piece.steps < 12:
+            factor = fmpq(4, 3)  # And a series may not reach so far at all.
         if piece.start.sign is None and piece.end.sign is None:
             guess = self._first_guess() - low
             distance = (
@@ -246,6 +251,8 @@ class _Search:
             if before and after and before != after
         ]
         first, last = settled[0][1], settled[-1][2]
+        if not (self._doubts or self._plan.is_bounded):  # A point inside beats an unknown end.
+            first, last = 1 if first is None else first, -1 if last is None else last
         return Stretch(
             self._low, self._high, -1 if first is None else first, 1 if last is None else last,
             roots, self._doubts[:2], self._is_complete,

@@ -7,11 +7,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, Tail
+from symbolic.calculus.cycle_means import CycleMean
 from symbolic.calculus.nodes import Cases
 from symbolic.calculus.quantities import BINDERS, Quantity, bound_by, free_in, hidden_symbols
 from symbolic.calculus.times import RandomTime
+from symbolic.model.events import Event
 from symbolic.model.rewards import Expected
 from symbolic.proof.direct.corners import Corners, plain_integral
+from symbolic.proof.direct.failures import mean_by_inspection, mean_of_an_event
 from symbolic.proof.direct.laws import Support
 
 
@@ -34,6 +37,8 @@ class Anatomy:
 
     def _written_out(self, expr: sp.Basic) -> sp.Basic:
         """The definition of a node that has no rule of its own, in terms of those that have."""
+        if isinstance(expr, Expected) and isinstance(expr.args[0], Event):
+            return mean_of_an_event(expr.args[0]) or expr
         if isinstance(expr, Expected):
             return self._mean(expr.args[0])
         if isinstance(expr, Cases):
@@ -53,8 +58,11 @@ class Anatomy:
 
     def _expectation(self, reward: sp.Expr) -> sp.Expr:
         """The integral of the reward over the law of each time in it."""
-        for time in sorted(random_in(reward), key=str):
+        for time in sorted(random_in(reward), key=lambda t: (_is_inspected(t, reward), str(t))):
             masses = self._supports[time].masses
+            if not masses and (by_intervals := mean_by_inspection(reward, time)) is not None:
+                reward = by_intervals
+                continue
             at_masses = sum(chance * sp.Subs(reward, time, at) for at, chance in masses)
             reward = plain_integral(reward * time.pdf(time), (time, 0, sp.oo)) + at_masses
         return reward
@@ -101,6 +109,10 @@ class Anatomy:
             yield from self.constants(part, moving)
 
 
+def _is_inspected(time: RandomTime, reward: sp.Expr) -> bool:
+    return any(count.has(time) for count in reward.atoms(sp.ceiling))
+
+
 def _is_rational(expr: sp.Expr) -> bool:
     """Whether it is made of symbols and fractions by arithmetic alone."""
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
@@ -140,4 +152,6 @@ def random_in(expr: sp.Basic) -> set[RandomTime]:
         return set()
     if isinstance(expr, RandomTime):
         return {expr}
-    return set().union(*map(random_in, [expr.age] if isinstance(expr, Tail | Cdf) else expr.args))
+    return set().union(
+        *map(random_in, [expr.age] if isinstance(expr, Tail | Cdf | CycleMean) else expr.args)
+    )

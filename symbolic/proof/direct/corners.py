@@ -154,14 +154,14 @@ def outermost(node: sp.Integral | sp.Sum | sp.Product) -> tuple[sp.Expr, sp.Tupl
     """A multiple integral, sum or product as its outermost integrand or term, and that variable
     with its limits."""
     *inner, outer = node.limits
-    return (_as_written(type(node), node.function, inner) if inner else node.function), outer
+    return (as_written(type(node), node.function, inner) if inner else node.function), outer
 
 
 def plain_integral(integrand: sp.Expr, *limits: Iterable[sp.Expr]) -> sp.Integral:
-    return _as_written(sp.Integral, integrand, limits)
+    return as_written(sp.Integral, integrand, limits)
 
 
-def _as_written(kind: type, body: sp.Expr, limits: Iterable[Iterable[sp.Expr]]) -> sp.Expr:
+def as_written(kind: type, body: sp.Expr, limits: Iterable[Iterable[sp.Expr]]) -> sp.Expr:
     """SymPy's constructors would lift the conditions of a Piecewise out of an inner integral."""
     node = sp.Expr.__new__(kind, body, *(sp.Tuple(*limit) for limit in limits))
     node.is_commutative = True

@@ -17,6 +17,7 @@ from symbolic.calculus.nodes import Convolved, Root
 from symbolic.calculus.quantities import BINDERS, hidden_symbols, whole_in
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
+from symbolic.model.rewards import Expected
 from symbolic.proof.direct import functions, limits, series
 from symbolic.proof.direct.anatomy import Anatomy
 from symbolic.proof.direct.corners import STEPS, outermost
@@ -31,6 +32,7 @@ from symbolic.proof.direct.estimates import (
     Sampler,
     choose,
 )
+from symbolic.proof.direct.failures import renewal_function
 from symbolic.proof.direct.laws import float_law
 from symbolic.proof.direct.quadrature import Effort, Rule, gauss_legendre, integrate, tanh_sinh
 from symbolic.proof.direct.roots import first_root
@@ -142,6 +144,9 @@ class DirectEvaluator:
             return self._recalled(expr, scope)
         if isinstance(expr, Tail | Cdf):
             return self._law_function(expr, scope)
+        if isinstance(expr, Expected):  # Any other mean has been written out.
+            life, end = expr.args[0].args
+            return renewal_function(self._laws[life], self._value(end, scope))
         if isinstance(expr, sp.Piecewise):
             return self._cases(expr, scope)
         if not (expr.is_Pow or expr.is_Function) or isinstance(

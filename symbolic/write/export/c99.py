@@ -12,7 +12,7 @@ _RESERVED = (
     "inline int long register restrict return short signed sizeof static struct switch typedef "
     "union unsigned void volatile while asm typeof bool true false nullptr alignas alignof "
     "constexpr static_assert thread_local typeof_unqual linux unix i386 errno main "
-    "math_errhandling exp log lgamma floor fmin fmax pow erfc fabs gamma_share"
+    "math_errhandling exp log lgamma floor fmin fmax pow sin cos erfc fabs gamma_share"
 )
 _GAMMA = """
 
@@ -41,7 +41,7 @@ static double gamma_share(double a, double x, int upper)
 class C99(Language):
     comment, power, prelude = "//", "pow({}, {})", "\n\n#include <math.h>"
     undefined = "NAN"
-    function_names = "exp log lgamma floor fmin fmax"
+    function_names = "exp log lgamma floor fmin fmax sin cos"
     special_functions = "erfc({})", "gamma_share({}, {}, 0)", "gamma_share({}, {}, 1)"
     gamma_prelude = prelude + _GAMMA
     reserved = frozenset(_RESERVED.split())

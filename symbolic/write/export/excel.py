@@ -69,7 +69,7 @@ class _WorkSheet(Infix):
     """
 
     unequal, power, undefined = "<>", "POWER({},{})", "NA()"
-    function_names = "EXP LN GAMMALN INT MIN MAX"
+    function_names = "EXP LN GAMMALN INT MIN MAX SIN COS"
     special_functions = "ERFC({})", "GAMMADIST({1},{0},1,1)", "(1-GAMMADIST({1},{0},1,1))"
 
     def __init__(self, program: Program, sheet: Any, letter_of: Any) -> None:

@@ -33,13 +33,28 @@ def in_kernels(expr: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages
                 "a formula keeps an integral at these laws, and only closed forms are exported; "
                 "use evaluate, or erlang laws with numbers for their shapes and rates"
             )
-    if not expr.has(LawAtom) and expr.atoms(sp.Function):
-        return expr
+    if logarithms := [part for part in expr.atoms(sp.log) if part.has(LawAtom)]:
+        names = {part: sp.Dummy() for part in logarithms}
+        inside = {name: _logarithm(part.args[0], region, stages) for part, name in names.items()}
+        return in_kernels(expr.xreplace(names), region, stages).xreplace(inside)
     top, bottom = as_fraction(expr) if _divides_by_atoms(expr) else (expr, sp.S.One)
     decay = _scaled_decay(top, bottom, stages) or (lambda law, age: law.rate * age)
     return (
         _Rewriting(top, region, stages, decay).result()
         / _Rewriting(bottom, region, stages, decay).result()
+    )
+
+
+def _logarithm(alive: sp.Expr, region: Region, stages: Mapping[RandomTime, Stages]) -> sp.Expr:
+    """That of one survival function is taken after scaling it, so that it does not underflow."""
+    if not (isinstance(alive, Tail) and alive.order == 0):
+        return sp.log(in_kernels(alive, region, stages))
+    law = stages[alive.law]
+    level = kernels.peak()(law.count, law.rate, alive.age)
+    return (
+        sp.log(kernels.tail(0)(law.count, law.rate, alive.age, level))
+        + level
+        - law.rate * alive.age
     )
 
 

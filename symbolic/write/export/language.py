@@ -17,7 +17,7 @@ from symbolic.write.latex_math import ascii_name
 from symbolic.write.tables import printable
 from symbolic.write.text_math import WIDTH
 
-_FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max)
+_FUNCTIONS = (sp.exp, sp.log, sp.loggamma, sp.floor, sp.Min, sp.Max, sp.sin, sp.cos)
 _SPECIAL_FUNCTIONS = (sp.erfc, GammaP, GammaQ)
 
 

@@ -84,7 +84,7 @@ _OCTAVE_RESERVED = (
     "endparfor endproperties endspmd endswitch endwhile for function global if otherwise parfor "
     "persistent return spmd switch try until unwind_protect unwind_protect_cleanup while "
     "varargin varargout result blank either exp log gammaln floor min max NaN sum cumsum fliplr "
-    "zeros size isscalar arrayfun erfc gammainc"
+    "zeros size isscalar arrayfun erfc gammainc sin cos"
 )
 
 
@@ -92,7 +92,7 @@ class Octave(_OneBased):
     comment, unequal, prelude, continuation = "%", "~=", _OCTAVE_PRELUDE, " ..."
     assignment, brackets, reverse, zeros = "{} = {};", "({})", "fliplr({})", "zeros(1, {})"
     loop, refusal = ("for {} = {}", "end"), "if ({}), result = NaN; return; end"
-    function_names = "exp log gammaln floor min max"
+    function_names = "exp log gammaln floor min max sin cos"
     special_functions = "erfc({})", "gammainc({1}, {0})", "gammainc({1}, {0}, 'upper')"
     reserved = frozenset(_OCTAVE_RESERVED.split())
 
@@ -118,7 +118,7 @@ class Octave(_OneBased):
 _R_RESERVED = (
     "if else repeat while function for next break in TRUE FALSE NULL Inf NaN NA NA_integer_ "
     "NA_real_ NA_character_ NA_complex_ exp log lgamma floor min max sum cumsum rev numeric "
-    "Vectorize FUN SIMPLIFY MoreArgs return pnorm pgamma sqrt"
+    "Vectorize FUN SIMPLIFY MoreArgs return pnorm pgamma sqrt sin cos"
 )
 
 
@@ -126,7 +126,7 @@ class R(_OneBased):
     comment = "#"
     assignment, brackets, reverse, zeros = "{} <- {}", "[{}]", "rev({})", "numeric({})"
     loop, refusal = ("for ({} in {}) {{", "}"), "if ({}) return(NaN)"
-    function_names = "exp log lgamma floor min max"
+    function_names = "exp log lgamma floor min max sin cos"
     special_functions = (
         "(2 * pnorm(-sqrt(2) * ({})))",
         "pgamma({1}, {0})",

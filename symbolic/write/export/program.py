@@ -92,9 +92,9 @@ class _Builder:
         return formula.body.xreplace(calls).xreplace(self.sheet.closed.abbreviations)
 
     def _one_case(self, reduced: sp.Expr, region: Region) -> sp.Expr:
-        reduced = in_special_functions(reduced, self.sheet.scenario.distributions)
+        reduced, formulas = in_special_functions(reduced, self.sheet.scenario.distributions)
         value = in_kernels(reduced, region, self.substitution.stages)
-        return _safe_near_a_last_age(value, self.sheet.point)
+        return _safe_near_a_last_age(value, self.sheet.point).xreplace(formulas)
 
     def _name(self, label: sp.Expr) -> str:
         """Name a routine by its quantity, and by its arguments if they are not the sheet's own."""

@@ -40,7 +40,7 @@ class Python(Language):
         _PRELUDE.replace("{}", s) for s in ("", "from scipy import special\n")
     )
     undefined = "math.nan"
-    function_names = "np.exp np.log lgamma np.floor min max"
+    function_names = "np.exp np.log lgamma np.floor min max np.sin np.cos"
     special_functions = "math.erfc({})", "special.gammainc({}, {})", "special.gammaincc({}, {})"
     reserved = frozenset([*keyword.kwlist, *_RELIED_ON.split()])
 

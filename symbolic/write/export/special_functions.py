@@ -6,8 +6,11 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symbolic.calculus.atoms import Tail
+from symbolic.calculus.cycle_means import CycleMean
 from symbolic.calculus.times import RandomTime
+from symbolic.closed_forms.erlang_cycle_means import at_stages
 from symbolic.distributions import Distribution
+from symbolic.errors import InputError
 from symbolic.write.export.routines import choose
 
 _GREATEST_EXPONENT, _LEAST_DOUBLE = 300, sp.Float(1e-300)
@@ -21,24 +24,47 @@ class GammaQ(sp.Function):
     """Q(shape, x) = 1 - P(shape, x)"""
 
 
-def in_special_functions(expr: sp.Expr, laws: Mapping[RandomTime, Distribution]) -> sp.Expr:
+def in_special_functions(
+    expr: sp.Expr, laws: Mapping[RandomTime, Distribution]
+) -> tuple[sp.Expr, dict[sp.Symbol, sp.Expr]]:
     """Replace each undiscounted tail of order 0 or 1 that has a closed form at its law.
 
-    S_1(t) is written as the mean less E[min(T, t)], so that the mean cancels exactly in an uptime.
+    Each is given a name, so that later algebra does not multiply it out. S_1(t) is the mean less
+    E[min(T, t)], so that the mean cancels exactly in an uptime.
     """
-    age, formulas = sp.Dummy("age", real=True), {}
-    for tail in expr.atoms(Tail):
+    age, names, tails = sp.Dummy("age", real=True), dict[sp.Expr, sp.Symbol](), {}
+
+    def named(formula: sp.Expr) -> sp.Symbol:
+        return names.setdefault(formula, sp.Dummy(real=True))
+
+    expr = expr.xreplace({m: named(_cycle_mean(m, laws[m.law])) for m in expr.atoms(CycleMean)})
+    for part in expr.atoms(
+        sp.log
+    ):  # A cumulative hazard outlasts its survival function in doubles.
+        if isinstance(tail := part.args[0], Tail) and tail.law in laws and tail.order == 0:
+            formula = laws[tail.law].survival(age)
+            if isinstance(formula, sp.exp):
+                value = _within_doubles(formula.exp, age).xreplace({age: tail.age})
+                expr = expr.xreplace({part: named(choose((value, tail.age > 0), (0, True)))})
+    for tail in sp.ordered(expr.atoms(Tail)):
         law, order = laws.get(tail.law), int(tail.order)
-        if law is None:
+        if law is None or (formula := _formula(law, order, age)) is None:
             continue
-        if order == 1 and tail.age == 0:
-            formulas[tail] = law.mean
-        elif (formula := _formula(law, order, age)) is not None:
-            at_zero = tail.age if order == 1 else sp.S.One
-            value = _within_doubles(formula, age).xreplace({age: tail.age})
-            value = choose((value, tail.age > 0), (at_zero, True)) if tail.age != 0 else at_zero
-            formulas[tail] = law.mean - value if order == 1 else value
-    return sp.expand_mul(expr.xreplace(formulas), deep=False) if formulas else expr
+        at_zero = tail.age if order == 1 else sp.S.One
+        value = _within_doubles(formula, age).xreplace({age: tail.age})
+        value = named(choose((value, tail.age > 0), (at_zero, True))) if tail.age != 0 else at_zero
+        tails[tail] = named(law.mean) - value if order == 1 else value
+    plain = sp.expand_mul(expr.xreplace(tails), deep=False) if tails else expr
+    return plain, {name: formula for formula, name in names.items()}
+
+
+def _cycle_mean(mean: CycleMean, law: Distribution) -> sp.Expr:
+    if not law.stages or (formula := at_stages(mean, law.stages)) is None:
+        raise InputError(
+            f"{mean} is a series or an integral at this law, and only closed forms are exported; "
+            "use evaluate, or lambdify in Python"
+        )
+    return formula
 
 
 def _formula(law: Distribution, order: int, age: sp.Symbol) -> sp.Expr | None:

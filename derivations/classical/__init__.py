@@ -1,0 +1,1 @@
+"""The classical policies of maintenance theory, one to a file."""
