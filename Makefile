@@ -4,9 +4,17 @@ BIN := .venv/bin
 .PHONY: run test test-long test-peers lint docs
 
 run: .venv/for-run
-	$(BIN)/sparesym verify park-sun
-	$(BIN)/sparesym derive park-sun
-	$(BIN)/sparesym solve park-sun --digits 25
+	@echo "== 1. The faults in Park and Sun's paper: sparesym verify park-sun --summary"
+	@$(BIN)/sparesym verify park-sun --summary
+	@echo; echo "== 2. One formula, at any rates: sparesym derive ... --quantity U1"
+	@$(BIN)/sparesym derive --lifetime 'erlang(shape=3, rate=lambda)' \
+		--lead-time 'erlang(shape=2, rate=mu)' --quantity U1 | tail -n +4
+	@echo; echo "== 3. The optimum of its example: sparesym solve park-sun --digits 25"
+	@$(BIN)/sparesym solve park-sun --digits 25
+	@echo; echo "== Next, with $(BIN) on your path:"
+	@echo "  sparesym verify YOUR-PAPER.tex --report audit.html"
+	@echo "  sparesym compare --lifetime 'weibull(beta=2.5, eta=1000)' --cost preventive=1 --cost failure=5"
+	@echo "  sparesym models"
 
 test: .venv/for-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup -m 'not long'

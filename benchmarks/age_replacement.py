@@ -79,7 +79,7 @@ def minimal_repair() -> None:
         return unit.find_optimal_overhaul_interval()
 
     for name, peer in (("ReLife", relife), ("RePyability", repyability)):
-        error = abs(float(peer(0)) / float(our_interval(0)) - 1)
+        error = abs(float(np.ravel(peer(0))[0]) / float(our_interval(0)) - 1)
         later = seconds(lambda run: our_interval(run + 1), 100)
         compare(
             "minimal repair, 30 digits", later, f"{name}, off by {error:.0e}", seconds(peer, 100)

@@ -24,6 +24,14 @@ class InputError(ValueError):
     """
 
 
+class MendableError(InputError):
+    """Its message gives the mend `in_python`. The command line gives the one `for_files`."""
+
+    def __init__(self, cause: str, in_python: str = "", for_files: str = "") -> None:
+        super().__init__(f"{cause}; {in_python}" if in_python else cause)
+        self.on_the_command_line = f"{cause}; {for_files}"
+
+
 class InputWarning(UserWarning):
     """The warning that part of the input is not used, though the rest is."""
 

@@ -11,9 +11,11 @@ from scipy import integrate, optimize, stats
 
 from derivations.classical import imperfect_repair, minimal_repair
 from symbolic import (
+    Criterion,
     Equation,
     Expected,
     InputError,
+    Model,
     Paper,
     T,
     benchmark,
@@ -137,7 +139,7 @@ def test_a_constraint_that_does_not_bind_and_one_that_nothing_meets():
 
     expected = optimize.minimize_scalar(rate, bounds=(100, 900))
     assert float(solve(at_least("0.9")).interval) == pytest.approx(expected.x, rel=1e-5)
-    with pytest.raises(InputError, match="meets the constraint"):
+    with pytest.raises(InputError, match="meet the constraint"):
         solve(at_least("0.999"))
 
 
@@ -183,6 +185,42 @@ def test_false_claims_about_failures_are_not_proved():
 def test_what_is_out_of_reach_is_refused_with_its_cause(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def profit(formula):
+    tau = minimal_repair.tau
+    return Model("own", {"lifetime": T}, {"age": tau}, {}, [], Criterion("profit", formula(tau), 1))
+
+
+@pytest.mark.parametrize(
+    ("formula", "life", "message"),
+    [
+        (lambda t: sp.exp(t) * T.survival(t), "exponential(mean=2)", "no rule for the limit"),
+        (
+            lambda t: t**5 * T.survival(t),
+            "loglogistic(shape=4, scale=1)",
+            r"T\^5, which is infinite",
+        ),
+    ],
+)
+def test_what_outgrows_a_tail_is_not_taken_to_vanish(formula, life, message):
+    with pytest.raises(InputError, match=message):
+        solve(scenario(model=profit(formula), lifetime=life))
+
+
+def test_a_profit_that_falls_without_bound():
+    best = solve(
+        scenario(
+            model=profit(lambda t: 3 * Expected(sp.Min(T, t)) - t), lifetime="exponential(mean=2)"
+        )
+    )
+    assert best.certified and float(best.age) == pytest.approx(2 * math.log(3))
+
+
+def test_one_cycle_with_a_density_that_starts_in_a_line():
+    """Up to the mode, the rate is 1 / t + 5 t / 64 - t / 128."""
+    best = solve(scenario("one-cycle", lifetime="triangular(low=0, mode=8, high=16)"))
+    assert best.certified and float(best.interval) == pytest.approx((128 / 9) ** 0.5)
 
 
 def test_compare_ranks_only_what_shares_a_criterion(cli):

@@ -134,5 +134,6 @@ def test_the_public_names_are_kept():
         "RandomTime Scenario T Theorem X batch benchmark check derive evaluate grade lambdify "
         "paid_at paid_during plot prove scenario simulate solve sweep verify"
     )
-    assert symbolic.__all__ == kept.split()
+    added = "compare major_failure minimal_repairs nth_failure renewals"
+    assert symbolic.__all__ == sorted([*kept.split(), *added.split()])
     assert all(getattr(symbolic, name) is not None for name in symbolic.__all__)

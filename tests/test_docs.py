@@ -19,7 +19,7 @@ def test_examples(page, cli):
     """A block that starts with a file's name is saved. Shown output must appear in the real one."""
     names = {}
     for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text(), re.DOTALL):
-        if saved := re.match(r"# (\w+\.\w+)\n", code):
+        if saved := re.match(r"[#%] (\w+\.\w+)\n", code):
             Path(saved[1]).write_text(code)
         elif language == "python":
             exec(code, names)

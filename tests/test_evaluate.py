@@ -130,7 +130,7 @@ def test_laws_from_scipy_and_sympy(foreign, text):
     assert scenario(lifetime=foreign).laws == scenario(lifetime=text).laws
 
 
-@pytest.mark.parametrize("law", [stats.norm(), stats.expon(loc=1), 3.5])
+@pytest.mark.parametrize("law", [stats.cauchy(), stats.expon(loc=-1), {"mean": 3}])
 def test_other_foreign_laws_are_refused(law):
     with pytest.raises(InputError, match="lifetime"):
         scenario(lifetime=law)

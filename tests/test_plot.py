@@ -21,7 +21,8 @@ def test_the_slopes_pass_zero_at_the_optima():
 
 def test_the_map_names_what_wins():
     figure = plot("park-sun", "map", vary={"holding": [4, 20], "salvage": [1, 5, 15]})
-    assert figure.axes[0].collections[0].get_array().tolist() == [[1, 0], [1, 0], [3, 3]]
+    cells = figure.axes[0].collections[0].get_array()
+    assert cells[:: len(cells) // 2, [0, -1]].tolist() == [[1, 0], [1, 0], [3, 3]]
     assert [t.get_text() for t in figure.legends[0].texts] == [
         "replace on arrival",
         "hold until failure",

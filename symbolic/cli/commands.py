@@ -10,8 +10,8 @@ from typing import Any
 import symbolic
 from symbolic.cli.workers_and_progress import Progress, counted, elapsed, workers
 from symbolic.errors import InputError, quoted, warn
-from symbolic.write.files import by_suffix, require_other, write_file, write_lines
-from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
+from symbolic.write.files import by_suffix, require_other, write_file
+from symbolic.write.table_files import SUFFIXES, TABLE_FORMATS, write_table
 
 _DERIVE_SUFFIXES = {
     ".txt": "text", ".tex": "latex", ".md": "markdown", ".py": "python", ".c": "c", ".m": "octave",
@@ -93,7 +93,10 @@ def verify(options: Namespace) -> int:
         audit.write_notation(options.write_notation)
     if options.report:
         audit.save(options.report, explain=options.explain)
-    _show(audit, options)
+    if options.summary and not options.json:
+        print(audit.summary())
+    else:
+        _show(audit, options)
     return int(audit.status(accept_tested=options.accept == "tested"))
 
 
@@ -152,9 +155,11 @@ def benchmark(options: Namespace) -> None:
 
 
 def grade(options: Namespace) -> int:
-    grades = symbolic.grade(options.suite, options.answers)
+    grades = symbolic.grade(options.suite, options.answers, min_digits=options.min_digits)
     _show(grades, options)
-    return _report_bad_rows(sum(grade.status == "invalid" for grade in grades), "the reasons given")
+    invalid = sum(grade.status == "invalid" for grade in grades)
+    falls_short = options.min_digits is not None and grades.accurate < len(grades.grades)
+    return _report_bad_rows(invalid, "the reasons given") or int(falls_short)
 
 
 def _scenario(options: Namespace) -> Any:
@@ -231,11 +236,11 @@ def _stream(results: Any, options: Namespace, output: Path | None) -> int:
         results.error_column,
         is_shown=sys.stderr.isatty() and bool(output or not sys.stdout.isatty()),
     )
-    lines = TABLE_FORMATS[form](results.header, progress.over(results.rows()))
+    rows = progress.over(results.rows())
     if output:
-        write_lines(output, lines)
+        write_table(output, form, results.header, rows)
     else:
-        for line in lines:
+        for line in TABLE_FORMATS[form](results.header, rows):
             print(line, end="", flush=True)
     return _report_bad_rows(progress.failures, "the error column")
 

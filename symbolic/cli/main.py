@@ -37,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except InputError as error:
-        print(f"sparesym: {error}", file=sys.stderr)
+        print(f"sparesym: {getattr(error, 'on_the_command_line', error)}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("sparesym: interrupted", file=sys.stderr)

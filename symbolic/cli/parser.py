@@ -205,7 +205,7 @@ def _add_table(parser: Parser) -> None:
         choices=["csv", "markdown", "latex"],
         help="by default, that of --output, or csv",
     )
-    parser.add_argument("--output", "-o", metavar="FILE", help="write here, row by row")
+    parser.add_argument("--output", "-o", metavar="FILE", help="write .csv, .md, .tex or .xlsx")
 
 
 def _add_derive(parser: Parser) -> None:
@@ -232,6 +232,7 @@ def _add_solve(parser: Parser) -> None:
 
 
 def _add_verify(parser: Parser) -> None:
+    parser.add_argument("--summary", action="store_true", help="show only the tally and the faults")
     parser.add_argument(
         "source",
         metavar="PAPER|FILE",
@@ -299,6 +300,10 @@ def _add_benchmark(parser: Parser) -> None:
 
 
 def _add_grade(parser: Parser) -> None:
+    parser.add_argument(
+        "--min-digits", type=int, metavar="N",
+        help="exit with 1 unless every answer has the right policy and so many correct digits",
+    )  # fmt: skip
     parser.add_argument("suite", metavar="SUITE", help="as benchmark wrote it")
     parser.add_argument(
         "answers",

@@ -1,4 +1,4 @@
-"""Closed forms at given laws, collected by exponential, with abbreviations.
+"""Closed forms at given laws, with abbreviations.
 
 An Erlang time is a count of Poisson stages. So a tail is a sum of Poisson probabilities, and an
 overlap weighs those by the negative binomial chance that one law passes l stages while the other
@@ -6,7 +6,7 @@ passes all of its own.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, product
 from math import comb, factorial
@@ -70,6 +70,14 @@ class ClosedForms:
         self._taken, self._expand = set(taken), expand
         self._indices = [self._fresh([name], integer=True) for name in "ijl"]
         self._symbols: dict[Hashable, sp.Symbol] = {}
+        self._reserved: dict[sp.Expr, str] = {}
+
+    def reserve(self, life: RandomTime, decisions: Sequence[sp.Symbol]) -> None:
+        """Let a and b be the life's scaled decisions, whichever formulas are asked for."""
+        if life in self._laws and (stages := self._laws[life].stages):
+            self._reserved = {
+                stages.rate * t: name for t, name in zip(decisions, "ab", strict=False)
+            }
 
     def __call__(self, reduced: sp.Expr, region: Region) -> sp.Expr:
         """Return the closed form, as a Piecewise if it differs within the region."""
@@ -101,7 +109,7 @@ class ClosedForms:
         return self._abbreviated(("mean", time), law.mean, [time.letters[2]])
 
     def _collected(self, expr: sp.Expr, _: Region) -> sp.Expr:
-        """Replace the atoms of stages by their sums, and collect the terms by exponential."""
+        """Replace the atoms of stages by their sums, and collect a ratio's terms by exponential."""
         atoms = (a for a in sp.ordered(expr.atoms(LawAtom)) if a.law in self._substitution.stages)
         parts = {atom: self._of_atom(atom) for atom in sorted(atoms, key=_plainest_first)}
         names = {atom: sp.Dummy(positive=True) for atom in parts}
@@ -113,6 +121,9 @@ class ClosedForms:
             fractions[divisor].append(term * divisor)
         total = []
         for divisor, terms in fractions.items():
+            if divisor == 1:
+                total.append(_kept_whole(sp.Add(*terms), names, by_name))
+                continue
             top, bottom = (_multiplied_out(f, by_name) for f in (sp.Add(*terms), divisor))
             shared = bottom[0].decay if len({part.decay for part in bottom}) == 1 else 0
             total.append(_joined(top, shared) / _joined(bottom, shared))
@@ -183,16 +194,17 @@ class ClosedForms:
         """Return an abbreviation for rate * age, the age in units of a mean stage."""
         if (age := sp.expand(age)) == 0:
             return age
-        names = chain("abuvwyz", (f"z{number}" for number in count(1)))
-        return self._abbreviated(("age", rate * age), sp.factor_terms(rate * age), names)
+        names = chain(self._reserved.pop(rate * age, ()), "abuvwyz", (f"z{n}" for n in count(1)))
+        free = (name for name in names if name not in self._reserved.values())
+        return self._abbreviated(("age", rate * age), sp.factor_terms(rate * age), free)
 
     def _first_stage_chances(self, first: sp.Expr, second: sp.Expr) -> tuple[sp.Symbol, sp.Symbol]:
         """Abbreviate the chances p and q = 1 - p that a stage at either rate ends first.
 
         For the two rates, p = first / (first + second).
         """
-        p = self._abbreviated(("p", first / second), first / (first + second), ["p"])
-        q = self._abbreviated(("q", first / second), second / (first + second), ["q"])
+        p = self._abbreviated(("p", first / second), sp.factor(first / (first + second)), ["p"])
+        q = self._abbreviated(("q", first / second), sp.factor(second / (first + second)), ["q"])
         return p, q
 
     def _abbreviated(self, meaning: Hashable, value: sp.Expr, names: Iterable[str]) -> sp.Symbol:
@@ -267,6 +279,35 @@ def _monomial(top: sp.Expr | int, bottom: int, power: sp.Expr) -> sp.Expr:
         number * power
         if top in (0, bottom) or power == 1
         else sp.Mul(number, power, evaluate=False)
+    )
+
+
+def _kept_whole(
+    expr: sp.Expr, names: Mapping[sp.Expr, sp.Dummy], parts: Mapping[sp.Dummy, _Part]
+) -> sp.Expr:
+    """Write each atom as its own sum of positive terms, so that no sum cancels against another.
+
+    A term less the same times a survival function is that term times a distribution function.
+    """
+    terms = dict(sp.expand(expr, power_base=False, power_exp=False).as_coefficients_dict())
+    whole = {name: _joined([part], sp.S.Zero) for name, part in parts.items()}
+    for atom, alive in names.items():
+        failed = sp.Dummy()
+        for term in list(terms) if isinstance(atom, Tail) and atom.order == 0 else ():
+            if term.has(*parts) and term in terms and terms.get(term * alive) == -terms[term]:
+                terms[term * failed] = terms.pop(term)
+                del terms[term * alive]
+                whole[failed] = 1 - whole[alive]
+    together: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    for term, number in terms.items():
+        size, atoms = term.as_independent(*whole, as_Add=False)
+        together[atoms] += number * size
+    pairs = together.items()
+    return sp.Add(
+        *(
+            size if atoms == 1 else sp.factor_terms(size) * atoms.xreplace(whole)
+            for atoms, size in pairs
+        )
     )
 
 

@@ -59,6 +59,10 @@ class CompetingRisks(Distribution):
         return trends.pop() if len(trends) == 1 else Trend.UNKNOWN
 
     @property
+    def tail_power(self) -> sp.Expr:
+        return sp.Add(*(law.tail_power for law in self.risks))
+
+    @property
     def knots(self) -> tuple[sp.Expr, ...]:
         return in_order(knot for law in self.risks for knot in law.knots)
 

@@ -86,6 +86,11 @@ class Distribution(ABC):
         return (sp.S.Zero,)
 
     @property
+    def tail_power(self) -> sp.Expr:
+        """The least power of the time whose mean is infinite."""
+        return sp.oo
+
+    @property
     def counts(self) -> tuple[sp.Expr, ...]:
         """The parameters that must be whole numbers."""
         return ()
@@ -201,6 +206,10 @@ class Composite(Distribution):
     def masses(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         parts = self.components
         return tuple((at, weight * chance) for weight, law in parts for at, chance in law.masses)
+
+    @property
+    def tail_power(self) -> sp.Expr:
+        return sp.Min(*{law.tail_power for _, law in self.components})
 
     @property
     def caveats(self) -> tuple[str, ...]:

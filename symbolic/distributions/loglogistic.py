@@ -40,6 +40,10 @@ class Loglogistic(Distribution):
     def final_hazard(self) -> sp.Expr:
         return sp.S.Zero
 
+    @property
+    def tail_power(self) -> sp.Expr:
+        return self.shape
+
     def enclosures(self) -> Enclosures:
         return _LoglogisticEnclosures(self.shape, self.scale)
 
@@ -103,10 +107,7 @@ class _LoglogisticEnclosures(SmoothLaw):
         """scale^p B(S(t); 1 - p / shape, 1 + p / shape), the incomplete beta function."""
         shape, scale = self.parameters
         if power >= shape:
-            raise InputError(
-                f"loglogistic: the model needs the mean of the time to the power {power}, which is "
-                f"infinite unless the shape is above {power}; use another family"
-            )
+            return arb.nan()
         if power == 0:
             return self.tail(0, t)
         if not t.is_exact():  # It falls with t, and Arb's bound over a wide ball is loose.

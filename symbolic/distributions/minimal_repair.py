@@ -60,6 +60,10 @@ class Thinned(Distribution):
         return self.law.trend
 
     @property
+    def tail_power(self) -> sp.Expr:
+        return self.chance * self.law.tail_power
+
+    @property
     def knots(self) -> tuple[sp.Expr, ...]:
         return self.law.knots
 

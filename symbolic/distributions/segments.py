@@ -161,6 +161,8 @@ class Elementary(Segment):
         return lambda y, _: poly(y) * (start - speed * y).exp()
 
     def envelope(self, order: int, base: Age, slope: fmpq, y: arb, side: int) -> Envelope:
+        if side < 0 and order == -1 and self.tail(-1, base).is_zero():
+            return Envelope(bound_near_zero(self, -2, base, slope, y).size, arb(1))
         if side < 0:
             return bound_near_zero(self, order, base, slope, y)
         return Envelope(self.tail(max(order, -1), base + slope * y), -self._rate * slope * y)

@@ -56,6 +56,10 @@ class Shifted(Distribution):
         return self.law.final_hazard
 
     @property
+    def tail_power(self) -> sp.Expr:
+        return self.law.tail_power
+
+    @property
     def knots(self) -> tuple[sp.Expr, ...]:
         return tuple(knot + self.location for knot in self.law.knots)
 

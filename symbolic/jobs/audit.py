@@ -116,6 +116,10 @@ class Audit:
             form(report.full(self.title, self.claims, self.notes, self.symbols, explain)),
         )
 
+    def summary(self) -> str:
+        """Return the tally and the faults, in a few lines."""
+        return document.as_plain_text(report.summary(self.claims)).rstrip()
+
     def explain(self) -> str:
         """Return the verdicts as text, with every step of every proof."""
         return document.as_plain_text(

@@ -11,12 +11,16 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
-from symbolic.errors import InputError, quoted
+from symbolic.errors import InputError, quoted, unknown
 from symbolic.jobs.benchmarking import Suite
 from symbolic.jobs.solving import prepare
 from symbolic.model.edges import edges_of, excess_over_never
 from symbolic.model.model import Model
-from symbolic.numeric.reals import Real, Rounding
+from symbolic.model.scenario import Scenario
+from symbolic.model.solvable import is_general
+from symbolic.numeric.evaluator import Evaluator
+from symbolic.numeric.reals import Real, Rounding, Unresolved
+from symbolic.numeric.scenario_values import value_at
 from symbolic.optimize.optimum import find_optimum
 from symbolic.read.numbers import key, number, time
 from symbolic.read.scenarios import decisions_for, scenario
@@ -24,6 +28,7 @@ from symbolic.read.suites import read_answers, read_suite, suite_model
 from symbolic.write.readable import Block, Readable, words
 from symbolic.write.tables import number_text
 
+USUAL_DIGITS = 4
 _ROUGHLY = Context(prec=12, Emin=-(10**17), Emax=10**17)
 
 
@@ -47,6 +52,10 @@ class Grade:
     lost: Decimal | None = None
     reason: str = ""
 
+    def is_accurate(self, digits: int) -> bool:
+        """Whether it has the right policy, and that many correct digits of all that it gives."""
+        return self.status == "ok" and min(self.digits.values()) >= digits
+
 
 @dataclass(frozen=True)
 class Grades(Readable):
@@ -55,10 +64,21 @@ class Grades(Readable):
     Attributes:
         grades: One for each scenario, in the suite's order. Iterating gives them too.
         unknown: The names among the answers that the suite lacks.
+        min_digits: The correct digits that an answer needs to count as accurate.
     """
 
     grades: Sequence[Grade]
     unknown: Sequence[str]
+    min_digits: int = USUAL_DIGITS
+
+    @property
+    def accurate(self) -> int:
+        """The number of accurate answers."""
+        return sum(grade.is_accurate(self.min_digits) for grade in self)
+
+    def _status(self, grade: Grade) -> str:
+        is_off = grade.status == "ok" and not grade.is_accurate(self.min_digits)
+        return "inaccurate" if is_off else grade.status
 
     def __iter__(self) -> Iterator[Grade]:
         return iter(self.grades)
@@ -68,6 +88,8 @@ class Grades(Readable):
         return {
             "scenarios": rows,
             "summary": Counter(g.status for g in self),
+            "min_digits": self.min_digits,
+            "accurate": self.accurate,
             "unknown": [*self.unknown],
         }
 
@@ -78,7 +100,7 @@ class Grades(Readable):
         ] + [
             [
                 g.name,
-                g.status,
+                self._status(g),
                 *(str(g.digits.get(n, "")) for n in names),
                 number_text(g.lost) or "",
             ]
@@ -86,8 +108,13 @@ class Grades(Readable):
         ]
         yield from (f"{grade.name}: {grade.reason}." for grade in self if grade.reason)
         yield self.by_group()
-        counts = Counter(grade.status for grade in self).most_common()
-        yield f"{len(self.grades)} scenarios: {', '.join(f'{n} {status}' for status, n in counts)}."
+        counts = Counter(map(self._status, self))
+        counts.pop("ok", None)
+        others = "".join(f", {n} {status}" for status, n in counts.most_common())
+        yield (
+            f"{len(self.grades)} scenarios: {self.accurate} accurate to {self.min_digits} digits"
+            f"{others}."
+        )
         if self.unknown:
             yield f"Not in the suite: {', '.join(map(quoted, self.unknown[:10]))}."
 
@@ -115,13 +142,19 @@ class Grades(Readable):
         return rows
 
 
-def grade(suite: Suite | str | Path, answers: Iterable[Mapping[str, Any]] | str | Path) -> Grades:
+def grade(
+    suite: Suite | str | Path,
+    answers: Iterable[Mapping[str, Any]] | str | Path,
+    *,
+    min_digits: int | None = None,
+) -> Grades:
     """Grade another solver's answers against a suite's optima.
 
     Args:
         suite: A Suite from `benchmark`, or the JSON or CSV file that it was saved to.
         answers: A CSV, xlsx or JSON file, or mappings. Each answer has a scenario's `name` and its
             decisions, and may have its `policy` and the criterion's value.
+        min_digits: The correct digits that an answer needs to count as accurate; by default 4.
 
     Returns:
         Grades, with one Grade for each scenario of the suite.
@@ -142,7 +175,10 @@ def grade(suite: Suite | str | Path, answers: Iterable[Mapping[str, Any]] | str 
     ('ok', {'replacement_time': 4})
     """
     data = suite.data if isinstance(suite, Suite) else read_suite(Path(suite))
-    model = suite_model(data)
+    model, most = suite_model(data), data.get("digits")
+    most = most if isinstance(most, int) else USUAL_DIGITS
+    if min_digits is not None and not 0 <= min_digits <= most:
+        raise InputError(f"the least number of digits must be from 0 to the suite's own {most}")
     given: dict[str, Mapping[str, Any]] = {}
     for row in read_answers(Path(answers), model) if isinstance(answers, str | Path) else answers:
         if (name := key(row.get("name", ""))) in given:
@@ -157,7 +193,8 @@ def grade(suite: Suite | str | Path, answers: Iterable[Mapping[str, Any]] | str 
         ]
     except (KeyError, TypeError, AttributeError, InvalidOperation):
         raise InputError("the suite is damaged; write it again with benchmark") from None
-    return Grades(grades, [str(row.get("name", "")) for row in given.values()])
+    strangers = [str(row.get("name", "")) for row in given.values()]
+    return Grades(grades, strangers, min(USUAL_DIGITS, most) if min_digits is None else min_digits)
 
 
 def _grade(
@@ -190,6 +227,8 @@ def _decisions(model: Model, cells: Mapping[str, Any]) -> list[sp.Expr]:
     given = {name: cells[name] for name in model.decisions if name in cells}
     rules = {edge.policy.name: edge.policy.second_decision for edge in edges_of(model)}
     rule = sp.oo if time(given[first], first) is sp.oo else rules.get(key(cells.get("policy", "")))
+    if rest and rest[0] not in given and rule is None and "policy" in cells:
+        raise unknown("policy", str(cells["policy"]), [*rules, model.never.name])
     if rest and rest[0] not in given and rule is not None:
         given[rest[0]] = rule
     return decisions_for(model, given)
@@ -225,7 +264,8 @@ def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]
     """
     laws = {name: entry[name] for name in model.times}
     problem, evaluator = prepare(scenario(model=model, costs=entry["costs"], **laws), 1)
-    cycle = problem.cycle
+    if is_general(cycle := problem.cycle):
+        return _share_lost_in_general(problem, evaluator, entry, point)
     gain, outlay = (
         problem.reduced_at(f, point) for f in (cycle.criterion.gain, cycle.criterion.outlay)
     )
@@ -240,3 +280,18 @@ def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]
     rigour = best.excess.rigour & own.rigour & top.rigour
     lost = Real(share, rigour, spare_bits=4096 if evaluator.is_exact else 400)
     return Rounding(3).or_none(lost) or Decimal(0)
+
+
+def _share_lost_in_general(
+    problem: Scenario, evaluator: Evaluator, entry: Mapping[str, Any], point: Sequence[sp.Expr]
+) -> Decimal | None:
+    """The same from the suite's own best value, as a general criterion may be slow to solve."""
+    criterion = problem.cycle.criterion
+    best = Decimal(entry["solve"][criterion.key])
+    try:
+        own = value_at(problem, evaluator, criterion.value, point).rounded(
+            len(best.as_tuple().digits)
+        )
+    except Unresolved:
+        return None
+    return Context(prec=3).divide(abs(own - best), abs(own if criterion.inverted else best) or 1)

@@ -12,8 +12,8 @@ from flint import fmpq
 
 from symbolic.calculus.settling import without_spikes
 from symbolic.errors import InputError, optional, unknown
+from symbolic.jobs.policy_map import policy_map
 from symbolic.jobs.solving import prepare, solve
-from symbolic.jobs.tabulating import sweep
 from symbolic.model.edges import Edge, break_even, edges_of
 from symbolic.model.scenario import Scenario
 from symbolic.model.solvable import is_general
@@ -23,11 +23,10 @@ from symbolic.precision import rising
 from symbolic.read.scenarios import Source
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.write.latex_math import as_latex, latex_name
-from symbolic.write.pictures import Curve, draw_curves, draw_map, draw_surface
+from symbolic.write.pictures import Curve, draw_curves, draw_surface
 from symbolic.write.readable import words
 
 KINDS = ("effectiveness", "slopes", "surface", "map")
-_MAP_STEPS = 41
 
 
 def plot(
@@ -60,7 +59,7 @@ def plot(
         raise unknown("kind of plot", kind, KINDS)
     optional("matplotlib", "plot")
     if kind == "map":
-        return _map(read_scenario(scenario), vary, executor)
+        return policy_map(read_scenario(scenario), vary, executor)
     if vary:
         raise InputError("only a map varies parameters; add --kind map")
     picture = _Picture(*prepare(scenario, 1))
@@ -175,31 +174,3 @@ def _inline(fraction: sp.Expr) -> str:
     """Write a fraction in LaTeX with a slash, to fit in a legend."""
     top, bottom = sp.fraction(fraction)
     return as_latex(top) if bottom == 1 else f"{as_latex(top)}/({as_latex(bottom)})"
-
-
-def _map(scenario: Scenario, vary: Mapping[str, Any] | None, executor: Executor | None) -> Any:
-    """Draw the best policy over two parameters.
-
-    By default they are the model's last two costs, from zero to twice their values.
-    """
-    if not vary:
-        scenario.require_numbers()
-        costs = list(scenario.model.costs)[-2:]
-        vary = {name: f"0:{2 * scenario.costs[name] or 1}:{_MAP_STEPS}" for name in costs}
-    if len(vary) != 2:
-        raise InputError("a map varies two parameters; give --vary twice")
-    results = sweep(scenario, vary, digits=3, executor=executor)
-    names, symbols = results.header[:2], scenario.model.costs
-    cells = {
-        (float(Fraction(row[names[0]])), float(Fraction(row[names[1]]))): words(row["policy"])
-        or None
-        for row in results
-    }
-    axes = [
-        f"{words(n)} ${as_latex(symbols[n])}$" if n in symbols else f"${latex_name(n)}$"
-        for n in names
-    ]
-    model = scenario.cycle
-    return draw_map(
-        cells, [words(p.name) for p in (*(e.policy for e in edges_of(model)), model.never)], axes
-    )

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache, partial
 
 import sympy as sp
-from flint import fmpq
+from flint import arb, fmpq
 
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Trend, written
@@ -33,6 +33,7 @@ from symbolic.write.optimum_notes import negligible_gain, table_note, tie_notes,
 from symbolic.write.readable import words
 
 NEGLIGIBLE_GAIN = 0.001
+_DIGITS_FOR_A_GAIN = 7
 
 
 def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) -> Solution:
@@ -154,7 +155,7 @@ def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
 
 def _advice(scenario: Scenario, optimum: Optimum, best: Choice) -> Iterator[str]:
     """What a user should know before acting on an optimum."""
-    if _gains_next_to_nothing(optimum):
+    if _gains_next_to_nothing(scenario, optimum, best):
         never = scenario.cycle.never
         yield negligible_gain(never.description or words(never.name), NEGLIGIBLE_GAIN)
     for name, time in _at_a_jump(scenario, optimum).items():
@@ -176,13 +177,16 @@ def _at_a_jump(scenario: Scenario, optimum: Optimum) -> dict[str, sp.Expr]:
     return {name: at for name, at in zip(names, places, strict=True) if at.is_Rational}
 
 
-def _gains_next_to_nothing(optimum: Optimum) -> bool:
-    best, never = optimum.best, optimum.never
-    if best.is_never or best.edge is None:
+def _gains_next_to_nothing(scenario: Scenario, optimum: Optimum, best: Choice) -> bool:
+    """The rounded value is used if it has enough digits, which spares working it out again."""
+    if optimum.best.is_never or optimum.best.edge is None or not best.value.is_finite():
         return False
     with suppress(Unresolved), working(32):
-        baseline = never.rough_ratio
-        return bool(best.rough_ratio - baseline < abs(baseline) * NEGLIGIBLE_GAIN)
+        never = optimum.never.rough_ratio
+        own = arb(str(best.value)) ** (-1 if scenario.cycle.criterion.inverted else 1)
+        if len(best.value.as_tuple().digits) < _DIGITS_FOR_A_GAIN:
+            own = optimum.best.rough_ratio
+        return bool(own - never < abs(never) * NEGLIGIBLE_GAIN)
     return False
 
 

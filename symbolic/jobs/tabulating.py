@@ -1,7 +1,7 @@
 """`batch` and `sweep`: tables of optima, solved in order and written row by row."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,18 +13,19 @@ from typing import Any
 import sympy as sp
 
 from symbolic.distributions import written
-from symbolic.errors import InputError, quoted, unknown
+from symbolic.errors import InputError, MendableError, quoted, unknown, warn
 from symbolic.jobs.solving import best_choice
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
+from symbolic.read.files import has_an_unknown_encoding
 from symbolic.read.numbers import key, require_digits
 from symbolic.read.registry import reference_to
 from symbolic.read.scenario_tables import read_scenario_table
 from symbolic.read.scenarios import Source, cost_names
 from symbolic.read.scenarios import scenario as read_scenario
 from symbolic.read.sweep_values import MAX_SWEEP_ROWS, values_of
-from symbolic.write.files import by_suffix, write_lines
-from symbolic.write.tables import SUFFIXES, TABLE_FORMATS
+from symbolic.write.files import by_suffix
+from symbolic.write.table_files import SUFFIXES, TABLE_FORMATS, write_table
 
 _ROWS_IN_A_TASK = 20
 _TASKS_AHEAD = 64
@@ -72,9 +73,8 @@ class Results:
         return "".join(TABLE_FORMATS[format](self.header, self.rows()))
 
     def save(self, path: str | Path) -> None:
-        """Write .csv, .md or .tex. Rows that are finished stay, even if the run is interrupted."""
-        lines = TABLE_FORMATS[by_suffix(Path(path), SUFFIXES)](self.header, self.rows())
-        write_lines(Path(path), lines)
+        """Write .csv, .md, .tex or .xlsx. Finished rows stay, even if the run is interrupted."""
+        write_table(Path(path), by_suffix(Path(path), SUFFIXES), self.header, self.rows())
 
     def _repr_markdown_(self) -> str:
         return self.export("markdown")
@@ -110,18 +110,40 @@ def batch(
     [('north', 'replace_on_arrival'), ('south', 'hold_until_failure')]
     """
     scenarios = read_scenario_table(Path(table), read_scenario(defaults))
-    source, width = scenarios.table, len(scenarios.table.header)
+    source, kept = (
+        scenarios.table,
+        _without_earlier_results(scenarios.table.header, scenarios.models),
+    )
+    if has_an_unknown_encoding(Path(table)):
+        warn(f"{table} is read as Windows-1252; if its letters look wrong, save it as UTF-8")
 
     def inputs() -> Iterator[_Input]:
         for row in source.rows():
             try:
-                yield row[:width], scenarios.settings(row)
+                yield [row[i] for i in kept], scenarios.settings(row)
             except InputError as error:
-                yield row[:width], error
+                yield [row[i] for i in kept], error
 
     size = sum(1 for _ in source.rows())
-    results = _results(scenarios.models, source.header, size, inputs, digits, executor)
+    results = _results(
+        scenarios.models, [source.header[i] for i in kept], size, inputs, digits, executor
+    )
     return replace(results, columns_read=tuple(source.columns))
+
+
+def _without_earlier_results(header: list[str], models: list[Model]) -> list[int]:
+    """The places of the columns to carry over. The whole block of an earlier run is not."""
+    added = [*_result_columns(models), *_REMARKS[:-1]]
+    for start in range(len(header) - len(added)):
+        end = start + len(added)
+        if header[start:end] == added and header[end] in ("note", "solver_note"):
+            return [*range(start), *range(end + 1, len(header))]
+    return list(range(len(header)))
+
+
+def _result_columns(models: list[Model]) -> list[str]:
+    decisions = [name for model in models for name in model.decisions]
+    return [*dict.fromkeys(["policy", *decisions, *(model.criterion.key for model in models)])]
 
 
 def sweep(
@@ -155,16 +177,22 @@ def sweep(
             f"{size:,} rows are past the limit of {MAX_SWEEP_ROWS:,}; use fewer values"
         )
     base.require_numbers(but={*names})
+    return at_points(base, names, lambda: product(*grids), size, digits, executor)
+
+
+def at_points(
+    base: Scenario, names: list[str], points: Callable[[], Iterable[Sequence[sp.Expr]]], size: int,
+    digits: int, executor: Executor | None,
+) -> Results:  # fmt: skip
+    """The optima at `size` points, each of which has a value for each of the named parameters."""
 
     def inputs() -> Iterator[_Input]:
-        for values in product(*grids):
+        for values in points():
+            cells = [*map(written, values)]
             try:
-                yield (
-                    [*map(written, values)],
-                    _varied(base, dict(zip(names, values, strict=True))).as_text(),
-                )
+                yield cells, _varied(base, dict(zip(names, values, strict=True))).as_text()
             except InputError as error:
-                yield [*map(written, values)], error
+                yield cells, error
 
     return _results([base.model], names, size, inputs, digits, executor)
 
@@ -200,8 +228,7 @@ def _results(
     Each input is a row's own cells, with its scenario or the error that reading it gave.
     """
     require_digits(digits)
-    decisions = [name for model in models for name in model.decisions]
-    columns = [*dict.fromkeys(["policy", *decisions, *(model.criterion.key for model in models)])]
+    columns = _result_columns(models)
     solved = partial(
         _solved, {model.name: reference_to(model) for model in models}, columns, digits
     )
@@ -260,6 +287,10 @@ def _solved(
             found, certified = best.as_json(), str(best.certified).lower()
             answer = [*(found.get(name, "") for name in columns), "", certified, best.note]
         except InputError as error:
-            answer = [""] * len(columns) + [str(error), "false", ""]
+            is_lacking = isinstance(error, MendableError)
+            message = (
+                f"{str(error).partition(';')[0]}; add its column" if is_lacking else str(error)
+            )
+            answer = [""] * len(columns) + [message, "false", ""]
         rows.append([*cells, *answer])
     return rows

@@ -11,6 +11,7 @@ import sympy as sp
 
 from symbolic.calculus.atoms import LawAtom, LawFunction, Tail
 from symbolic.calculus.cycle_means import CycleMean, FailureTime, Reciprocal, Renewals
+from symbolic.calculus.linear import sign_of_rate
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.times import variables
@@ -42,6 +43,15 @@ def _limit(
     formula = reduced.xreplace(dict(values))
     moving = [part for part in formula.atoms(sp.log, LawFunction) if part.has(t)]
     ends = {part: end for part in moving if (end := _in_the_end(part, t, life)) is not None}
+    if 0 in ends.values():  # How a tail compares with an exponential depends on its law.
+        exponentials = [
+            part for part in sp.Tuple(*as_fraction(formula)).atoms(sp.exp) if part.has(t)
+        ]
+        if any(
+            sign_of_rate(-part.exp.diff(t)) != 1 or part.exp.diff(t).has(t) for part in exponentials
+        ):
+            raise unknown
+        ends |= dict.fromkeys(exponentials, sp.S.Zero)
     top, bottom = (part.xreplace(ends) for part in as_fraction(formula))
     if top == 0 == bottom or any(f.has(t) for f in sp.Tuple(top, bottom).atoms(LawFunction)):
         raise unknown

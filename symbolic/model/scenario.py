@@ -15,13 +15,13 @@ from symbolic.calculus.quantities import Quantity
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import CompetingRisks, Distribution, written
 from symbolic.distributions.minimal_repair import thinned
-from symbolic.errors import InputError
+from symbolic.errors import InputError, MendableError
 from symbolic.model.coincidences import with_coincidences_as_written
 from symbolic.model.declarations import special_kind
 from symbolic.model.limits_in_the_decision import limit_as_it_grows
 from symbolic.model.model import Model
 from symbolic.model.rewards import DISCOUNT_RATE
-from symbolic.model.solvable import is_general, rates_of, require_solvable
+from symbolic.model.solvable import highest_moment, is_general, rates_of, require_solvable
 
 FINAL_HAZARD = sp.Symbol("h_oo", positive=True)
 
@@ -160,9 +160,17 @@ class Scenario:
 
         The costs and symbols that are named in `but` may be left open.
         """
-        if message := self._missing_input(but):
-            raise InputError(message)
+        if error := self._missing_input(but):
+            raise error
         require_solvable(self.cycle)
+        for time, law in self.distributions.items() if not but else ():
+            if (limit := law.tail_power) is not sp.oo and (
+                power := highest_moment(self.cycle, time)
+            ) >= limit:
+                raise InputError(
+                    f"model {self.model.name} needs the mean of {time}^{power}, which is infinite "
+                    "for so heavy a tail; fit another family"
+                )
         for rate in rates_of(self.cycle):
             if rate.xreplace(self.values) == 0 and not but:
                 raise InputError(
@@ -220,22 +228,28 @@ class Scenario:
         costs = {name: written(value) for name, value in self.costs.items()}
         return {"model": self.model.name, **laws, **discount, "costs": costs}
 
-    def _missing_input(self, but: Collection[str]) -> str | None:
-        """Return a message about the first input that is missing or symbolic, or None."""
+    def _missing_input(self, but: Collection[str]) -> InputError | None:
+        """Return an error about the first input that is missing or symbolic, or None."""
         for name in self.model.times:
             if name not in self.laws:
-                return f'{name} is missing; give a law, such as {name} = "exponential(mean=100)"'
+                law = "exponential(mean=100)"
+                return MendableError(
+                    f"{name} is missing",
+                    f'give a law, such as {name}="{law}"',
+                    f"""give a law, as in --law '{name}={law}', or {name} = "{law}" in the file""",
+                )
         if missing := [name for name in self.model.costs if name not in (*self.costs, *but)]:
-            return (
-                f"missing cost: {', '.join(missing)}; "
-                f"add it under [costs], or give --cost {missing[0]}=VALUE"
+            return MendableError(
+                f"missing cost: {', '.join(missing)}",
+                f'give it as in costs={{"{missing[0]}": VALUE}}',
+                f"add it under [costs], or give --cost {missing[0]}=VALUE",
             )
         given: dict[str, Any] = {**self.laws, **self.costs, "discount_rate": self.discount_rate}
         for name, value in given.items():
             if isinstance(value, sp.Rational):
                 continue
             if name not in but and (names := {s.name for s in value.free_symbols} - {*but}):
-                return (
+                return InputError(
                     f"{name} holds the name {min(names)}; give a number (only derive keeps symbols)"
                 )
         return None

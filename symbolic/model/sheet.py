@@ -63,6 +63,7 @@ class Sheet:
         self.closed = ClosedForms(
             scenario.distributions, self._names_in_use(), expand, bool(self.model.conditions)
         )
+        self.closed.reserve(self.model.life, list(self.point))
 
     def add(self, call: AppliedUndef) -> None:
         """Give a quantity a line of its own."""

@@ -8,8 +8,10 @@ import sympy as sp
 
 from symbolic.calculus.atoms import Discounted, LawAtom, LawFunction, Tail
 from symbolic.calculus.linear import sign_of_rate
+from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.times import variables
 from symbolic.errors import InputError
+from symbolic.model.edges import growth_of
 from symbolic.model.model import Model
 
 MAX_POWER = 2000
@@ -46,7 +48,10 @@ def is_general(model: Model) -> bool:
     if others or t.is_integer or model.constraint is not None:
         return not others
     with suppress(InputError):
-        return any(any(_faults(formula, [t])) for formula in _reduced_gain_and_outlay(model))
+        if any(any(_faults(formula, [t])) for formula in _reduced_gain_and_outlay(model)):
+            return True
+        is_a_profit = not model.criterion.inverted and model.criterion.outlay.is_number
+        return is_a_profit and growth_of(model) is not None
     return False
 
 
@@ -66,6 +71,32 @@ def rates_of(model: Model) -> list[sp.Expr]:
     rates = {law.args[1] for law in formulas.atoms(Discounted)}
     rates |= {-e.exp.diff(t) for e in formulas.atoms(sp.exp) for t in model.decisions.values()}
     return list(sp.ordered(rate for rate in rates if variables(rate) - {*model.decisions.values()}))
+
+
+@lru_cache(maxsize=256)
+def highest_moment(model: Model, time: sp.Symbol) -> sp.Expr:
+    """The highest power of a time whose mean must be finite, for the criterion and its limits."""
+    highest = sp.S.One
+    parts = (p for f in _reduced_gain_and_outlay(model) for p in as_fraction(f))
+    for term in (term for part in parts for term in sp.Add.make_args(sp.expand(part))):
+        powers = term.as_powers_dict()
+        growth = sp.Add(
+            *(
+                p
+                for t, p in powers.items()
+                if t in model.decisions.values() and sp.sympify(p).is_number
+            )
+        )
+        for atom in term.atoms(LawAtom):
+            order = max(atom.order, 0) + getattr(atom, "power", 0)
+            is_its_own = atom.law == time or (
+                getattr(atom, "other", None) == time and (atom.power or atom.slope < 0)
+            )
+            if is_its_own and not term.has(sp.log):
+                highest = max(
+                    highest, order + (growth if atom.has(*model.decisions.values()) else 0)
+                )
+    return highest
 
 
 def _reduced_gain_and_outlay(model: Model) -> sp.Tuple:

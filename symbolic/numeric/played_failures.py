@@ -91,8 +91,8 @@ def _repeat(step: Callable[[np.ndarray], np.ndarray], size: int) -> None:
         if not len(cycles := cycles[step(cycles)]):
             return
     raise InputError(
-        f"a cycle has over {MOST_FAILURES:,} failures, the limit of a simulation; give an earlier "
-        "decision"
+        f"a cycle has over {MOST_FAILURES:,} failures, the limit of a simulation; give an early, "
+        "finite decision"
     )
 
 

@@ -18,7 +18,7 @@ from symbolic.numeric.exact.evaluator import ExactEvaluator
 from symbolic.numeric.reals import Real, Unresolved
 
 MAX_QUADRATURE_DIGITS = 200
-_MANY_STAGES = 80
+_MANY_STAGES = 150
 
 
 def evaluator_for(

@@ -105,7 +105,8 @@ def _moments(
         draws = [law.sample(generator, size) for law in laws.values()]
         draws += map(player.play(parts, size).__getitem__, parts)
         # NumPy cannot join a condition on an array with one on plain numbers.
-        values = run(*draws, *(np.broadcast_to(float(v), size) for v in numbers.values()))
+        with np.errstate(all="ignore"):
+            values = run(*draws, *(np.broadcast_to(float(v), size) for v in numbers.values()))
         table = np.array([np.broadcast_to(value, size) for value in values], dtype=float)
         # Sums of squares about a first mean do not cancel.
         shift = shift if done else table.mean(axis=1)

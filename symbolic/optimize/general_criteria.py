@@ -99,9 +99,7 @@ class _Search:
         if not optimum.is_complete or self._scenario.may_jump:
             optimum.doubts.append(caveats.ConstraintUnsettled())
         if not (feasible := [*filter(self._is_feasible, places), *self._bounds()]):
-            raise InputError(
-                f"no {self._t} meets the constraint {self._model.constraint}; relax it"
-            )
+            raise InputError(f"no {self._t} could be shown to meet the constraint; relax it")
         return feasible
 
     def _slopes(self, top: sp.Expr, bottom: sp.Expr) -> list[Stretch]:

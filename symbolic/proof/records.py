@@ -127,7 +127,7 @@ class Paper:
     >>> from derivations.park_sun.model import MODEL, S, U
     >>> from symbolic import T, verify
     >>> verify(Paper("a note", MODEL, [Equation("1", "salvage", [S(), T.mean - U()])]))
-    <audit of 1 claims: 1 proved.>
+    <audit of 1 claim: 1 proved.>
     """
 
     title: str

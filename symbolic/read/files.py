@@ -50,6 +50,14 @@ def decoded(data: bytes, path: Path) -> str:
     raise InputError(f"{path} is not a text file; save it as UTF-8 text")
 
 
+def has_an_unknown_encoding(path: Path) -> bool:
+    """Whether a text file is in some code page, of which only a guess can be made."""
+    data = path.read_bytes() if path.is_file() else b""
+    if data.startswith(b"PK") or len(_likely_encodings(data)) == 1:
+        return False
+    return "\ufffd" in data.decode(errors="replace") and "\ufffd".encode() not in data
+
+
 def _likely_encodings(data: bytes) -> list[str]:
     """List the encodings to try, judging by the byte order mark or the pattern of zero bytes."""
     for mark, encoding in _BYTE_ORDER_MARKS:

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic.distributions import Distribution
-from symbolic.errors import InputError, quoted, unknown
+from symbolic.errors import InputError, MendableError, quoted, unknown
 from symbolic.model.model import Model
 from symbolic.model.scenario import Scenario
 from symbolic.read.files import is_a_mere_name, read_text
@@ -66,7 +66,11 @@ def scenario(
     chosen = find_model(model or named)
     base_costs = settings.pop("costs", {})
     if not isinstance(base_costs, Mapping):
-        raise InputError("costs must be a table: put [costs] above lines such as ordering = 8000")
+        raise MendableError(
+            "costs must be a table",
+            'write costs={"ordering": 8000}',
+            "put [costs] above lines such as ordering = 8000",
+        )
     settings |= _by_key(overrides)
     rate = number_or_name(settings.pop("discount_rate", 0), "discount_rate")
     return Scenario(
@@ -172,7 +176,11 @@ def _laws(model: Model, given: Mapping[str, Any]) -> dict[str, Distribution]:
     names = {key(name): name for name in model.times}
     for name in given:
         if name in cost_names(model):
-            raise InputError(f"{name} is a cost; put it under [costs]")
+            raise MendableError(
+                f"{name} is a cost",
+                f'give it as in costs={{"{name}": VALUE}}',
+                "put it under [costs]",
+            )
         if name not in names:
             raise unknown("key", name, [*names, "model", "costs", "discount_rate"])
     return {name: read_law(given[k], name) for k, name in names.items() if k in given}
@@ -194,7 +202,11 @@ def _costs(model: Model, given: Mapping[str, Any]) -> dict[str, sp.Expr]:
     costs, times = {}, {*map(key, model.times)}
     for written_name, value in _by_key(given).items():
         if written_name in times:
-            raise InputError(f"{written_name} is not a cost; move it above [costs]")
+            raise MendableError(
+                f"{written_name} is not a cost",
+                "give it as a keyword of its own",
+                "move it above [costs]",
+            )
         if written_name not in names:
             raise unknown("cost", written_name, [*model.costs, *own])
         if (name := names[written_name]) in costs:

@@ -9,7 +9,7 @@ from importlib.resources import files
 
 import sympy as sp
 
-from symbolic.write.latex_math import latex_lines
+from symbolic.write.latex_math import as_latex, latex_lines
 from symbolic.write.tables import (
     Row,
     latex_row,
@@ -19,7 +19,7 @@ from symbolic.write.tables import (
     printable,
     text_table,
 )
-from symbolic.write.text_math import WIDTH, text_equation
+from symbolic.write.text_math import WIDTH, as_text, text_equation
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,17 @@ class Display:
 
     sides: tuple[sp.Expr, ...]
     relations: tuple[str, ...] = ()
+    number: int | None = None
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """Words, with short formulas among them."""
+
+    pieces: tuple[str | sp.Basic, ...]
+
+    def written(self, words: Callable[[str], str], formula: Callable[[sp.Basic], str]) -> str:
+        return "".join(words(p) if isinstance(p, str) else formula(p) for p in self.pieces)
 
 
 @dataclass(frozen=True)
@@ -41,16 +52,17 @@ class Table:
     rows: Sequence[Row]
 
 
-Part = str | Heading | Display | Table
+Part = str | Sentence | Heading | Display | Table
 Document = Sequence[Part]
 
-_PREAMBLE = r"""\documentclass[10pt]{article}
+_PREAMBLE = r"""\documentclass[10pt,fleqn]{article}
 \usepackage[T1]{fontenc}
 \usepackage{lmodern,amsmath,amssymb,longtable,array}
 \usepackage[margin=2.2cm]{geometry}
 \allowdisplaybreaks
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.5em}
+\AtBeginDocument{\abovedisplayskip=2pt \belowdisplayskip=2pt}
 \raggedright
 \begin{document}"""
 _MOST_ROWS_AT_ONCE = 200  # TeX holds a whole environment in memory.
@@ -64,8 +76,12 @@ def as_plain_text(document: Document) -> str:
         match part:
             case Heading(text, level):
                 lines += [printable(text), ("-" if level > 1 else "=") * len(text)]
-            case Display(sides, relations):
-                lines.append(text_equation(sides, relations, "  "))
+            case Display(sides, relations, number):
+                tag = f"  ({number})" if number else ""
+                lines.append(text_equation(sides, relations, "  ") + tag)
+            case Sentence():
+                unbroken = part.written(printable, lambda f: as_text(f).replace(" ", "\0"))
+                lines.append(paragraph(unbroken).replace("\0", " "))
             case Table(rows):
                 lines.append(text_table(rows, "  "))
             case str():
@@ -83,7 +99,10 @@ def as_markdown(document: Document) -> str:
             case Heading(text, level):
                 return f"{'#' * level} {markdown_text(text)}"
             case Display():
-                return f"$$\n\\begin{{aligned}}\n{_latex_rows(part)}\n\\end{{aligned}}\n$$"
+                tag = f" \\tag{{{part.number}}}" if part.number else ""
+                return f"$$\n\\begin{{aligned}}\n{_latex_rows(part)}\n\\end{{aligned}}{tag}\n$$"
+            case Sentence():
+                return part.written(markdown_text, lambda formula: f"${as_latex(formula)}$")
             case Table(rows):
                 return markdown_table(rows)
         return markdown_text(part)
@@ -98,6 +117,7 @@ def as_latex_document(document: Document) -> str:
                 yield f"\n\\{'sub' * (level - 1)}section*{{{latex_text(text)}}}"
             case Display():
                 rows = _latex_rows(part).split(" \\\\\n")
+                rows[-1] += f" \\tag{{{part.number}}}" if part.number else ""
                 for start in range(0, len(rows), _MOST_ROWS_AT_ONCE):
                     body = " \\\\\n".join(rows[start : start + _MOST_ROWS_AT_ONCE])
                     yield f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
@@ -106,15 +126,17 @@ def as_latex_document(document: Document) -> str:
                 yield from (latex_row(rows[0]), r"\hline", *map(latex_row, rows[1:]))
                 yield r"\end{longtable}"
             case str():
-                yield "\n" + _typeset(
-                    part,
-                    latex_text,
-                    "${}_{{{}}}$",
-                    {"<=": r"$\le$", ">=": r"$\ge$", "~": r"$\sim$"},
-                )
+                yield "\n" + _latex_prose(part)
+            case Sentence():
+                yield "\n" + part.written(_latex_prose, lambda formula: f"${as_latex(formula)}$")
 
     body = (line for part in document for line in blocks(part))
     return "\n".join([_PREAMBLE, *body, r"\end{document}"]) + "\n"
+
+
+def _latex_prose(prose: str) -> str:
+    signs = {"<=": r"$\le$", ">=": r"$\ge$", "~": r"$\sim$", "tau": r"$\tau$"}
+    return _typeset(prose, latex_text, "${}_{{{}}}$", signs)
 
 
 def as_html(document: Document) -> str:
@@ -132,6 +154,8 @@ def as_html(document: Document) -> str:
             case Table([header, *body]):
                 cells = [_html_row("th", header), *(_html_row("td", row) for row in body)]
                 return f"<table>{''.join(cells)}</table>"
+            case Sentence():
+                return f"<p>{part.written(html.escape, lambda f: convert(as_latex(f)))}</p>"
         signs = {"<=": "&le;", ">=": "&ge;", "~": "~"}
         return f"<p>{_typeset(str(part), html.escape, '<i>{}</i><sub>{}</sub>', signs)}</p>"
 

@@ -1,6 +1,8 @@
 """A sheet of formulas as a document."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
 
 import sympy as sp
 
@@ -11,9 +13,11 @@ from symbolic.calculus.times import RandomTime
 from symbolic.model.rewards import Expected
 from symbolic.model.scenario import FINAL_HAZARD
 from symbolic.model.sheet import Formula, Partial, Sheet
-from symbolic.write.document import Display, Heading, Part, Table
+from symbolic.write.document import Display, Heading, Part, Sentence, Table
 from symbolic.write.readable import scenario_rows, words
 from symbolic.write.text_math import as_text
+
+_LONGEST_INLINE = 40
 
 
 def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -> list[Part]:
@@ -31,21 +35,21 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
     slopes = [formula for formula in sheet.formulas.values() if isinstance(formula.label, Partial)]
     if slopes:
         extras = [*extras, "The partial derivatives in these are", *slopes]
+    body: list[Part] = []
+    captions = {""}
     for formula in (formula for formula in sheet.formulas.values() if formula not in slopes):
-        if formula.description:
-            document.append(f"{as_text(formula.label)}: {formula.description}")
-        document.append(_display(sheet, formula, steps))
-    document += [e if isinstance(e, str) else _display(sheet, e, False) for e in extras]
-    shown = sp.Tuple(
-        *(side for part in document if isinstance(part, Display) for side in part.sides)
+        if formula.description not in captions:
+            captions.add(formula.description)
+            body.append(Sentence((formula.label, f": {formula.description}")))
+        body.append(_display(sheet, _in_other_formulas(sheet, formula), steps))
+    body += [e if isinstance(e, str) else _display(sheet, e, False) for e in extras]
+    shown = sp.Tuple(*(side for part in body if isinstance(part, Display) for side in part.sides))
+    used, numbers = shown.free_symbols, count(1)
+    document += _abbreviations(
+        [pair for pair in sheet.closed.abbreviations.items() if pair[0] in used]
     )
-    used = shown.free_symbols
-    legend = [
-        Display(pair)
-        for pair in sorted(sheet.closed.abbreviations.items(), key=_legend_order)
-        if pair[0] in used
-    ]
-    if legend := [*legend, *notation(shown, sheet)]:
+    document += [replace(p, number=next(numbers)) if isinstance(p, Display) else p for p in body]
+    if legend := list(notation(shown, sheet)):
         document += ["where", *legend]
     if any(overlap.slope < 0 for overlap in shown.atoms(Overlap)):
         document.append("These hold for t >= 0. Below, a survival function is 1 and a density 0.")
@@ -54,6 +58,38 @@ def sheet_document(sheet: Sheet, extras: Sequence[str | Formula], steps: bool) -
             f"{FINAL_HAZARD} is the limit of the failure rate, taken positive and finite."
         )
     return document
+
+
+def _abbreviations(pairs: list[tuple[sp.Symbol, sp.Expr]]) -> Iterator[Part]:
+    """In one sentence, but for any that is too long for a line."""
+    pairs = sorted(pairs, key=_legend_order)
+    short = [pair for pair in pairs if len(as_text(pair[1])) <= _LONGEST_INLINE]
+    pieces = [piece for pair in short for piece in (sp.Eq(*pair, evaluate=False), ", ")]
+    if pairs:
+        yield Sentence(("Write ", *pieces[:-1], "." if short == pairs else " and" * bool(short)))
+    yield from (Display(pair) for pair in pairs if pair not in short)
+
+
+def _in_other_formulas(sheet: Sheet, formula: Formula) -> Formula:
+    """Write a long formula in shorter ones of the sheet, if only the laws' means are left over."""
+
+    def size(reduced: sp.Expr) -> int:
+        return len(sp.Add.make_args(reduced))
+
+    def moving(reduced: sp.Expr) -> int:
+        return sum(term.has(*sheet.point) for term in sp.Add.make_args(reduced))
+
+    if formula.reduced is None or not formula.reduced.has(Overlap) or formula.body.has(Overlap):
+        return formula
+    rest, named = formula.reduced, sp.S.Zero
+    others = [(f.reduced, f.label) for f in sheet.formulas.values() if f.reduced is not None]
+    for reduced, label in sorted(others, key=lambda pair: -size(pair[0])):
+        for sign in (1, -1) if moving(reduced) and size(reduced) < size(formula.reduced) else ():
+            if size(rest - sign * reduced) == size(rest) - size(reduced) or rest == sign * reduced:
+                rest, named = rest - sign * reduced, named + sign * label
+    if moving(rest) or named == 0:
+        return formula
+    return replace(formula, body=sheet.closed(rest, sheet.region) + named)
 
 
 def _legend_order(abbreviation: tuple[sp.Symbol, sp.Expr]) -> tuple[bool, str]:

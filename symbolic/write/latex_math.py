@@ -26,7 +26,7 @@ _RELATIONS = {
     "sim": r"\sim",
     "propto": r"\propto",
 }
-_CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Implies: "implies", sp.Equivalent: "exactly if"}
+_CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Equivalent: "exactly if"}
 _ACCENTS = {"hat": "hat", "tilde": "tilde", "bar": "overline", "dot": "dot", "bold": "mathbf"}
 _GREEK = (
     "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
@@ -156,6 +156,9 @@ def _rows(start: str, chunks: list[str], room: float) -> list[str]:
 
 def _chunks(expr: sp.Expr, room: float) -> list[str]:
     """Split a formula's LaTeX into chunks between which a line may break, as large as will fit."""
+    if isinstance(expr, sp.Implies):
+        premise, conclusion = (_chunks(part, room) for part in expr.args)
+        return [*_around(r"\text{if }", premise, ","), *_around(r"\text{ then }", conclusion, "")]
     if type(expr) in _CONNECTIVES:
         chunks: list[str] = []
         for part in expr.args:

@@ -88,7 +88,10 @@ def draw_surface(
 
 
 def draw_map(
-    cells: Mapping[tuple[float, float], str | None], policies: Sequence[str], labels: Sequence[str]
+    cells: Mapping[tuple[float, float], str | None],
+    policies: Sequence[str],
+    labels: Sequence[str],
+    is_continuous: bool,
 ) -> Any:
     """Colour each (x, y) cell by its best policy. A cell that is None has no optimum."""
     from matplotlib.colors import ListedColormap
@@ -100,7 +103,12 @@ def draw_map(
     colours = [*_FILLS[: len(names) - 1], "0.88"]
     grid = [[names.index(cells[x, y]) for x in xs] for y in ys]
     shades = {"cmap": ListedColormap(colours), "vmin": -0.5, "vmax": len(names) - 0.5}
-    axes.pcolormesh(xs, ys, grid, shading="nearest", edgecolors="face", linewidth=0.2, **shades)
+    axes.pcolormesh(xs, ys, grid, shading="nearest", rasterized=True, **shades)
+    if is_continuous and len(xs) > 1 < len(ys):
+        for index in {cell for row in grid for cell in row} if len({*cells.values()}) > 1 else ():
+            inside = [[float(cell == index) for cell in row] for row in grid]
+            axes.contour(xs, ys, _smoothed(inside), levels=[0.5], colors="0.2", linewidths=1.4)
+        axes.set(xlim=(xs[0], xs[-1]), ylim=(ys[0], ys[-1]))
     shown = [
         (name, colour)
         for name, colour in zip(names, colours, strict=True)
@@ -109,6 +117,14 @@ def draw_map(
     patches = [Patch(color=colour, label=name or "no optimum") for name, colour in shown]
     figure.legend(handles=patches, loc="outside upper center", ncols=4, frameon=False, fontsize=9)
     return figure
+
+
+def _smoothed(grid: list[list[float]]) -> Any:
+    """Each cell's mean with its neighbours, so that a contour does not follow their corners."""
+    import numpy as np
+
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(grid, 1, mode="edge"), (3, 3))
+    return windows.mean(axis=(2, 3))
 
 
 def _figure(x_label: str, y_label: str) -> tuple[Any, Any]:

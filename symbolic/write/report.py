@@ -1,10 +1,14 @@
 """Verdicts as a table for the terminal, as JSON, and as a report for a review."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import combinations, groupby
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symbolic.calculus.times import T, X
 from symbolic.distributions import written
@@ -12,11 +16,14 @@ from symbolic.proof.verdicts import Basis, Counterexample, Evidence, SymbolNote,
 from symbolic.write.document import Display, Heading, Part, Table
 from symbolic.write.formula_sheet import notation
 from symbolic.write.latex_math import latex_chain
+from symbolic.write.marking import marked_term, with_the_change_marked
 from symbolic.write.tables import number_text
 from symbolic.write.text_math import as_text
 
 _TIME_KEYS = {T.letters: "lifetime", X.letters: "lead_time"}
 _LONGEST_REMARK, _MOST_SYMBOLS = 72, 30
+_FEW_UNDECIDED, _MOST_CAUSES = 10, 12
+_FEW_DIGITS = 5
 _HOW_ESTABLISHED = {
     Basis.EXACT: "",
     Basis.ENCLOSURE: " The values are enclosed in ball arithmetic.",
@@ -94,15 +101,62 @@ def _change_text(repair: Verdict) -> str:
     return f"change {edit.what} from {old} to {new}"
 
 
+def lacks_a_hypothesis(claim: Verdict) -> bool:
+    """Whether it is a theorem that fails only for want of a hypothesis."""
+    is_a_theorem = len(claim.sides) == 1 and isinstance(claim.sides[0], Boolean)
+    return claim.has_failed and is_a_theorem and bool(claim.repair and claim.repair.holds)
+
+
+def _outcome(claim: Verdict) -> str:
+    return "needs a hypothesis" if lacks_a_hypothesis(claim) else claim.outcome
+
+
 def tally(claims: Sequence[Verdict]) -> str:
     """Count the claims by outcome, and the failures that a repair mends, in a sentence or two."""
-    counts = Counter(claim.outcome for claim in claims)
+    counts = Counter(
+        "in need of a hypothesis" if lacks_a_hypothesis(claim) else claim.outcome
+        for claim in claims
+    )
     mended = sum(c.has_failed and c.repair is not None and c.repair.holds for c in claims)
     failed = sum(claim.has_failed for claim in claims)
-    text = f"{len(claims)} claims: " + ", ".join(f"{n} {word}" for word, n in counts.most_common())
+    text = f"{len(claims)} claim{'s' * (len(claims) != 1)}: "
+    text += ", ".join(f"{n} {word}" for word, n in counts.most_common())
     if failed == 1:
         return text + (". The one that fails holds once repaired." if mended else ".")
     return text + (f". Of the {failed} that fail, {mended} hold once repaired." if failed else ".")
+
+
+def _faults(claims: Sequence[Verdict]) -> list[Verdict]:
+    """The claims that fail or may fail, with wrong formulas first."""
+    found = (claim for claim in claims if claim.has_failed or claim.suspect)
+    return sorted(found, key=lambda claim: (claim.suspect, lacks_a_hypothesis(claim)))
+
+
+def summary(claims: Sequence[Verdict]) -> list[Part]:
+    """The tally, what is wrong, and in a long text why the rest is undecided."""
+    faults, open_ones = _faults(claims), [c for c in claims if _is_open(c)]
+    causes = _by_cause(open_ones) if len(open_ones) > _FEW_UNDECIDED else []
+    return [tally(claims), *([overview(faults)] if faults else ()), *causes]
+
+
+def _is_open(claim: Verdict) -> bool:
+    return claim.outcome in ("undecided", "unread")
+
+
+def _by_cause(claims: Sequence[Verdict]) -> list[Part]:
+    """Reasons are alike if they agree once their names and numbers are left out."""
+    groups: dict[str, list[Verdict]] = {}
+    for claim in claims:
+        words = re.sub(r'"[^"]*"|\([^()]*\)', "X", claim.reason or "").partition(";")[0].split()
+        plain = (w if re.fullmatch(r"[a-z']{2,}[,:]?|a", w) else "..." for w in words)
+        cause = " ".join(word for word, _ in groupby(plain))
+        groups.setdefault(_cut(cause, 60), []).append(claim)
+    rows = [
+        [cause, str(len(same)), _cut(", ".join(str(c.line or c.id) for c in same), 28)]
+        for cause, same in sorted(groups.items(), key=lambda pair: -len(pair[1]))
+    ]
+    rest = [f"{len(rows) - _MOST_CAUSES} rarer causes are left out."] * (len(rows) > _MOST_CAUSES)
+    return [Table([["undecided or unread, as", "claims", "lines"], *rows[:_MOST_CAUSES]]), *rest]
 
 
 def _is_cut_short(claim: Verdict) -> bool:
@@ -128,7 +182,7 @@ def overview(claims: Sequence[Verdict]) -> Table:
     for claim in claims:
         name = f"({claim.number})" if claim.number and claim.id == str(claim.line) else claim.id
         line = f"{claim.file}:{claim.line}" if has_files else str(claim.line)
-        rows.append([name[:24], line, claim.outcome, remark(claim)])
+        rows.append([name[:24], line, _outcome(claim), remark(claim)])
     if not any(claim.line for claim in claims):
         rows = [[label, *rest] for label, _line, *rest in rows]
     return Table(rows)
@@ -156,34 +210,63 @@ def _cut(text: str, length: int) -> str:
 def brief(
     claims: Sequence[Verdict], notes: Sequence[str], symbols: Sequence[SymbolNote], explain: bool
 ) -> list[Part]:
-    """Lay out the terminal's report: the overview, then the claims that need attention."""
-    has_files = _has_several_files(claims)
-    document: list[Part] = [overview(claims), tally(claims)]
+    """Lay out the terminal's report: what is wrong, then every claim in a table."""
+    document: list[Part] = [tally(claims)]
+    for claim in () if explain else _faults(claims):
+        document += _finding(claim)
+    open_ones = [claim for claim in claims if _is_open(claim)]
+    document += _by_cause(open_ones) if len(open_ones) > _FEW_UNDECIDED else ()
+    document.append(overview(claims))
     for claim in claims:
         if explain:
-            document += [Heading(_heading(claim, has_files)), *evidence(claim, explain)]
-        elif (
-            claim.has_failed or claim.suspect or claim.repair or claim.slips or _is_cut_short(claim)
+            document += [Heading(_heading(claim)), *evidence(claim, explain)]
+        elif not (claim.has_failed or claim.suspect) and (
+            claim.repair or claim.slips or _is_cut_short(claim)
         ):
-            example = [_counterexample_text(claim.counterexample)] if claim.counterexample else []
-            reason = (
-                [_sentence(claim.reason)] if claim.reason and (claim.suspect or not example) else []
-            )
-            mend = [_repair_text(claim.repair)] if claim.repair else []
-            document.append(
-                " ".join(
-                    [
-                        f"{_heading(claim, has_files)}.",
-                        *reason,
-                        *example,
-                        *mend,
-                        *claim.notes,
-                        *claim.slips,
-                    ]
-                )
-            )
+            document += _finding(claim)
     document += _symbol_table(symbols, len(symbols) if explain else _MOST_SYMBOLS)
     return [*document, *(notes if explain or any(c.line for c in claims) else ())]
+
+
+def _finding(claim: Verdict) -> Iterator[Part]:
+    """A claim that needs attention, in a few lines."""
+    is_explained = claim.reason and (claim.suspect or not claim.counterexample)
+    reason = [_sentence(claim.reason or "")] if is_explained else []
+    mend = [_repair_text(claim.repair)] if claim.repair else []
+    yield " ".join([f"{_heading(claim)}.", *reason, *mend, *claim.notes, *claim.slips])
+    if (term := marked_term(_repaired(claim))) is not None:
+        yield Display((term,))
+    if claim.counterexample:
+        yield from _counterexample(claim.counterexample)
+
+
+def _repaired(claim: Verdict) -> tuple[sp.Expr, ...]:
+    """The repaired sides, with the edit marked."""
+    if claim.repair is None or lacks_a_hypothesis(claim):
+        return claim.repair.sides if claim.repair else ()
+    return with_the_change_marked(claim.sides, claim.repair.sides)
+
+
+def _statement(sides: Sequence[sp.Expr], relations: tuple[str, ...]) -> Iterator[Part]:
+    """A chain of sides; or a theorem, as what it supposes and then one conclusion to a line."""
+    if len(sides) != 1 or not isinstance(sides[0], Boolean):
+        yield Display(tuple(sides), relations)
+        return
+    (theorem,) = sides
+    if isinstance(theorem, sp.Implies):
+        yield from ("Suppose that", Display((theorem.args[0],)), "Then")
+        theorem = theorem.args[1]
+    yield from (Display((clause,)) for clause in _clauses(theorem, ()))
+
+
+def _clauses(logic: sp.Basic, conditions: tuple[sp.Basic, ...]) -> Iterator[sp.Basic]:
+    if isinstance(logic, sp.Implies):
+        yield from _clauses(logic.args[1], (*conditions, logic.args[0]))
+    elif isinstance(logic, sp.And) and logic.has(sp.Implies, sp.Equivalent):
+        for part in logic.args:
+            yield from _clauses(part, conditions)
+    else:
+        yield sp.Implies(sp.And(*conditions), logic, evaluate=False) if conditions else logic
 
 
 def full(
@@ -193,18 +276,20 @@ def full(
     symbols: Sequence[SymbolNote],
     explain: bool,
 ) -> list[Part]:
-    """Lay out the report for a file: the overview, every claim's evidence, and the notation."""
+    """Lay out the report for a file: a summary, the faults, the other claims, and the notation."""
     document: list[Part] = [
         Heading(title, 1),
+        *summary(claims),
         "Verdicts are on the statements in the text checked. Random times are non-negative and "
         "independent. Each proof and counterexample was checked by evaluating the statement "
-        "directly. " + tally(claims),
-        overview(claims),
+        "directly. A box marks what a repair has changed.",
         *notes,
     ]
-    has_files = _has_several_files(claims)
-    for claim in claims:
-        document += [Heading(_heading(claim, has_files)), *evidence(claim, explain)]
+    for claim in (faults := _faults(claims)):
+        document += [Heading(_heading(claim)), *evidence(claim, explain)]
+    document += [Heading("All the claims"), overview(claims)]
+    for claim in (claim for claim in claims if not any(claim is fault for fault in faults)):
+        document += [Heading(_heading(claim)), *evidence(claim, explain)]
     shown = sp.Tuple(
         *(side for part in document if isinstance(part, Display) for side in part.sides)
     )
@@ -215,7 +300,7 @@ def full(
 def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
     """Yield a claim's statement, and the proof, counterexample or repair behind its verdict."""
     if claim.sides:
-        yield Display(claim.sides, claim.relations)
+        yield from _statement(claim.sides, claim.relations)
     elif claim.source:
         yield f"As typed: {' '.join(claim.source.split())[:400]}"
     if claim.evidence:
@@ -228,10 +313,11 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
     elif claim.reason:
         yield _sentence(claim.reason)
     if claim.counterexample:
-        yield _counterexample_text(claim.counterexample)
+        yield from _counterexample(claim.counterexample)
     yield from _proof(claim, explain)
     if claim.repair:
-        yield from (_repair_text(claim.repair), Display(claim.repair.sides, claim.repair.relations))
+        yield _repair_text(claim.repair)
+        yield from _statement(_repaired(claim), claim.repair.relations)
         yield from _proof(claim.repair, explain)
 
 
@@ -256,17 +342,18 @@ def _extent_text(evidence: Evidence) -> str:
     return f"at {points} point{'s' if points > 1 else ''}{under}, to {evidence.digits} digits"
 
 
-def _heading(claim: Verdict, shows_file: bool) -> str:
+def _heading(claim: Verdict) -> str:
+    """In a manuscript it starts with file:line:, which editors can follow."""
     is_number = claim.id[:1].isdigit() and claim.id != str(claim.line)
-    name = f"({claim.id})" if is_number else claim.id
+    name, place = f"({claim.id})" if is_number else claim.id, ""
     if claim.line:
-        place = f"line {claim.line}" + (f" of {claim.file}" if shows_file else "")
+        place = f"{claim.file}:{claim.line}: " if claim.file else f"Line {claim.line}: "
         if claim.id == str(claim.line):
             name = f"({claim.number})" if claim.number else ""
-        name = f"{name}, {place}" if name else f"L{place[1:]}"
     else:
         name = _sentence(name.replace("-", " "))[:-1]
-    return f"{name}{', ' if claim.title else ''}{claim.title}: {claim.outcome}"
+    subject = ", ".join(filter(None, (name, claim.title)))
+    return f"{place}{subject}{': ' * bool(subject)}{_outcome(claim)}"
 
 
 def _sentence(text: str) -> str:
@@ -275,12 +362,30 @@ def _sentence(text: str) -> str:
     return (text[:1].upper() + text[1:] if starts_with_a_word else text) + "."
 
 
-def _counterexample_text(example: Counterexample) -> str:
+def _counterexample(example: Counterexample) -> Iterator[Part]:
     where = example.described_laws
     where += [f"{symbol} = {written(value)}" for symbol, value in example.point.items()]
-    values = ", ".join(f"{_name(what)} = {number_text(v)}" for what, v in example.values.items())
-    text = f"At {', '.join(where)}: {values}." if where else f"Here {values}."
-    return text + _HOW_ESTABLISHED[example.basis]
+    text = f"At {', '.join(where)}:" if where else "Its values:"
+    yield f"{_HOW_ESTABLISHED[example.basis]} {text}".strip()
+    values = _with_few_digits(list(example.values.values()))
+    rows = [[_name(what) for what in example.values], values]
+    yield Table(rows if len(values) <= 4 else [["quantity", "value"], *zip(*rows, strict=True)])
+
+
+def _with_few_digits(values: Sequence[Decimal]) -> list[str]:
+    """As few as tell the different values apart."""
+
+    def rounded(value: Decimal, digits: int) -> str:
+        return f"{value:.{digits}g}" if value.is_finite() else f"{number_text(value)}"
+
+    different = list(combinations({*values}, 2))
+    enough = (
+        d
+        for d in range(_FEW_DIGITS, 40)
+        if all(rounded(a, d - 1) != rounded(b, d - 1) for a, b in different)
+    )
+    digits = next(enough, 40)
+    return [rounded(value, digits) for value in values]
 
 
 def _repair_text(repair: Verdict) -> str:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
@@ -20,7 +21,25 @@ _LATEX_ESCAPES = {
     "[": "{[}",
     "]": "{]}",
     **{char: "\\" + char for char in "&%$#_{}"},
+    **{
+        char: rf"\{name}{{}}"
+        for char, name in zip(
+            "ßøØæÆœŒłŁ£€°–—",
+            "ss o O ae AE oe OE l L pounds texteuro textdegree textendash textemdash".split(),
+            strict=True,
+        )
+    },
+    "λ": r"$\lambda$",
+    "µ": r"$\mu$",
+    "’": "'",
 }
+_LATEX_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
 
 
 def number_text(number: Decimal | None) -> str | None:
@@ -42,11 +61,18 @@ def markdown_text(text: str) -> str:
 
 
 def latex_text(text: str) -> str:
-    """Escape text for LaTeX. Characters that pdflatex may not know are shown by their code."""
-    return "".join(
-        _LATEX_ESCAPES.get(char, char) if char.isascii() else f"U+{ord(char):04X}"
-        for char in printable(text)
-    )
+    """Escape text for LaTeX. Characters that pdflatex does not know are shown by their code."""
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", printable(text))))
+
+
+def _latex_character(char: str) -> str:
+    if char.isascii() or char in _LATEX_ESCAPES:
+        return _LATEX_ESCAPES.get(char, char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
+    if letter.isascii() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
+        return rf"\{_LATEX_ACCENTS[marks[0]]}{{{letter}}}"
+    is_greek = "α" <= char <= "ω" and char not in "οςλ"
+    return rf"$\{unicodedata.name(char).split()[-1].lower()}$" if is_greek else f"U+{ord(char):04X}"
 
 
 def text_table(rows: Sequence[Row], indent: str = "") -> str:
@@ -71,20 +97,10 @@ def latex_row(cells: Row) -> str:
     return " & ".join(r"$\infty$" if cell == "inf" else latex_text(cell) for cell in cells) + r" \\"
 
 
-def latex_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
-    yield f"\\begin{{tabular}}{{{'l' * len(header)}}}\n\\hline\n{latex_row(header)}\n\\hline\n"
-    yield from (latex_row(row) + "\n" for row in rows)
-    yield "\\hline\n\\end{tabular}\n"
-
-
 def csv_lines(header: Row, rows: Iterable[Row]) -> Iterator[str]:
     for cells in chain([header], rows):
         csv.writer(line := io.StringIO(), lineterminator="\n").writerow(map(_kept_as_text, cells))
         yield line.getvalue()
-
-
-TABLE_FORMATS = {"csv": csv_lines, "markdown": markdown_lines, "latex": latex_lines}
-SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
 
 def _kept_as_text(cell: str) -> str:

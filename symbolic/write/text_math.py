@@ -10,13 +10,22 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from symbolic.calculus.quantities import shown_name, subscripts_of
+from symbolic.write.marking import Marked
 
 WIDTH = 100
+_STAR = "\u2217"  # Stands for the star in a name, until powers have been rewritten.
 
 
 class _Printer(StrPrinter):
     def _print_Infinity(self, _: sp.Expr) -> str:
         return "inf"
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return str(symbol.name).replace("*", _STAR)
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        """The star of an optimum is kept apart from that of a product."""
+        return str(super()._print_Mul(product)).replace(f"{_STAR}*", f"{_STAR} * ")
 
     def _print_Dummy(self, dummy: sp.Dummy) -> str:
         return str(dummy.name)
@@ -25,6 +34,8 @@ class _Printer(StrPrinter):
         return "exp(1)"
 
     def _print_Function(self, call: sp.Expr) -> str:
+        if isinstance(call, Marked):
+            return f"[[{self._print(call.args[0])}]]"
         name, below = call.func.__name__, 0
         if isinstance(call, AppliedUndef):
             name, below = shown_name(name), subscripts_of(call)
@@ -43,7 +54,8 @@ class _Printer(StrPrinter):
         return self._joined(either, " or ")
 
     def _print_Implies(self, implication: sp.Basic) -> str:
-        return self._joined(implication, " implies ")
+        premise, conclusion = map(self._print, implication.args)
+        return f"if {premise}, then {conclusion}"
 
     def _print_Equivalent(self, equivalence: sp.Basic) -> str:
         return self._joined(equivalence, " exactly if ")
@@ -115,7 +127,8 @@ def reading_order(total: sp.Expr) -> list[sp.Expr]:
 
 
 def as_text(expr: sp.Basic) -> str:
-    return str(_Printer().doprint(expr)).replace("**", "^")
+    text = str(_Printer().doprint(expr)).replace("**", "^")
+    return text.replace(_STAR, "*") if _STAR in text else text
 
 
 def text_equation(sides: Sequence[sp.Expr], relations: Sequence[str], indent: str) -> str:

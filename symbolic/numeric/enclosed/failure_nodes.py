@@ -11,7 +11,7 @@ from symbolic.numeric.enclosed.law_nodes import LawAtAge
 from symbolic.numeric.enclosed.nodes import At, Node, Over
 from symbolic.spans import EVERYTHING, NOT_NEGATIVE, Span
 
-MOST_FAILURES = 1000
+MOST_FAILURES = 130
 
 
 class Rising(LawAtAge):

@@ -147,10 +147,16 @@ def _integral(
         return bound if bound.abs_upper() < vast else acb(arb.nan())  # Arb would stall on it.
 
     share = arb(2) ** -bits
-    found = acb.integral(
-        integrand, low, high, rel_tol=share, abs_tol=(size * share).upper(),
-        eval_limit=120 * bits if bits < 16 else 4000 + 600 * bits, depth_limit=200 + bits,
-    )  # fmt: skip
+    try:
+        found = acb.integral(
+            integrand, low, high, rel_tol=share, abs_tol=(size * share).upper(),
+            eval_limit=120 * bits if bits < 16 else 4000 + 600 * bits, depth_limit=200 + bits,
+        )  # fmt: skip
+    except SystemError as wrapped:  # An interrupt came between two calls of the integrand.
+        cause: BaseException = wrapped
+        while isinstance(cause, SystemError) and cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
     for error in stopped_by:
         raise error
     return found.real

@@ -77,7 +77,8 @@ def search_whole_numbers(
                 may_be_never |= high is None
                 continue
             middle = 2 * low + 1 if high is None else (low + high) // 2
-            value(middle)
+            if not value(middle).is_finite():
+                continue
             pending += [(low, middle), (middle, high)]
         level = best_so_far()
         finalists = sorted(n for n, v in values.items() if v.is_finite() and not v < level)
