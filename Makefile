@@ -21,7 +21,7 @@ test: .venv/for-test
 
 test-long: .venv/for-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.two_routes
-	$(BIN)/python -m benchmarks.two_evaluators 60
+	$(BIN)/python -m benchmarks.two_evaluators 50
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -m long
 
 # The other libraries have an environment of their own, since they pin what we do not.

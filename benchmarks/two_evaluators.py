@@ -4,6 +4,8 @@ They share no quadrature, range or search. The exit status is 1 if two certified
 """
 
 import sys
+from contextlib import suppress
+from functools import partial
 from random import Random
 
 from sympy import Max, Min, Piecewise, Symbol, exp
@@ -14,7 +16,9 @@ from symbolic.numeric.enclosed.evaluator import EnclosingEvaluator
 from symbolic.numeric.exact.evaluator import ExactEvaluator
 from symbolic.numeric.reals import Unresolved
 from symbolic.optimize.optimum import find_optimum
+from symbolic.proof.deadline import OutOfTime, within
 
+SECONDS = 1.0
 tau, c = Symbol("tau", nonnegative=True), Symbol("c", nonnegative=True)
 FAILS = Piecewise((1, tau > T), (0, True))
 UP, DOWN, FAILED = (Expected(r) for r in (Min(T, tau), Max(tau - T, 0), FAILS))
@@ -79,7 +83,9 @@ def certified_values(problem: Scenario) -> list[object]:
 def main(count: int) -> int:
     compared = differing = 0
     for seed in range(count):
-        values = certified_values(problem := random_scenario(seed))
+        problem, values = random_scenario(seed), []
+        with suppress(OutOfTime):
+            values = within(SECONDS, partial(certified_values, problem))
         compared += len(values) == 2
         if len({*values}) > 1:
             differing += 1

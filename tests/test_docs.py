@@ -36,6 +36,7 @@ def test_the_formula_sheet_is_current():
     assert sheet == (ROOT / "docs/formula-sheet.md").read_text(), "run: make docs"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
 def test_notebooks_run_and_are_stored_with_their_outputs(path):
     def shown(book):

@@ -165,6 +165,7 @@ def test_a_peak_beyond_the_life_alone():
     assert float(solve(case, 8).a) == pytest.approx(best.x, rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_sum_of_times_with_an_infinite_density():
     """Gamma laws of one scale add their shapes, so the sum is Erlang."""
     laws = "gamma(shape=0.5, scale=100)", "gamma(shape=2.5, scale=100)"

@@ -14,6 +14,7 @@ from symbolic.precision import working
 Rest = Callable[[arb, int], arb]
 """A bound on the integral of |f| from a distance to infinity (side 1), or from 0 (side -1)."""
 
+_ZERO = acb(0)
 _MOST_STEPS = 80
 _MOST_EXTRA_BITS = 1 << 12
 
@@ -135,16 +136,16 @@ def _integral(
 
     def integrand(z: acb, is_a_bound: bool) -> acb:
         """An exception, such as an interrupt, cannot pass through Arb, so it is raised later."""
-        if stopped_by:
-            return acb(0)
         try:
+            if stopped_by:
+                return _ZERO
             if (x := z.real).rad() < narrow and not is_a_bound:
                 return acb(f(x))
             bound = acb(f(z))
+            return bound if bound.abs_upper() < vast else acb(arb.nan())  # Arb would stall on it.
         except BaseException as error:
             stopped_by.append(error)
-            return acb(0)
-        return bound if bound.abs_upper() < vast else acb(arb.nan())  # Arb would stall on it.
+            return _ZERO
 
     share = arb(2) ** -bits
     try:
@@ -152,11 +153,11 @@ def _integral(
             integrand, low, high, rel_tol=share, abs_tol=(size * share).upper(),
             eval_limit=120 * bits if bits < 16 else 4000 + 600 * bits, depth_limit=200 + bits,
         )  # fmt: skip
-    except SystemError as wrapped:  # An interrupt came between two calls of the integrand.
-        cause: BaseException = wrapped
+    except SystemError as error:
+        stopped_by.append(error)
+    for cause in stopped_by:
+        # One that came between two calls of the integrand has been wrapped.
         while isinstance(cause, SystemError) and cause.__cause__:
             cause = cause.__cause__
-        raise cause from None
-    for error in stopped_by:
-        raise error
+        raise cause
     return found.real
