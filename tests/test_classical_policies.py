@@ -223,6 +223,16 @@ def test_one_cycle_with_a_density_that_starts_in_a_line():
     assert best.certified and float(best.interval) == pytest.approx((128 / 9) ** 0.5)
 
 
+def test_times_that_may_tie_are_not_compared_three_at_once():
+    laws = {"lifetime": 500, "second": 500, "third": "exponential(mean=900)"}
+    with pytest.raises(InputError, match="could be equal"):
+        solve(
+            scenario(
+                model=POLICIES["two-of-three"](), costs={"preventive": 1, "failure": 5}, **laws
+            )
+        )
+
+
 def test_compare_ranks_only_what_shares_a_criterion(cli):
     flags = ["--lifetime", "weibull(shape=2.5, scale=1000)", "--cost", "preventive=1"]
     run = cli("compare", *flags, "--cost", "failure=5", "--cost", "repair=1", "--json")

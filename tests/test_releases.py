@@ -8,7 +8,9 @@ from tests.oracle import ROOT
 from tests.surface import surface
 
 
-@pytest.mark.parametrize("path", (ROOT / "tests/data").glob("surface-*.json"), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/data").glob("surface-*.json")), ids=lambda p: p.stem
+)
 def test_the_surface_of_a_release_is_kept(path):
     then, now = json.loads(path.read_text()), surface()
     for name, old in then["parameters"].items():

@@ -9,8 +9,8 @@ from typing import Any, Protocol
 import sympy as sp
 from sympy.core.relational import Relational
 
-from symbolic.calculus.atoms import LawAtom, Tail
-from symbolic.calculus.cycle_means import Found, Reciprocal
+from symbolic.calculus.atoms import LawAtom
+from symbolic.calculus.cycle_means import Found
 from symbolic.calculus.derived_times import DerivedTime, MajorFailure
 from symbolic.calculus.normal_form import Reducer
 from symbolic.calculus.obstacles import NotReducible
@@ -22,6 +22,7 @@ from symbolic.model.cases import Case, find_cases, integrate_case
 from symbolic.model.declarations import arguments_of, check_quantities, check_symbols, special_kind
 from symbolic.model.events import Event
 from symbolic.model.inspections import counts_in, mean_with_inspections
+from symbolic.model.quotients import shares_in, with_reciprocals
 from symbolic.model.rewards import (
     DISCOUNT_RATE,
     Accrued,
@@ -255,13 +256,12 @@ class Model:
     def rewritten(self, change: Callable[[sp.Expr], sp.Expr]) -> "Model":
         """Return a copy of the model with `change` applied to each of its formulas."""
         gain, outlay = change(self.criterion.gain), change(self.criterion.outlay)
+        bound = None if self.constraint is None else sp.Ge(change(self.slack), 0, evaluate=False)
         return replace(
             self,
             quantities=[replace(q, definition=change(q.definition)) for q in self.quantities],
             criterion=replace(self.criterion, gain=gain, outlay=outlay),
-            constraint=None
-            if self.constraint is None
-            else sp.Ge(change(self.slack), 0, evaluate=False),
+            constraint=bound,
         )
 
     @cached_property
@@ -280,7 +280,7 @@ class Model:
         """Everything whose mean over a cycle the model uses, and that is split into cases."""
         nodes = sp.preorder_traversal(self._formulas)
         rewards = dict.fromkeys(node.args[0] for node in nodes if isinstance(node, Expected))
-        return tuple(r for r in rewards if not (r.has(*self.events) or _shares_in(r)))
+        return tuple(r for r in rewards if not (r.has(*self.events) or shares_in(r)))
 
     @cached_property
     def cases(self) -> tuple[Case, ...]:
@@ -334,7 +334,7 @@ class Model:
             return reward.mean
         if counts_in(reward):
             return mean_with_inspections(reward)
-        if shares := _shares_in(reward):
+        if shares := shares_in(reward):
             names = {share: sp.Dummy(positive=True) for share in shares}
             mean = self.reducer(self._expectation(reward.xreplace(names)))
             return mean.xreplace({name: share for share, name in names.items()})
@@ -351,33 +351,4 @@ class Model:
             for c in cases
         )
         total = sp.Add(*(case.switched * mean for case, mean in zip(cases, means, strict=True)))
-        return total.xreplace(
-            {
-                i: _with_reciprocals(*i.args)
-                for i in total.atoms(sp.Integral)
-                if i.has(1 / i.variables[0])
-            }
-        )
-
-
-def _shares_in(reward: sp.Expr) -> set[sp.Expr]:
-    """The quotients by a whole number, such as horizon / N, that a reward compares with a time."""
-    choices = reward.atoms(sp.Min, sp.Max, Relational)
-    terms = (term for c in choices for side in c.args for term in sp.Add.make_args(side))
-    shares = {term.as_coeff_Mul()[1] for term in terms if not term.has(RandomTime)}
-    return {share for share in shares if any(s.is_integer for s in sp.denom(share).free_symbols)}
-
-
-def _with_reciprocals(integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
-    """An integral, with that of f(x) / x as a difference of `Reciprocal`."""
-    x, low, high = limits[0]
-    terms = (
-        sp.Add.make_args(sp.expand(integrand)) if integrand.has(1 / x) and not limits[1:] else ()
-    )
-    for term in terms:
-        size, density = (term * x).as_independent(x, as_Add=False)
-        if isinstance(density, Tail) and (density.order, density.age) == (-1, x):
-            rest = sp.expand(integrand - term)
-            own = size * (Reciprocal(density.law, high) - Reciprocal(density.law, low))
-            return own + (sp.Integral(rest, *limits) if rest != 0 else 0)
-    return sp.Integral(integrand, *limits)
+        return with_reciprocals(total)

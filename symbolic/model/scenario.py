@@ -120,7 +120,13 @@ class Scenario:
 
     def _law_of(self, time: DerivedTime) -> Distribution:
         if isinstance(time, Least):
-            return CompetingRisks(tuple(self._given[part] for part in time.parts))
+            risks = tuple(self._given[part] for part in time.parts)
+            if sum(bool(law.masses) for law in risks) > 1:
+                raise InputError(
+                    "of three times that are compared at once, two could be equal; give a narrow "
+                    "uniform law in place of a constant"
+                )
+            return CompetingRisks(risks)
         life, chance = time.parts
         return thinned(self._given[life], chance.xreplace(self.values))
 

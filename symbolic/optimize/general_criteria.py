@@ -152,6 +152,7 @@ class _Search:
     def _best(self, places: Sequence[Place | None]) -> Candidate:
         """The first of the best. An end without a value is passed over, with a doubt."""
         scored: list[tuple[Candidate, Real]] = []
+        why = "the criterion has no value at any place where it may be best"
         for candidate in map(self._candidate, places):
             try:
                 score = candidate.value(self._score)
@@ -161,10 +162,11 @@ class _Search:
             except Infinite as infinite:
                 if infinite.sign > 0:
                     return candidate
-            except Unresolved:
+            except Unresolved as reason:
+                why = str(reason) or why
                 self._optimum.doubts.append(caveats.NoValueAt(candidate.roughly))
         if not scored:
-            raise Unresolved("the criterion has no value at any place where it may be best")
+            raise Unresolved(why)
         (best, level), close = scored[0], list[Candidate]()
         for rival, score in scored[1:]:
             if (order := _order(score, level)) == 1:
