@@ -134,7 +134,13 @@ def test_an_interrupted_run_keeps_its_rows(tmp_path):
         "out.csv",
     ]
     run = subprocess.Popen(
-        command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+        command,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A test run that a shell put in the background would hand on an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     output = tmp_path / "out.csv"
     while run.poll() is None and not (output.exists() and output.stat().st_size > 2000):
