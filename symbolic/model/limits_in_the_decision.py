@@ -84,14 +84,9 @@ def _in_the_end(part: sp.Expr, t: sp.Symbol, life: sp.Symbol) -> sp.Expr | None:
         if end is not sp.oo:
             return None
     if isinstance(part, sp.log):
-        is_a_hazard = isinstance(inner, Tail) and (inner.law, inner.order) == (life, 0)
-        return (
-            _REST - _HAZARD * inner.age
-            if is_a_hazard
-            else sp.nan
-            if inner.has(LawFunction)
-            else None
-        )
+        if isinstance(inner, Tail) and (inner.law, inner.order) == (life, 0):
+            return _REST - _HAZARD * inner.age
+        return sp.nan if inner.has(LawFunction) else None
     if isinstance(part, LawAtom):
         return sp.S.Zero if isinstance(part, Tail) or part.decays(t) else None
     if isinstance(part, Reciprocal):
