@@ -17,13 +17,23 @@ def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
     if any(power.exp.is_negative and power.base.has(x) for power in expr.atoms(sp.Pow)):
         if expr in (parts := as_fraction(expr)):
             raise NotReducible(f"there is no rule for the limit of {expr} as {x} grows")
-        top, bottom = (at_infinity(part, x, needs) for part in parts)
-        if is_zero(bottom):
-            raise NotReducible(f"the limit as {x} grows depends on the laws")
-        return top / bottom
+        top, bottom = (without_vanishing_terms(part, x, needs) for part in parts)
+        return _limit_of_a_ratio(top, bottom, x)
     if (limit := without_vanishing_terms(expr, x, needs)).has(x):
         raise Diverges(f"{limit} has no finite limit as {x} grows")
     return limit
+
+
+def _limit_of_a_ratio(top: sp.Expr, bottom: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """For two polynomials, the ratio of their coefficients of the highest power below."""
+    if not (top.is_polynomial(x) and bottom.is_polynomial(x)):
+        raise NotReducible(f"there is no rule for the limit of {top / bottom} as {x} grows")
+    degree = 0 if bottom == 0 else sp.degree(bottom, x)
+    if is_zero(leading := bottom.coeff(x, degree)):
+        raise NotReducible(f"the limit as {x} grows depends on the laws")
+    if top != 0 and sp.degree(top, x) > degree:
+        raise Diverges(f"{top / bottom} has no finite limit as {x} grows")
+    return top.coeff(x, degree) / leading
 
 
 def without_vanishing_terms(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:

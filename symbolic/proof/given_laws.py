@@ -65,18 +65,9 @@ class GivenLaw:
     def convolved(self, count: sp.Expr, t: sp.Expr, is_a_density: bool) -> sp.Expr:
         """The distribution function or the density of a sum of that many independent times. It has
         no value unless the law is a gamma law, t^(a - 1) exp(-b t), whose sums are so too."""
-        if self.is_discrete or self.formulas.has(Cases):
+        if self._as_a_gamma_law is None:
             return sp.nan
-        u = sp.Dummy("t", positive=True)
-        density = put(self._density, {AGE: u})
-        line = sp.expand(sp.simplify(u * density.diff(u) / density))
-        shape, rate = line.coeff(u, 0) + 1, -line.coeff(u, 1)
-        if (
-            sp.Tuple(shape, rate).has(u)
-            or line != sp.expand(shape - 1 - rate * u)
-            or self.high.is_finite
-        ):
-            return sp.nan
+        shape, rate = self._as_a_gamma_law
         a = count * shape
         if is_a_density:
             value = rate * (rate * t) ** (a - 1) * sp.exp(-rate * t) / sp.gamma(a)
@@ -86,6 +77,39 @@ class GivenLaw:
         is_none = sp.false if count.is_positive else sp.Lt(count, sp.S.Half)
         return Cases.of((0, is_early), (int(not is_a_density), is_none), (value, True))
 
+    def renewals(self, t: sp.Expr, is_a_density: bool) -> sp.Expr | None:
+        """The renewal function or density of an Erlang law of up to four stages; else None.
+
+        With k stages of rate b, and w the k-th roots of 1, the density is the sum over w of
+        (b w / k) exp(b t (w - 1)).
+        """
+        stages, rate = self._as_a_gamma_law or (None, None)
+        if stages not in (1, 2, 3, 4):
+            return None
+        total = (rate if is_a_density else rate * t) / stages
+        for turn in range(1, stages):
+            angle = 2 * sp.pi * turn / stages
+            decay = sp.exp(rate * t * (sp.cos(angle) - 1))
+            phase = rate * t * sp.sin(angle)
+            if is_a_density:
+                total += rate * decay * sp.cos(phase + angle) / stages
+            else:
+                swing = sp.cos(phase) + sp.cot(angle / 2) * sp.sin(phase)
+                total += (decay * swing - 1) / (2 * stages)
+        return Cases.of((0, sp.false if t.is_nonnegative else sp.Lt(t, 0)), (total, True))
+
+    @cached_property
+    def _as_a_gamma_law(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """Its shape and rate, if it is a gamma law."""
+        if self.is_discrete or self.formulas.has(Cases) or (self.low, self.high) != (0, sp.oo):
+            return None
+        u = sp.Dummy("t", positive=True)
+        density = put(self._density, {AGE: u})
+        line = sp.expand(sp.simplify(u * density.diff(u) / density))
+        shape, rate = line.coeff(u, 0) + 1, -line.coeff(u, 1)
+        is_one = line == sp.expand(shape - 1 - rate * u) and not sp.Tuple(shape, rate).has(u)
+        return (shape, rate) if is_one else None
+
     def density_at(self, t: sp.Expr) -> sp.Expr:
         return self._on_its_range(self._density, t, 0, 0)
 
@@ -93,11 +117,14 @@ class GivenLaw:
         t = sp.floor(t) if self.is_discrete and not t.is_integer else t
         return self._on_its_range(self._survival, t, 1, 0)
 
-    def mean_of(self, reward: sp.Expr, time: RandomTime) -> sp.Expr:
-        """E[reward], as an integral or a sum over the values of the time."""
+    def mean_of(
+        self, reward: sp.Expr, time: RandomTime, others: Mapping[RandomTime, "GivenLaw"] = {}
+    ) -> sp.Expr:
+        """E[reward], as an integral or a sum over the values of the time. The mean over any other
+        time stands within that, by its law among the `others` if it has one."""
         signs = {"nonnegative": True} if self.low.is_nonnegative else {"real": True}
         x = sp.Dummy(time.name.lower(), integer=self.is_discrete or None, **signs)
-        term = _at_a_value(reward, time, x) * put(self._density, {AGE: x})
+        term = _mean(_at_a_value(reward, time, x), others) * put(self._density, {AGE: x})
         return (sp.Sum if self.is_discrete else sp.Integral)(term, (x, self.low, self.high))
 
     @cached_property
@@ -140,12 +167,24 @@ def with_laws(expr: sp.Basic, laws: Mapping[RandomTime, GivenLaw]) -> sp.Basic:
         is_inside = law and tail.age.is_nonnegative and (law.low, law.high) == (0, sp.oo)
         if law and is_inside and isinstance(law._survival, sp.exp):  # This outlasts an underflow.
             return put(law._survival.exp, {AGE: with_laws(tail.age, laws)})
+    if (closed := _renewals(expr, laws)) is not None:
+        return closed
     if isinstance(expr, Convolved) and getattr(once := expr.args[0], "law", None) in laws:
         return laws[once.law].convolved(expr.args[1], once.age, isinstance(once, Tail))
     if isinstance(expr, Tail | Cdf) and expr.law in laws:
         return _law_function(expr, laws)
     whole = expr.func(*(with_laws(part, laws) for part in expr.args))
     return _solved(whole, [laws[time] for time in free_in(expr) if time in laws])
+
+
+def _renewals(expr: sp.Basic, laws: Mapping[RandomTime, GivenLaw]) -> sp.Expr | None:
+    """The closed form of a sum of all the convolutions of a law, if it is one and has one."""
+    if not (isinstance(expr, sp.Sum) and isinstance(expr.function, Convolved)):
+        return None
+    once, count = expr.function.args
+    if expr.limits != ((count, 1, sp.oo),) or once.has(count) or once.law not in laws:
+        return None
+    return laws[once.law].renewals(with_laws(once.age, laws), isinstance(once, Tail))
 
 
 def _law_function(function: Tail | Cdf, laws: Mapping[RandomTime, GivenLaw]) -> sp.Expr:
@@ -163,8 +202,8 @@ def _law_function(function: Tail | Cdf, laws: Mapping[RandomTime, GivenLaw]) -> 
 
 
 def _mean(reward: sp.Expr, laws: Mapping[RandomTime, GivenLaw]) -> sp.Expr:
-    for time in sorted(random_in(reward) & {*laws}, key=str):
-        reward = laws[time].mean_of(reward, time)
+    if times := random_in(reward) & {*laws}:
+        return laws[time := max(times, key=str)].mean_of(reward, time, laws)
     reward = with_laws(reward, laws)
     return Expected(reward) if random_in(reward) else reward
 

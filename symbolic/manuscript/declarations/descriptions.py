@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symbolic.manuscript.declarations.sentences import FORMULA, FORMULAS, Sentence
+from symbolic.manuscript.declarations.terms import NOUN
 from symbolic.manuscript.syntax.heads import Head, head_of
 from symbolic.manuscript.syntax.layout import Clause
 from symbolic.manuscript.syntax.tree import names_in
@@ -18,6 +19,9 @@ SPECIAL_FUNCTIONS = {
     "standard normal density": r"standard normal (?:probability )?(?:density|pdf)",
     "standard normal distribution function": r"standard normal (?:cumulative|distribution|cdf)",
 }
+SUBJECT = "its subject"
+"""Among the names that are independent: the time that the sentence calls by a noun alone."""
+
 _WHOLE = r"(?:(?:positive|non-?negative) )?(?:integer|whole number|natural number)s?"
 _AMOUNTS = r"costs?|prices?|rates?|probability|parameters?|constants?|age|fraction|factor"
 _INPUTS = r"(?<!the )(?<!total )(?<!its )(?:costs?|price|probability)"
@@ -121,6 +125,8 @@ def independent_names(sentence: Sentence) -> set[str] | None:
     of_its_subject = rf"^[^<]{{,30}}({FORMULA}).*\band (?:is )?independent of ({FORMULA})\W*$"
     if found := re.search(of_its_subject, sentence.words):
         return set().union(*(f.names for f in sentence.formulas_in(found[1] + found[2])))
+    if found := re.search(rf"^[^<]{{,20}}(?:{NOUN}) is independent of ({FORMULA})", sentence.words):
+        return {*sentence.formulas_in(found[1])[0].names, SUBJECT}
     found = re.search(
         rf"{FORMULA}(?: \w+){{,6}},? independent of (?:[\w-]+ ){{,4}}{FORMULAS}"
         rf"|{FORMULAS} (?:are|be)(?: \w+){{,3}},? (?:independent|i\.?i\.?d)\b(?! of)"

@@ -185,6 +185,7 @@ class Topic(Enum):
     WHOLE = auto()  # True, for a whole number.
     HYPOTHESIS = auto()  # A Hypothesis.
     TRANSFORM = auto()  # The Shorthand for what an accent does to a function.
+    SIMPLER = auto()  # A quantity with a simpler formula, and the entries for which that is proved.
     GIVEN = auto()  # The formula for a mean of a variable that has no law.
 
 

@@ -24,6 +24,7 @@ _HAS_A_LAW = (
 _QUALIFIER = (
     r" (?:from|at which|until|to|between|of|for|that|needed)(?: (?!is\b|has\b)[\w<>-]+){1,10}"
 )
+_OF_FAILURES = r"(?i)\bfailures (?:\w+ ){,3}(?:occur|arrive|arise|come|happen|form|follow)\b"
 _GREEK_VARIABLES = ("xi", "eta", "zeta", "tau", "chi")
 _STANDARD_NORMAL = (
     r"(?i)standard normal (?:random )?variable|> (?:is|be) (?:a )?standard normal\b(?! d)"
@@ -168,6 +169,7 @@ def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[Law
     )
     kinds = (key for key, names in NOUNS.items() if noun and re.fullmatch(names, noun[0], re.I))
     called = next(kinds, "") or (noun[0].lower().rstrip("s") if noun else "")
+    called = called or "life" * bool(re.search(_OF_FAILURES, words))
     variables = (_variable_in(subject, may_be_greek=True) for subject in subjects)
     laws = [LawPhrase(sentence, words, one, called * (not subjects[1:])) for one in variables]
     laws = laws or [LawPhrase(sentence, words, noun=called)]

@@ -31,6 +31,7 @@ _IN_PASSING = (
     r"if|when\w*|for|at|as|case|given|unless|either|or|until|whether|since|because|provided"
     r"|substitut\w+|setting"
 )
+_GOES_ON = r"\W*(?:Then|In (?:this|that) case|Hence|Thus|So|Therefore|Consequently|It follows)\b"
 _STATES = (
     r"then|hence|thus|therefore|(?:show|see|find|follows|implies|note|shown) that|we (?:get|obtain)"
 )
@@ -115,9 +116,9 @@ class Sentence:
     @property
     def is_hedged(self) -> bool:
         """Whether it may deny or lift what it names, as "unlike the exponential law" does."""
-        return self.says(
-            r"not|non(?!-?negative|-?decreasing|-?increasing)|unlike|neither|no longer"
-        )
+        denials = r"not|non(?!-?negative|-?decreasing|-?increasing)|unlike|neither|no longer"
+        words = self.words_before(self.displays[-1]) if self.displays else self.words
+        return bool(re.search(rf"(?i)\b(?:{denials})(?![A-Za-z])", words))
 
     def says(self, pattern: str) -> bool:
         return bool(re.search(rf"\b(?:{pattern})(?![A-Za-z])", self.words, re.IGNORECASE))
@@ -190,8 +191,8 @@ class Sentence:
         start = first.end() if first else len(rest)
         case = re.search(r"\b(?:and|while|but|whereas),? (?:if|when|for)\b", rest[start:])
         found = [*self.formulas_in(rest[: start + case.start()] if case else rest)]
-        after, goes_on = self.next, r"\W*(?:Then|In (?:this|that) case|Hence|Thus|So)\b"
-        if after and not first and re.match(goes_on, after.words):
+        after = self.next
+        if after and not first and re.match(_GOES_ON, after.words):
             found += after.formulas
         return [formula for formula in found if formula.display]
 

@@ -45,7 +45,7 @@ FAMILY = (
     r"|normal(?:ly(?= dist)|(?= (?:dist|random|law|dens|with|var)|[,.]|$))"
     rf"|gaussian|gompertz|poisson|binomial|constant (?:failure|hazard) rate|{_OTHER_LAWS})\b"
     r"(?! (?:functions?|integrals?|series|sums?|theorem|convergen\w+|in <|process\w*|coefficients?"
-    r"|terms?|factors?|operat\w+|conditions?|expansion|transformation|(?:in|de)creas\w+|grow\w+"
+    r"|one\b|sequences?|terms?|factors?|operat\w+|conditions?|expansion|transformation|(?:in|de)creas\w+|grow\w+"
     r"|decay\w*|bound\w*))"
 )
 PARAMETERS = {

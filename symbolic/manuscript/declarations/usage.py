@@ -20,7 +20,10 @@ _DEPENDENCE = (
     r"(?<!-)dependen(?:t|ce)|correlat\w+|copula|joint|bivariate|conditionally"
     r"|not (?:\w+ ){,3}independent"
 )
-_OF_ONE_ANOTHER = r"independen\w+\b(?! of (?!each other|one another))"
+_THE_REST = (
+    r"each other|one another|everything|the (?:unit|component|system|item|machine|life|fail)"
+)
+_OF_ONE_ANOTHER = rf"independen\w+\b(?! of (?!{_THE_REST}))"
 _NOTHING = Atom("gap")
 
 

@@ -1,12 +1,13 @@
 """Entering in the table what a sentence says of a random variable, its letters and its law."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
 
 from symbolic.calculus.times import RandomTime
+from symbolic.manuscript.declarations.descriptions import SUBJECT
 from symbolic.manuscript.declarations.meanings import (
     Doubt,
     Free,
@@ -40,6 +41,7 @@ class Declarer:
         self._table, self._usage = table, usage
         self._by_noun: dict[str, sp.Expr] = {"life": table.lifetime, "lead time": table.lead_time}
         self._recent: list[tuple[int, Variable]] = []
+        self._awaited: dict[str, tuple[Sentence, Variable]] = {}  # Independent, but undeclared.
         self._letters: dict[tuple[Variable, Role], str] = {}
         owned = (p for p in phrases if any(h.name in ("f", "F", "Fbar") for h, _ in p.letters))
         self._owners_of_f = {p.variable.name if p.variable else p.noun for p in owned} - {""}
@@ -70,6 +72,9 @@ class Declarer:
             key = family_key(phrase.variable) if phrase.members else name
             meaning = replace(variable, members=phrase.members)
             self._table.add(replace(said, subject=key, content=meaning))
+        if name in self._awaited:
+            sentence, other = self._awaited.pop(name)
+            self._enter_as_independent(sentence, [variable, other])
         for head, role in letters:
             reason = f"{place.label} does not say whose {role} {head.name} is"
             doubt = Doubt(reason, to_declare(head.name, f"{role} of X")) if is_a_guess else None
@@ -77,7 +82,7 @@ class Declarer:
         if isinstance(variable.value, RandomTime):
             enter_the_facts(context, phrase, variable.value, is_a_guess)
 
-    def call_independent(self, sentence: Sentence, names: Iterable[str]) -> None:
+    def call_independent(self, sentence: Sentence, names: set[str]) -> None:
         """Enter that the variables of those names, or else the latest ones, are independent."""
         context, place = Context(self._table, self._usage, sentence.place), sentence.place
         named = [
@@ -85,11 +90,18 @@ class Declarer:
             or context.content(re.sub(r"(?<=.)_?\w$", "_", name), Variable)
             for name in names
         ]
+        if SUBJECT in names:
+            for subject in [v for position, v in self._recent if position == place.position][:1]:
+                named.append(subject)
+                self._awaited |= dict.fromkeys(names, (sentence, subject))
         near = [v for position, v in self._recent[-8:] if position >= place.position - 1]
-        values = (variable.value for variable in [*filter(None, named)] or near)
-        times = {value for value in values if isinstance(value, RandomTime)}
+        self._enter_as_independent(sentence, [*filter(None, named)] or near)
+
+    def _enter_as_independent(self, sentence: Sentence, variables: list[Variable]) -> None:
+        times = {v.value for v in variables if isinstance(v.value, RandomTime)}
         for time in times:
-            self._table.add(Entry(time, times, Origin.MANUSCRIPT, place), Topic.INDEPENDENCE)
+            entry = Entry(time, times, Origin.MANUSCRIPT, sentence.place)
+            self._table.add(entry, Topic.INDEPENDENCE)
 
     def _name_in(self, phrase: LawPhrase, letters: _Letters) -> str | None:
         """The name of a phrase's variable, unless it is a constant, or an age as in C(T)."""

@@ -1,9 +1,12 @@
 """What later displays may build on: a mean that is taken as given, and a simpler formula."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic.calculus.quantities import names_called, with_their_definitions
+from symbolic.calculus.quantities import BINDERS, Quantity, names_called, with_their_definitions
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Defined, Doubt, Topic
 from symbolic.manuscript.declarations.sentences import Mood
@@ -44,7 +47,8 @@ def build_on(site: Site, target: Target | None, chain: Chain, verdict: Verdict) 
     """Learn from an identity that holds.
 
     It bears out a given formula that only its first side uses, unless it is a limit. And if it
-    frees a quantity of its series or its means, later displays use the new formula.
+    frees a quantity of its series or its means, later displays use the new formula. So they do
+    with a simpler one that is proved for some laws, as long as those are in force.
     """
     first, last = chain.read[0], chain.read[-1]
     if not first.expr.has(sp.Limit, sp.Subs):
@@ -53,17 +57,40 @@ def build_on(site: Site, target: Target | None, chain: Chain, verdict: Verdict) 
     if not (target and target.entry and isinstance(known := target.meaning, Defined)):
         return
     quantity = known.quantity
-    old, new = (
-        with_their_definitions(sp.Tuple(side.expr), site.table.quantities) for side in (first, last)
-    )
-    is_simpler = _is_slow(old) and not _is_slow(new) and quantity.name not in names_called(new)
+    if target.is_fixed or first.expr != quantity() or site.own_ranges(site.things_in(*chain.exprs)):
+        return
     instance = Instance.at(site.context, chain.exprs)
     derived = [e for e in instance.laws.values() if e.content.formulas.formulas.has(RandomTime)]
-    is_general = instance.entries == derived and not site.own_ranges(site.things_in(*chain.exprs))
-    if is_simpler and is_general and first.expr == quantity() and not target.is_fixed:
+    if instance.entries != derived:
+        keep_for_its_laws(site, quantity, chain, verdict)
+    elif _is_simpler(site, quantity, last.expr, _is_slow):
         defining.replace_the_formula(site, quantity, last.expr)
         if verdict.tested and known.rests_on:
             known.rests_on.only_tested.append(quantity.name)
+
+
+def keep_for_its_laws(site: Site, quantity: Quantity, chain: Chain, verdict: Verdict) -> None:
+    """Keep the last side of a chain that is proved for some laws, if it is the simpler."""
+    instance, formula = Instance.at(site.context, chain.exprs), chain.exprs[-1]
+    is_simpler = any(_is_simpler(site, quantity, formula, by) for by in (_is_slow, _is_open))
+    has_a_range = site.own_ranges(site.things_in(*chain.exprs))
+    if verdict.verdict == "proved" and instance.laws and is_simpler and not has_a_range:
+        simpler = (replace(quantity, definition=formula), frozenset(instance.entries))
+        site.state(Topic.SIMPLER, quantity.name, simpler)
+
+
+def _is_simpler(
+    site: Site, quantity: Quantity, formula: sp.Expr, is_hard: Callable[[sp.Basic], bool]
+) -> bool:
+    old, new = (
+        with_their_definitions(sp.Tuple(x), site.table.quantities) for x in (quantity(), formula)
+    )
+    return is_hard(old) and not is_hard(new) and quantity.name not in names_called(new)
+
+
+def _is_open(formula: sp.Basic) -> bool:
+    """Whether it is no closed form."""
+    return bool(formula.has(RandomTime, *BINDERS))
 
 
 def _is_slow(formula: sp.Basic) -> bool:

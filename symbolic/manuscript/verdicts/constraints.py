@@ -12,7 +12,7 @@ import sympy as sp
 from symbolic.calculus.nodes import Root
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.quantities import free_in
-from symbolic.calculus.substitution import put, unfolded
+from symbolic.calculus.substitution import put
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Hypothesis, Topic
 from symbolic.manuscript.statements.conditions import Thing
@@ -72,8 +72,7 @@ def decided_where_zero(
 ) -> tuple[Link, Verdict] | None:
     """The first verdict on the link, where the formula is zero and `also` are positive, that is not
     undecided."""
-    quantities = link.site.table.quantities
-    for symbol, value in _solutions(link, unfolded(formula, quantities)):
+    for symbol, value in _solutions(link, link.unfolded(formula)):
         limits = (*link.question.hypotheses, *also)
         limited = replace(link, question=replace(link.question, hypotheses=limits))
         there = limited.changed({symbol: value}, note)

@@ -68,7 +68,7 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
 
 def _is_called_a_gain(words: str) -> bool:
     """Whether the words call a quantity a gain. A theorem's name does not count."""
-    return bool(re.search(_GAINS, re.sub(r"(?i)renewal\W{1,2}reward", "", words)[-120:]))
+    return bool(re.search(_GAINS, re.sub(r"renewal\W{1,2}reward", "", words.lower())[-120:]))
 
 
 def _decision_among(arguments: Collection[sp.Symbol], name: str) -> sp.Symbol | None:

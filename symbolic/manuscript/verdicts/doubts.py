@@ -51,15 +51,21 @@ def of_the_text(failure: Failure) -> Iterator[Doubt]:
         yield from unread_changes(failure.link)
     edit = failure.repair.change if failure.repair else None
     is_an_identity = failure.link.is_an_equation and not failure.link.is_a_consequence
-    may_be_partial = is_an_identity or not (
-        failure.sides_with_a_law or failure.link.is_a_consequence
-    )
+    may_be_partial = is_an_identity or not _is_a_general_bound(failure)
     is_a_plain_slip = edit is not None and edit.what != "a symbol"
     if may_be_partial and any(failure.things) and not is_a_plain_slip and failure.holds_in_part:
         reason = "it holds at some values and fails at others, so it may need a condition"
         yield Doubt(reason, "give that with --assume")
     if edit is None:
         yield from _about_its_form(failure)
+
+
+def _is_a_general_bound(failure: Failure) -> bool:
+    """Whether it is said of any law, or is said to follow for a given one with no reservation."""
+    link, wording = failure.link, failure.link.site.wording
+    is_reserved = wording.case_in_words or wording.sentence.says("small|large|short|long|enough")
+    follows = bool(link.instance.laws) and wording.infers and not is_reserved
+    return bool(failure.sides_with_a_law or link.is_a_consequence or follows)
 
 
 def about_a_convention(failure: Failure) -> Doubt | None:
@@ -123,7 +129,8 @@ def _about_symbols(failure: Failure) -> Iterator[Doubt]:
     link, context = failure.link, failure.link.site.context
     edit = failure.repair.change if failure.repair else None
     written = free_in(sp.Tuple(*link.chain.exprs))
-    parameters = link.things - link.site.things_in(*link.question.sides)
+    laws = (entry.content.formulas for entry in link.instance.laws.values())
+    parameters = set().union(*(law.free_symbols for law in laws))
     lone: set[sp.Symbol] = failure.one_sided & written - parameters
     for symbol in sorted(lone, key=str):
         entry, free = context.meaning(symbol.name), context.content(symbol.name, Free)
@@ -163,7 +170,8 @@ def _about_its_form(failure: Failure) -> Iterator[Doubt]:
     if (is_lopsided or not link.is_an_equation) and (case := site.wording.case_in_words):
         reason = f"'{case[:50]}' may set a case, and was not understood"
         yield Doubt(reason, "state the case as a formula")
-    if is_lopsided and failure.has_a_law_on_one_side and not failure.is_constant:
+    is_law_free = is_lopsided and (failure.is_a_limit_of_a_formula or failure.is_constant)
+    if is_lopsided and failure.has_a_law_on_one_side and not is_law_free:
         yield Doubt("only one side depends on the law, so a particular one may be meant", "name it")
     roles = {entry.content.role for entry in entries if isinstance(entry.content, LawLetter)}
     is_discrete = any(support.is_discrete for support in link.instance.supports.values())

@@ -135,6 +135,8 @@ class Examination:
             site.table.add(replace(entry, doubt=Doubt(reason, "mend that display")))
         elif verdict.verdict == "proved" and verdict.scope == "all" and not rest.faults:
             defining.replace_the_formula(site, quantity, rest.exprs[-1])
+        elif not rest.faults and {*rest.relations} == {"="}:
+            building.keep_for_its_laws(site, quantity, rest, verdict)
         return verdict
 
     def _as_a_claim(self, chain: Chain) -> Verdict:
@@ -253,7 +255,7 @@ class Examination:
             doubted = site.saying(doubt=None if is_settled else Doubt(reason, "rename one of them"))
             with suppress(Unread):
                 defining.define(doubted, target, chain.rows[1:])
-                if self._says_it_defines and not chain.sides[2:]:
+                if (self._says_it_defines or is_spare) and not chain.sides[2:]:
                     return Verdict("definition", scope="all", reason="it defines its name anew")
             return None
         things = site.things_in(left.expr)

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from symbolic.calculus.atoms import Cdf, Tail
-from symbolic.calculus.quantities import free_in
+from symbolic.calculus.quantities import free_in, names_called
 from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Doubt, Unknown, Weight
 from symbolic.manuscript.statements.conditions import Thing
@@ -58,6 +58,16 @@ class Failure:
     @property
     def has_a_law_on_one_side(self) -> bool:
         return self.sides_with_a_law == 1
+
+    @property
+    def is_a_limit_of_a_formula(self) -> bool:
+        """Whether its first side is the limit of a sum or a defined quantity, from which a law may
+        well drop out."""
+        first, quantities = self.link.chain.exprs[0], self.link.site.table.quantities
+        is_a_limit = isinstance(first, sp.Limit) or (
+            isinstance(first, sp.Subs) and sp.oo in first.point
+        )
+        return is_a_limit and bool(first.args[0].is_Add or names_called(first) & quantities.keys())
 
     @cached_property
     def doubts(self) -> list[Doubt]:

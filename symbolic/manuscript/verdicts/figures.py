@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+import sympy as sp
 from flint import arb
 
+from symbolic.calculus.quantities import free_in
 from symbolic.manuscript.syntax.tree import Row
 from symbolic.proof.settings import Setting
 from symbolic.proof.verdicts import Basis, Evidence, Verdict, suspect, undecided
@@ -44,6 +46,10 @@ def with_fewer_digits(verdict: Verdict, digits: int) -> Verdict:
     found = {str(what): value for what, value in example.values.items()}
     size = max(abs(found["left"]), abs(found["right"]))
     last = Decimal(1).scaleb(size.adjusted() - digits + 1)
+    if abs(found["difference"]) < last / 10:
+        reason = f"it agrees with an optimum that was found to {digits} digits"
+        evidence = Evidence((Setting({}, {}),), digits)
+        return replace(undecided(verdict.sides, reason), evidence=evidence, notes=verdict.notes)
     if abs(found["difference"]) < 10 * last:
         return undecided(verdict.sides, "its figure has more digits than the optimum was found to")
     values = {what: value.quantize(last) for what, value in found.items()}
@@ -63,7 +69,7 @@ def as_a_rounded_figure(
         return None
     values = {str(what): value for what, value in example.values.items()}
     size, gap = max(abs(values["left"]), abs(values["right"])), abs(values["difference"])
-    is_a_number = not (example.point or example.laws)
+    is_a_number = not (free_in(sp.Tuple(*refuted.sides)) or example.laws)
     for figure in results if is_a_number and values["left"] * values["right"] >= 0 else ():
         if _is_right(figure, figure + gap if figure < size - gap / 2 else figure - gap):
             return _as_right(refuted, figure)

@@ -43,7 +43,7 @@ def _discrete_laws(first: int) -> tuple[GivenLaw, ...]:
 
 _GAMMA_LAWS = (
     Gamma(sp.Integer(2), sp.Integer(3)),
-    Gamma(7 * _HALF, 5 * _HALF),
+    Gamma(sp.Integer(3), 5 * _HALF),
     Gamma(_HALF, _HALF),
 )
 _REAL_LAWS = {
@@ -65,7 +65,7 @@ class Instance:
     """What is put into a statement: the entries of `laws`, of the `values` of symbols, and of the
     formulas that unknown `functions` have since been given. `supports` has the times that are
     arbitrary, but not positive and continuous, and `means` those of which only the mean is used and
-    has a value."""
+    has a value. `simpler` has the formulas that earlier displays have proved for it alone."""
 
     table: Table
     laws: dict[RandomTime, Entry] = field(default_factory=dict)
@@ -74,6 +74,7 @@ class Instance:
     supports: dict[RandomTime, Support] = field(default_factory=dict)
     means: dict[RandomTime, Entry] = field(default_factory=dict)
     trial_laws: dict[RandomTime, GivenLaw] = field(default_factory=dict)
+    simpler: dict[str, Quantity] = field(default_factory=dict)
 
     @classmethod
     def at(
@@ -96,6 +97,10 @@ class Instance:
                 break
             seen |= things
         whole = with_their_definitions(sp.Tuple(*exprs), context.table.quantities)
+        for name in names_called(whole):
+            shown = context.table.fact(Topic.SIMPLER, name, context.place)
+            if shown and shown.content[1] <= {*instance.entries}:
+                instance.simpler[name] = shown.content[0]
         for time in (t for t in seen if isinstance(t, RandomTime) and t not in instance.laws):
             given = context.table.fact(Topic.GIVEN, time.mean, context.place)
             if given and given.content.is_number and not whole.xreplace({time.mean: 1}).has(time):
@@ -208,7 +213,9 @@ class Instance:
         pending = {*names_called(sp.Tuple(expr, *defined.values()))}
         pending = pending.union(*(names_called(q.definition) for q in found.values()))
         while pending:
-            if (quantity := self.table.quantities.get(name := pending.pop())) and name not in found:
+            name = pending.pop()
+            quantity = self.simpler.get(name) or self.table.quantities.get(name)
+            if quantity and name not in found:
                 own = {
                     s: value
                     for s, value in defined.items()

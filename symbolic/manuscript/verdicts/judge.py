@@ -49,13 +49,25 @@ def _judge_a_link(link: Link, leeway: Leeway) -> Finding:
     if optima.is_starred(link):
         link, verdict = optima.at_the_optimum(link)
     else:
-        link, verdict = _within_its_hypotheses(link)
-        if verdict.outcome in ("refuted", "undecided") and not site.is_alone:
-            consequence = optima.as_a_condition(link) or under_an_equation(link, verdict)
-            link, verdict = consequence or (link, verdict)
+        link, verdict = _as_an_identity_or_a_consequence(link)
     if verdict.verdict == "refuted" and (link.doubts or not site.is_alone):
         link, verdict = _in_another_reading(link, verdict) or (link, verdict)
     return _concluded(link, verdict, leeway)
+
+
+def _as_an_identity_or_a_consequence(link: Link) -> tuple[Link, Verdict]:
+    if link.site.is_alone:
+        return _within_its_hypotheses(link)
+    # To refute a condition for an optimum as an identity would only use up its time.
+    is_a_condition = link.is_an_equation and link.site.wording.speaks_of_an_optimum
+    is_tried_first = is_a_condition and link.is_plainly_no_identity
+    if is_tried_first and (found := optima.as_a_condition(link.narrowed()[0])):
+        return found
+    link, verdict = _within_its_hypotheses(link)
+    if verdict.outcome not in ("refuted", "undecided"):
+        return link, verdict
+    found = None if is_tried_first else optima.as_a_condition(link)
+    return found or under_an_equation(link, verdict) or (link, verdict)
 
 
 def _within_its_hypotheses(link: Link) -> tuple[Link, Verdict]:
@@ -71,6 +83,8 @@ def _within_its_hypotheses(link: Link) -> tuple[Link, Verdict]:
         sources += more
     if not sources:
         return link, verdict
+    if verdict.verdict == "refuted" and narrower.takes_in(verdict):
+        return narrower, verdict
     source = " and ".join([*dict.fromkeys(sources)][:3])
     narrower = replace(narrower, notes=(*link.notes, f"A condition is taken from {source}."))
     within = narrower.decided()

@@ -1,14 +1,14 @@
 """One link of a chain as a question: its sides, and all that limits where it is said to hold."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 
 import sympy as sp
 
 from symbolic.calculus.nodes import Convolved
-from symbolic.calculus.quantities import free_in, with_their_definitions
+from symbolic.calculus.quantities import Quantity, free_in, with_their_definitions
 from symbolic.calculus.region import sides_of
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
@@ -28,7 +28,7 @@ from symbolic.manuscript.verdicts import figures
 from symbolic.manuscript.verdicts.chains import Chain
 from symbolic.manuscript.verdicts.instances import Instance
 from symbolic.manuscript.verdicts.sites import Site
-from symbolic.manuscript.verdicts.trying import Question
+from symbolic.manuscript.verdicts.trying import FOR_ITS_INSTANCE, Question, are_close
 from symbolic.proof.verdicts import Verdict
 from symbolic.write.text_math import as_text
 
@@ -42,7 +42,8 @@ _NEAR = 4  # An inequality that is supposed outside a theorem is used for so man
 class Link:
     """A `question` within an `instance`. `notes` say what has been added to it, and `spent` are the
     hypotheses that it already heeds. One that `is_a_consequence` is asked only where its premise
-    holds, and `retry` makes a side that is typed into one that is asked."""
+    holds, and `retry` makes a side that is typed into one that is asked. It may use the `simpler`
+    formulas, which hold for the laws in force."""
 
     site: Site
     chain: Chain
@@ -54,6 +55,7 @@ class Link:
     spent: frozenset[object] = frozenset()
     is_a_consequence: bool = False
     retry: Callable[[sp.Expr], sp.Expr] | None = None
+    simpler: dict[str, Quantity] = field(default_factory=dict)
 
     @classmethod
     def of(cls, site: Site, chain: Chain) -> "Link":
@@ -74,8 +76,7 @@ class Link:
             trends={e.subject: e.content for e in trends if e and _is_for_here(site, e)},
             is_special=bool(reading.specialised or reading.only_tested),
         )
-        is_loose = bool(figures.results_in(chain.rows, chain.relations))
-        instance = Instance.at(site.context, exprs, reading.counted, is_loose)
+        instance = Instance.at(site.context, exprs, reading.counted, _is_numerical(chain))
         standing = (doubt for doubt in reading.doubts if site.table.unchecked.get(doubt, True))
         return cls(site, chain, reading, question, instance, (*standing, *doubts))
 
@@ -94,10 +95,23 @@ class Link:
         laws = (entry.content.formulas for entry in self.instance.laws.values())
         return self.site.things_in(*self.question.sides).union(*(law.free_symbols for law in laws))
 
+    @property
+    def is_plainly_no_identity(self) -> bool:
+        samples = self.site.trier.samples(self.question, self.instance, 2)
+        return bool(samples) and not any(are_close(*sample) for sample in samples)
+
+    def takes_in(self, refuted: Verdict) -> bool:
+        """Whether a counterexample lies within all that limits the link."""
+        point = refuted.counterexample.point if refuted.counterexample else {}
+        inside = all(form.xreplace(point).is_Rational for form in self.question.conditions)
+        inside = inside and all(form.xreplace(point) > 0 for form in self.question.conditions)
+        return inside and not self.question.hypotheses
+
     def asking(self, question: Question, note: str = "") -> "Link":
         """The link with another question, in the instance that holds for that one."""
         exprs = (*question.sides, *question.hypotheses)
-        instance = Instance.at(self.site.context, exprs, self.reading.counted, bool(self.results))
+        is_loose = _is_numerical(self.chain)
+        instance = Instance.at(self.site.context, exprs, self.reading.counted, is_loose)
         notes = (*self.notes, *filter(None, [note]))
         return replace(self, question=question, instance=instance, notes=notes)
 
@@ -106,11 +120,15 @@ class Link:
         asked = tuple(map(self.retry, sides)) if self.retry else sides
         return self.asking(replace(self.question, sides=asked, cancelled=()))
 
+    def unfolded(self, expr: sp.Expr) -> sp.Expr:
+        """With the simplest formula for each quantity."""
+        return unfolded(expr, self.site.table.quantities | self.simpler)
+
     def changed(self, values: dict[sp.Symbol, sp.Expr], note: str = "") -> "Link":
         """The link with those values put in for symbols, even within its quantities."""
 
         def change(part: sp.Expr) -> sp.Expr:
-            return put(unfolded(part, self.site.table.quantities), values)
+            return put(self.unfolded(part), values)
 
         earlier = self.retry or (lambda side: side)
         changed = self.asking(self.question.with_each(change), note)
@@ -132,6 +150,8 @@ class Link:
         return self.noted(verdict)
 
     def noted(self, verdict: Verdict) -> Verdict:
+        if self.simpler and verdict.verdict == "proved":
+            verdict = replace(verdict, scope=FOR_ITS_INSTANCE)
         is_general = verdict.verdict == "proved" and verdict.scope == "all"
         notes = (*self._on_names(), *(() if is_general else self._on_the_instance()), *self.notes)
         return replace(verdict, sides=self.chain.exprs, notes=(*verdict.notes, *notes))
@@ -205,6 +225,12 @@ def is_whole(site: Site, thing: Thing) -> bool:
     usage, free = site.context.usage, site.context.content(thing.name, Free)
     is_counted = thing.name in usage.counts or thing.name in usage.indices - usage.ages
     return bool((free and free.is_whole) or site.fact(Topic.WHOLE, thing) or is_counted)
+
+
+def _is_numerical(chain: Chain) -> bool:
+    """Whether a side is a printed figure, or arithmetic on figures, as in a worked example."""
+    is_arithmetic = any(side.expr.is_number and side.reading.figures[2:] for side in chain.read)
+    return is_arithmetic or bool(figures.results_in(chain.rows, chain.relations))
 
 
 def _is_for_here(site: Site, entry: Entry) -> bool:

@@ -6,6 +6,7 @@ for a whole number N is compared with C(N + 1) >= C(N).
 
 import re
 from dataclasses import replace
+from itertools import islice
 
 import sympy as sp
 
@@ -14,7 +15,9 @@ from symbolic.calculus.quantities import (
     free_in,
     names_called,
 )
-from symbolic.calculus.substitution import unfolded
+from symbolic.calculus.region import Region
+from symbolic.calculus.substitution import put
+from symbolic.calculus.times import RandomTime
 from symbolic.manuscript.declarations.meanings import Doubt, Free, Topic
 from symbolic.manuscript.statements.conditions import read_condition
 from symbolic.manuscript.statements.lookup import symbol
@@ -25,6 +28,7 @@ from symbolic.manuscript.verdicts.global_optima import at_global_optima
 from symbolic.manuscript.verdicts.links import Link, is_whole
 from symbolic.manuscript.verdicts.minima import DIGITS, least_place
 from symbolic.model.rewards import Expected
+from symbolic.proof.settings import generic_points
 from symbolic.proof.verdicts import Verdict, undecided
 
 
@@ -67,7 +71,8 @@ def as_a_condition(link: Link) -> tuple[Link, Verdict] | None:
     if not (wording.speaks_of_an_optimum or is_a_slope_at_zero):
         return None
     failures = []
-    for name in sorted(_symbols(link) | {str(thing) for thing in link.things}):
+    numbers = {str(thing) for thing in link.things if not isinstance(thing, RandomTime)}
+    for name in sorted(numbers):
         own, star = site.context.symbol(name), symbol(f"{name}*")
         if not is_whole(site, own) and (criteria := list(criteria_for(site, name))):
             found = _first_that_holds(link.changed({own: star}), criteria, star)
@@ -129,8 +134,9 @@ def _at_its_optimum(
     aim = "least" if criterion.sign > 0 else "greatest"
     together = link.asking(replace(link.question, hypotheses=(cost,)))
     things = site.things_in(together.instance(cost))
-    if things == {star} and not together.instance.supports:
-        best = least_place(site.trier, together.instance(cost), star, is_a_count)
+    is_an_example = bool(link.results) and link.is_an_equation
+    if (things == {star} or is_an_example) and not together.instance.supports:
+        best = _best_of_an_example(link, together.instance(cost), star, is_a_count)
         if best is None:
             return None
         note = f"{criterion} is {aim} at {star} = {float(best):.{DIGITS}g}."
@@ -139,9 +145,36 @@ def _at_its_optimum(
         return there, verdict if is_a_count else with_fewer_digits(verdict, DIGITS)
     if is_a_count:
         return at_global_optima(link, criterion, star)
+    with site.trier.within_half_the_time():
+        found = _where_its_slope_is_zero(link, criterion, star)
+    return found or at_global_optima(link, criterion, star)
+
+
+def _best_of_an_example(
+    link: Link, cost: sp.Expr, star: sp.Symbol, is_a_count: bool
+) -> sp.Expr | None:
+    """The optimum, if it is the same whatever values the example has left out."""
+    others = sorted(link.site.things_in(cost) - {star}, key=str)
+    if any(isinstance(other, RandomTime | str) for other in others):
+        return None
+    first, *rest = (
+        least_place(link.site.trier, put(cost, point), star, is_a_count)
+        for point in islice(generic_points(Region(), others), 3 if others else 1)
+    )
+    is_one = first and all(best and abs(best / first - 1) < 10**-DIGITS for best in rest)
+    return first if is_one else None
+
+
+def _where_its_slope_is_zero(
+    link: Link, criterion: Criterion, star: sp.Symbol
+) -> tuple[Link, Verdict] | None:
+    site, cost = link.site, criterion.at(star)
     note = f"It is taken wherever {criterion} has a zero slope in {star}."
     link = link.narrowed(also=site.things_in(cost))[0]
-    cost = unfolded(cost, site.table.quantities)
+    if simpler := link.asking(replace(link.question, hypotheses=(cost,))).instance.simpler:
+        link = replace(link, simpler=simpler)
+        note += " It builds on formulas that were proved for the laws in force."
+    cost = link.unfolded(cost)
     curvature = (tidied(_slope(tidied(_slope(cost, star)), star)),)
     # An availability is linear in its parameters only once it is turned over.
     for aimed in (cost, 1 / cost) if criterion.sign > 0 else (1 / cost, cost):

@@ -86,15 +86,17 @@ def pick_a_law(
     lower, upper, others = bounds(site.own_ranges({age, *free_in(formula)}), age)
     name = f"{as_text(left.expr)} = {as_text(formula)}"
     starts = [sp.Max(*lower)] if lower else [sp.S.Zero, sp.S.One if is_discrete else -sp.oo]
+    is_unspoken = bool(target and target.is_a_default and time not in site.table.declared)
     for low in starts:
         shell = GivenLaw(name, low=low, high=sp.Min(*upper, sp.oo), is_discrete=is_discrete)
         law = _with_its_formula(shell, role, put(formula, {age: AGE}))
-        if formula.has(RandomTime) or _is_proper(site, law, others):
+        # A cost rate may be called g, so a letter that was never declared must earn its law.
+        if (formula.has(RandomTime) and not is_unspoken) or _is_proper(site, law, others):
             site.state(Topic.LAW, time, Law(law, role=role, conditions=(*others,)))
             for constant in constants:
                 site.name(constant, Free(symbol(constant)))
             return Pick.LAW
-    if target is None or (target.is_a_default and time not in site.table.declared):
+    if target is None or is_unspoken:
         return None
     site.state(Topic.LAW, time, Law(None, "by a formula whose range is not known"))
     return Pick.IMPROPER

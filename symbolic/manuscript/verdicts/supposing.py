@@ -18,11 +18,12 @@ from symbolic.manuscript.declarations.meanings import (
     Topic,
     Variable,
 )
-from symbolic.manuscript.declarations.sentences import Mood
+from symbolic.manuscript.declarations.sentences import FORMULA, Mood
 from symbolic.manuscript.declarations.table import Origin
 from symbolic.manuscript.statements.conditions import read_condition, things_named
 from symbolic.manuscript.statements.lookup import symbol
 from symbolic.manuscript.statements.reading import Side
+from symbolic.manuscript.statements.variables import family_key
 from symbolic.manuscript.syntax.heads import Head
 from symbolic.manuscript.syntax.layout import EQUALITIES, TURNED, Clause
 from symbolic.manuscript.syntax.tree import (
@@ -130,9 +131,12 @@ def _admits_a_negative(relation: str, bound: Row) -> bool:
 def _is_an_event(site: Site, clause: Clause) -> bool:
     """Whether a clause is about a random variable's value. After "given", it is a hypothesis."""
     context = site.context
-    names = {name.name for side in clause.sides if (name := lone_name(side))} - context.usage.ages
-    random = {name for name in names if context.content(name, Variable)}
-    if random and site.wording.says(r"(?:given|conditional|knowing)\b[^<]{,12}$"):
+    atoms = (atom for side in clause.sides if (atom := lone_name(side)))
+    keys = (family_key(a) if a.below and not context.meaning(a.name) else a.name for a in atoms)
+    random = {key for key in keys if context.content(key, Variable)} - context.usage.ages
+    is_of_another = site.wording.says(rf"(?:law|distribution) of {FORMULA} given ?$")
+    is_given = site.wording.says(r"(?:given|conditional|knowing)\b[^<]{,12}$")
+    if random and is_given and not is_of_another:
         hypothesis = Hypothesis(" ".join(map(spelt, clause.sides)))
         for thing in things_named(context, random):
             site.state(Topic.HYPOTHESIS, thing, hypothesis)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from symbolic.manuscript.declarations.meanings import (
     Defined,
@@ -74,6 +75,8 @@ class Target:
     def stands_in(self, row: Row) -> bool:
         """Whether a formula has the name itself, or for a member of a sequence another member."""
         atom = self.head.atom
+        if atom.is_d and self.head.arguments:  # Any other d is that of a differential.
+            return any(a.is_d and b.is_round for inner in rows_in(row) for a, b in pairwise(inner))
         kin = (a for a in atoms_in(row) if a.kind == "name" and a.letter == atom.letter)
         is_shifted = (has(inner, "sign") for a in kin for inner in rows_in(a.below or ()))
         return self.head.name.rstrip("|") in names_in(row) or bool(atom.below and any(is_shifted))

@@ -1,7 +1,7 @@
 """Putting a question to the prover within an instance, and sampling its sides."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from time import monotonic
@@ -26,7 +26,7 @@ from symbolic.proof.verdicts import Counterexample, Evidence, Verdict, undecided
 
 Result = TypeVar("Result")
 _LEAST_SECONDS = 0.01
-_FOR_ITS_INSTANCE = "the laws and values given"
+FOR_ITS_INSTANCE = "the laws and values given"
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,16 @@ class Trier:
     def start(self) -> None:
         self._deadline = monotonic() + self.seconds
 
+    @contextmanager
+    def within_half_the_time(self) -> Iterator[None]:
+        """Leave the other half for another way."""
+        deadline = self._deadline
+        self._deadline -= self.seconds_left / 2
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
     @property
     def seconds_left(self) -> float:
         return max(self._deadline - monotonic(), _LEAST_SECONDS)
@@ -128,7 +138,7 @@ class Trier:
             verdict = self.prover.by_the_rules(self.statement(asked), asked.conditions, tested)
             if verdict.verdict == "proved" and (asked is own or instance.meets(verdict)):
                 is_special = asked is own and instance.entries
-                return replace(verdict, scope=_FOR_ITS_INSTANCE) if is_special else verdict
+                return replace(verdict, scope=FOR_ITS_INSTANCE) if is_special else verdict
         return tested
 
     def _decide_each_trial(self, question: Question, instance: Instance) -> Verdict:
@@ -162,7 +172,7 @@ class Trier:
         scales: Sequence[sp.Expr] = (sp.S.One,),
     ) -> list[tuple[float, ...]]:  # fmt: skip
         """The sides' values at up to that many settings, each with its point at each scale."""
-        special, readings = self._specialised(question, instance.trials()[0]), self.prover.readings
+        special, readings = self.specialised(question, instance.trials()[0]), self.prover.readings
         found: list[tuple[float, ...]] = []
 
         def work(statement: Statement) -> None:
@@ -179,7 +189,7 @@ class Trier:
 
     def estimates(self, question: Question, instance: Instance) -> list[arb] | None:
         """The value of each side, if the instance makes them all numbers."""
-        special = self._specialised(question, instance)
+        special = self.specialised(question, instance)
         if special is None or (statement := self.statement(special)).symbols or statement.times:
             return None
         first, nothing = self.prover.readings.first, Setting({}, {})
@@ -192,7 +202,7 @@ class Trier:
         return None if ball is None else float(ball.mid())
 
     def _decide_a_trial(self, question: Question, trial: Instance) -> Verdict:
-        if (special := self._specialised(question, trial)) is None:
+        if (special := self.specialised(question, trial)) is None:
             return undecided(question.sides, "the laws and values in force give it no value")
         verdict = self._ask(special)
         if verdict.verdict == "proved" and special.is_special:
@@ -201,12 +211,12 @@ class Trier:
             )
             verdict = replace(undecided(special.sides, reason), evidence=verdict.cross_check)
         elif verdict.verdict == "proved" and not trial.is_empty:
-            verdict = replace(verdict, scope=_FOR_ITS_INSTANCE)
+            verdict = replace(verdict, scope=FOR_ITS_INSTANCE)
         laws = trial.trial_laws.items()
         notes = tuple(f"It was tried with {law.name} for {time}." for time, law in laws)
         return replace(verdict, notes=notes)
 
-    def _specialised(self, question: Question, instance: Instance) -> Question | None:
+    def specialised(self, question: Question, instance: Instance) -> Question | None:
         """The question within the instance, with a stand-in for each function that is still
         unknown. None if it then has no value."""
 

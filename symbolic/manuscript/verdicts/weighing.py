@@ -84,7 +84,7 @@ def _why_no_identity(failure: Failure, leeway: Leeway) -> str | None:
     lacking = failure.one_sided
     has_unknowns = any(isinstance(thing, str) for thing in lacking)
     may_pick = has_unknowns or failure.has_a_law_on_one_side or not (left and right)
-    if lacking and may_pick and not failure.is_constant:
+    if lacking and may_pick and not (failure.is_a_limit_of_a_formula or failure.is_constant):
         richer = first if left - right else second
         if _is_bare(richer) or not link.is_an_equation or failure.can_be_met:
             return f"it reads as {kind}, or as a fact about {_listed(link, lacking)}"
