@@ -26,6 +26,9 @@ RUNNING = r"""The life $X$ has survival function $R$ and failure rate $h$. It co
 rate $k(x)$. The cost rate is
 $$ C(T) = \frac{b + E[\int_0^{\min(X, T)} k(x) dx] + a F(T)}{\int_0^T R(t) dt} . $$
 At the optimum, """
+JOBS = r"""The life has density $f$ and failure rate $h$. The job times are exponential with rate
+$c$. Let $L(T) = \int_0^T \bar F(t) dt$. The cost rate is
+$$ C(T) = \frac{b + (a - b) F(T)}{L(T)} . $$ The optimum satisfies """
 REBATE = r"""The rebate is $$ B(W) = \frac1W \int_0^W F(x) dx . $$ Let $F(x) = 1 - e^{-a x}$.
 This gives the bound """
 
@@ -54,6 +57,21 @@ This gives the bound """
             r"\lim_{t \to \infty} [M(t) - a t / 2] = -\frac14",
             r"\lim_{t \to \infty} [M(t) - a t / 2] = -\frac12",
         ),
+        (
+            JOBS,
+            r"h(T^*) L(T^*) - F(T^*) = \frac{b}{a - b}",
+            r"h(T^*) L(T^*) - F(T^*) = \frac{b}{a}",
+        ),
+        (
+            r"The cost rate is $$ C(T) = \frac{b + a T^2}{T} . $$ At the optimum,",
+            "a(T^*)^2 = b",
+            "2a(T^*)^2 = b",
+        ),
+        (
+            r"Let $A(T) = \int_0^T e^{-n a t} (f(t) + n a \bar F(t)) dt$. One checks that",
+            r"A(T) + e^{-n a T} \bar F(T) = 1",
+            r"A(T) + e^{-n a T} F(T) = 1",
+        ),
         (PRICE, "W^* = 0.833", "W^* = 0.843"),
         (AVAILABLE, "T^* = 500", "T^* = 400"),
         (RUNNING, "C(T^*) = k(T^*) + a h(T^*)", "C(T^*) = k(T^*) + b h(T^*)"),
@@ -71,6 +89,13 @@ def test_a_true_claim_holds_and_its_slip_is_refuted(prose, true, false, tmp_path
         (tmp_path / "paper.md").write_text(f"{prose} $$ {claim} $$")
         outcomes.append(verify(tmp_path / "paper.md").claims[-1].outcome)
     assert outcomes in (["proved", "refuted"], ["tested", "refuted"])
+
+
+def test_nothing_is_proved_of_an_optimum_that_does_not_exist(tmp_path):
+    """With a constant failure rate the slope is zero only where b = 0, and there both sides are."""
+    text = JOBS.replace("The job times are", "The life is")
+    (tmp_path / "paper.md").write_text(text + r"$$ h(T^*) L(T^*) - F(T^*) = b / c $$")
+    assert not verify(tmp_path / "paper.md").claims[-1].holds
 
 
 def test_a_closed_form_for_one_law_is_not_used_for_the_next(tmp_path):

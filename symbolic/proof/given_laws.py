@@ -182,7 +182,8 @@ def _renewals(expr: sp.Basic, laws: Mapping[RandomTime, GivenLaw]) -> sp.Expr | 
     if not (isinstance(expr, sp.Sum) and isinstance(expr.function, Convolved)):
         return None
     once, count = expr.function.args
-    if expr.limits != ((count, 1, sp.oo),) or once.has(count) or once.law not in laws:
+    is_whole = expr.limits == ((count, 1, sp.oo),) and not once.has(count)
+    if not (is_whole and isinstance(once, Tail | Cdf) and once.law in laws):
         return None
     return laws[once.law].renewals(with_laws(once.age, laws), isinstance(once, Tail))
 

@@ -185,7 +185,7 @@ class Topic(Enum):
     WHOLE = auto()  # True, for a whole number.
     HYPOTHESIS = auto()  # A Hypothesis.
     TRANSFORM = auto()  # The Shorthand for what an accent does to a function.
-    SIMPLER = auto()  # A quantity with a simpler formula, and the entries for which that is proved.
+    SIMPLER = auto()  # A Simpler formula for a quantity.
     GIVEN = auto()  # The formula for a mean of a variable that has no law.
 
 
@@ -211,6 +211,15 @@ class Value:
 
     def __str__(self) -> str:
         return written(self.value)
+
+
+@dataclass(frozen=True)
+class Simpler:
+    """A quantity with a formula that has been proved, or else tested, `given` some entries."""
+
+    quantity: Quantity
+    given: frozenset[Any]
+    is_proved: bool
 
 
 @dataclass(frozen=True)

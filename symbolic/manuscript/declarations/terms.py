@@ -56,7 +56,8 @@ PARAMETERS = {
 NOUNS = {
     "life": r"life ?times?|life|lives|failure times?|times? to failure|MTTF",
     "lead time": r"lead[- ]?times?|delivery times?",
-    "": r"(?:repair|service|delay|waiting|arrival|processing|down) ?times?|demands?|loss(?:es)?",
+    "": r"(?:repair|service|delay|waiting|arrival|processing|down) ?times?|demands?|loss(?:es)?"
+    r"|(?:job|mission|working|inter-?arrival|idle|set-?up) (?:times?|durations?|lengths?)",
 }
 NOUN = "|".join(NOUNS.values())
 LINK = r"(?: (?:is|are|be|denotes?|represents?|for|&|-{1,3}|[—–]|as)|[:,])?"

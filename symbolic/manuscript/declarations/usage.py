@@ -100,7 +100,8 @@ class Usage:
     ) -> None:
         name, below = atom.name, atom.below or ()
         items = items_of(after) if after.is_round else []
-        is_applied = bool(items[1:]) or any(_is_a_letter_or_dot(item) for item in items)
+        is_a_power = after.above and any(a.is_starred for item in items for a in item)
+        is_applied = bool(items[1:]) or (any(map(_is_a_letter_or_dot, items)) and not is_a_power)
         if is_averaged:
             self.averaged.add(name)
         if is_applied and not is_an_operator(atom, after):

@@ -78,7 +78,9 @@ def _is_a_differential(reader: "Reader", queue: "Queue") -> bool:
     """Whether a plain d outside any integral is yet followed by a variable of integration."""
     after = queue[0] if queue else Atom("gap")
     is_a_variable = after.kind == "name" and after.text in "stuxyz" and after.is_plain
-    return is_a_variable and "d" not in reader.context.usage.ages and reader.meaning("d") is None
+    usage = reader.context.usage
+    is_a_factor = "d" in usage.ages or reader.meaning("d") or after.name in usage.functions
+    return is_a_variable and not is_a_factor
 
 
 def _constant(reader: "Reader", atom: Atom, bracket: Atom | None) -> sp.Expr | None:

@@ -140,7 +140,8 @@ def is_called(reader: "Reader", atom: Atom, meaning: object, bracket: Atom | Non
     is_described_so = isinstance(meaning, Unknown) and not is_a_factor
     is_a_function = atom.name in usage.functions or is_described_so
     if is_like_a_call(bracket):
-        return not (is_a_factor and bracket.inside[0].kind == "number")
+        is_a_power = bracket.inside[0].is_starred and bracket.above is not None  # As in a(T*)^2.
+        return not (is_a_factor and (bracket.inside[0].kind == "number" or is_a_power))
     if is_a_factor != is_a_function:
         return is_a_function
     if not is_a_function and is_a_capital(atom.text):

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.quantities import BINDERS, Quantity, names_called, with_their_definitions
 from symbolic.calculus.times import RandomTime
-from symbolic.manuscript.declarations.meanings import Defined, Doubt, Topic
+from symbolic.manuscript.declarations.meanings import Defined, Doubt, Simpler, Topic
 from symbolic.manuscript.declarations.sentences import Mood
 from symbolic.manuscript.statements.reading import Side
 from symbolic.manuscript.syntax.heads import Head
@@ -48,7 +48,7 @@ def build_on(site: Site, target: Target | None, chain: Chain, verdict: Verdict) 
 
     It bears out a given formula that only its first side uses, unless it is a limit. And if it
     frees a quantity of its series or its means, later displays use the new formula. So they do
-    with a simpler one that is proved for some laws, as long as those are in force.
+    with a simpler one that holds for some laws, as long as those are in force.
     """
     first, last = chain.read[0], chain.read[-1]
     if not first.expr.has(sp.Limit, sp.Subs):
@@ -70,12 +70,13 @@ def build_on(site: Site, target: Target | None, chain: Chain, verdict: Verdict) 
 
 
 def keep_for_its_laws(site: Site, quantity: Quantity, chain: Chain, verdict: Verdict) -> None:
-    """Keep the last side of a chain that is proved for some laws, if it is the simpler."""
+    """Keep the last side of a chain that holds for some laws, if it is the simpler."""
     instance, formula = Instance.at(site.context, chain.exprs), chain.exprs[-1]
     is_simpler = any(_is_simpler(site, quantity, formula, by) for by in (_is_slow, _is_open))
     has_a_range = site.own_ranges(site.things_in(*chain.exprs))
-    if verdict.verdict == "proved" and instance.laws and is_simpler and not has_a_range:
-        simpler = (replace(quantity, definition=formula), frozenset(instance.entries))
+    if verdict.holds and instance.laws and is_simpler and not has_a_range:
+        given, is_proved = frozenset(instance.entries), verdict.verdict == "proved"
+        simpler = Simpler(replace(quantity, definition=formula), given, is_proved)
         site.state(Topic.SIMPLER, quantity.name, simpler)
 
 

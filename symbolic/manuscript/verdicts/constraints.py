@@ -101,8 +101,8 @@ def _solutions(link: Link, formula: sp.Expr) -> Iterator[tuple[sp.Symbol, sp.Exp
     for symbol in (symbol for symbol in symbols if _is_linear_in(formula, symbol)):
         at_zero, at_one = (put(formula, {symbol: sp.Integer(n)}) for n in (0, 1))
         value = tidied(at_zero / (at_zero - at_one))
-        samples = site.trier.samples(Question((value,), ()), instance, 8)
-        if sum(sample[0] > 0 for sample in samples) > 1:
+        # A cost that comes out as 0, but for rounding, would make too much true.
+        if site.trier.samples(Question((value,), (), hypotheses=(value,)), instance, 2)[1:]:
             yield symbol, value
     named = [s for s in symbols if "*" in s.name] or [s for s in symbols if s in link.things]
     for symbol in named[:1] if len(named) == 1 or "*" in str(named) else ():

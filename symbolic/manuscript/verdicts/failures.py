@@ -94,7 +94,7 @@ class Failure:
         """The proof of the link after one small edit. That is good evidence of a slip."""
         link = self.link
         has_gaps = any(doubt.weight is not Weight.GUESS for doubt in self.doubts)
-        is_near = len(self.one_sided) <= 3 or link.site.is_alone
+        is_near = len(self.one_sided) <= 3 or link.site.is_alone or link.chain.exprs[-1] == 1
         is_general = link.instance.is_empty and not link.is_a_consequence
         if has_gaps or not (link.is_an_equation and is_near and is_general):
             return None

@@ -12,7 +12,7 @@ from symbolic.calculus.quantities import Quantity, names_called, with_their_defi
 from symbolic.calculus.substitution import put, unfolded
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Gamma, Trend
-from symbolic.manuscript.declarations.meanings import Defined, Support, Topic
+from symbolic.manuscript.declarations.meanings import Defined, Simpler, Support, Topic
 from symbolic.manuscript.declarations.table import Entry, Table
 from symbolic.manuscript.statements.conditions import Thing, things_in
 from symbolic.manuscript.statements.reader import Context
@@ -65,7 +65,7 @@ class Instance:
     """What is put into a statement: the entries of `laws`, of the `values` of symbols, and of the
     formulas that unknown `functions` have since been given. `supports` has the times that are
     arbitrary, but not positive and continuous, and `means` those of which only the mean is used and
-    has a value. `simpler` has the formulas that earlier displays have proved for it alone."""
+    has a value. `simpler` has the formulas that earlier displays have shown for it alone."""
 
     table: Table
     laws: dict[RandomTime, Entry] = field(default_factory=dict)
@@ -74,7 +74,7 @@ class Instance:
     supports: dict[RandomTime, Support] = field(default_factory=dict)
     means: dict[RandomTime, Entry] = field(default_factory=dict)
     trial_laws: dict[RandomTime, GivenLaw] = field(default_factory=dict)
-    simpler: dict[str, Quantity] = field(default_factory=dict)
+    simpler: dict[str, Simpler] = field(default_factory=dict)
 
     @classmethod
     def at(
@@ -99,8 +99,8 @@ class Instance:
         whole = with_their_definitions(sp.Tuple(*exprs), context.table.quantities)
         for name in names_called(whole):
             shown = context.table.fact(Topic.SIMPLER, name, context.place)
-            if shown and shown.content[1] <= {*instance.entries}:
-                instance.simpler[name] = shown.content[0]
+            if shown and shown.content.given <= {*instance.entries}:
+                instance.simpler[name] = shown.content
         for time in (t for t in seen if isinstance(t, RandomTime) and t not in instance.laws):
             given = context.table.fact(Topic.GIVEN, time.mean, context.place)
             if given and given.content.is_number and not whole.xreplace({time.mean: 1}).has(time):
@@ -147,6 +147,16 @@ class Instance:
     def entries(self) -> list[Entry]:
         parts = (self.laws, self.values, self.functions, self.means)
         return [entry for part in parts for entry in part.values()]
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """Each with its simplest formula."""
+        return self.table.quantities | {name: s.quantity for name, s in self.simpler.items()}
+
+    @property
+    def is_special(self) -> bool:
+        """Whether a proof for it is no more than a test."""
+        return bool(self.trial_laws) or not all(s.is_proved for s in self.simpler.values())
 
     @property
     def is_empty(self) -> bool:
@@ -214,8 +224,7 @@ class Instance:
         pending = pending.union(*(names_called(q.definition) for q in found.values()))
         while pending:
             name = pending.pop()
-            quantity = self.simpler.get(name) or self.table.quantities.get(name)
-            if quantity and name not in found:
+            if (quantity := self.quantities.get(name)) and name not in found:
                 own = {
                     s: value
                     for s, value in defined.items()

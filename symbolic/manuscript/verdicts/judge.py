@@ -116,9 +116,9 @@ def _unless_provisional(link: Link, verdict: Verdict) -> Verdict:
     for doubt in link.doubts:
         if doubt.weight is Weight.PROVISO:
             return in_doubt(undecided(verdict.sides, ""), doubt, link.site.is_alone)
-    guesses = (
-        f"It is read on a guess: {d.reason}." for d in link.doubts if d.weight is Weight.GUESS
-    )
+    of_its_laws = (e.doubt for e in link.instance.entries if e.doubt and verdict.scope != "all")
+    doubts = (*link.doubts, *of_its_laws)
+    guesses = (f"It is read on a guess: {d.reason}." for d in doubts if d.weight is Weight.GUESS)
     return replace(verdict, notes=(*verdict.notes, *dict.fromkeys(guesses)))
 
 

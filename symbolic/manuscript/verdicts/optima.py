@@ -171,9 +171,13 @@ def _where_its_slope_is_zero(
     site, cost = link.site, criterion.at(star)
     note = f"It is taken wherever {criterion} has a zero slope in {star}."
     link = link.narrowed(also=site.things_in(cost))[0]
-    if simpler := link.asking(replace(link.question, hypotheses=(cost,))).instance.simpler:
-        link = replace(link, simpler=simpler)
-        note += " It builds on formulas that were proved for the laws in force."
+    instance = link.asking(replace(link.question, hypotheses=(cost,))).instance
+    if simpler := {name: s.quantity for name, s in instance.simpler.items()}:
+        question = replace(
+            link.question, is_special=link.question.is_special or instance.is_special
+        )
+        link = replace(link, question=question, simpler=simpler)
+        note += " It builds on earlier formulas for the laws in force."
     cost = link.unfolded(cost)
     curvature = (tidied(_slope(tidied(_slope(cost, star)), star)),)
     # An availability is linear in its parameters only once it is turned over.

@@ -70,7 +70,7 @@ class Question:
             *(form for law in laws for form in law.conditions),
             *(w for w in widths if w.is_finite),
         ]
-        is_special = self.is_special or bool(instance.trial_laws)
+        is_special = self.is_special or instance.is_special
         whole = replace(self, conditions=(*self.conditions, *own), is_special=is_special)
         return whole.with_each(instance)
 
@@ -129,7 +129,7 @@ class Trier:
     def _by_the_rules(self, question: Question, instance: Instance, tested: Verdict) -> Verdict:
         """Seek a proof of a tested question: for its instance, or else for all laws and values."""
         is_positive = {*instance.supports.values()} <= {Support.POSITIVE}
-        if question.is_special or not is_positive:
+        if question.is_special or instance.is_special or not is_positive:
             return tested
         own = self._in_time(lambda: question.within(replace(instance, supports={})))
         general = [question] if instance.entries and instance.allows_a_general_proof else []
