@@ -29,6 +29,8 @@ At the optimum, """
 JOBS = r"""The life has density $f$ and failure rate $h$. The job times are exponential with rate
 $c$. Let $L(T) = \int_0^T \bar F(t) dt$. The cost rate is
 $$ C(T) = \frac{b + (a - b) F(T)}{L(T)} . $$ The optimum satisfies """
+TWO_COSTS = r"""One cost rate is $$ C_1(T) = 2 / T + T , $$ and the other policy has
+$$ C_2(T) = 5 / T + T . $$ We compute """
 REBATE = r"""The rebate is $$ B(W) = \frac1W \int_0^W F(x) dx . $$ Let $F(x) = 1 - e^{-a x}$.
 This gives the bound """
 
@@ -71,6 +73,17 @@ This gives the bound """
             r"Let $A(T) = \int_0^T e^{-n a t} (f(t) + n a \bar F(t)) dt$. One checks that",
             r"A(T) + e^{-n a T} \bar F(T) = 1",
             r"A(T) + e^{-n a T} F(T) = 1",
+        ),
+        (TWO_COSTS, "T_2^* = 2.24", "T_2^* = 1.41"),
+        (
+            r"A unit with density $f$ does a job whose length $Y$ is exponential with rate $a$.",
+            r"\int_0^\infty \bar F(t) dt = m",
+            r"\bar F(s + t) \int_0^s f(u) du = \bar F(s) \bar F(t) F(s)",
+        ),
+        (
+            r"A failure at age $x < w$ costs $$ B(w) = \int_0^w (w - x) f(x) dx . $$ So",
+            r"B(w) = \int_0^w F(x) dx",
+            r"B(w) = \int_0^w \bar F(x) dx",
         ),
         (PRICE, "W^* = 0.833", "W^* = 0.843"),
         (AVAILABLE, "T^* = 500", "T^* = 400"),

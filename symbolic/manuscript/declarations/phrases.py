@@ -131,8 +131,16 @@ def _subjects(sentence: Sentence, words: str) -> list[tuple[int, list[Formula]]]
         if found["noun"]:
             subjects += [(0, [])] * (not subjects) + [(found.start(), [])]
         elif are_capitals and (not found["listed"] or _is_said_of_a_variable(words[found.end() :])):
-            subjects.append((found.start(), formulas))
+            is_second = not subjects and _has_letters_of_its_own(words[: found.start()])
+            subjects += [(0, [])] * is_second + [(found.start(), formulas)]
     return subjects
+
+
+def _has_letters_of_its_own(opening: str) -> bool:
+    """Whether the words before a variable give letters to some other law, as "A unit with density f
+    works on a job whose length" does."""
+    is_its_owner = re.search(r"\b(?:of|for) (?:[\w-]+ ){,3}$", opening)
+    return bool(re.search(rf"(?i){ROLE} {FORMULA}", opening)) and not is_its_owner
 
 
 def _is_said_of_a_variable(rest: str) -> bool:

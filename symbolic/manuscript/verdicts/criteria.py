@@ -44,9 +44,9 @@ class Criterion(NamedTuple):
 
 
 def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
-    """The quantities whose decision a name may be, the likeliest first: one that the prose says is
-    minimised, or else those that are called a cost or a gain and are part of no other,
-    or else the latest."""
+    """The quantities whose decision a name may be, the likeliest first: a cost with the same
+    subscript, or one that the prose says is minimised, or else those that are called a cost or a
+    gain and are part of no other, or else the latest."""
     found: dict[str, tuple[Entry, sp.Symbol]] = {}
     for entry in site.table.functions_at(site.place):
         if decision := _decision_among(entry.content.quantity.arguments, name):
@@ -54,6 +54,10 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
     named, aim = _aim_in_the_prose(site, found.keys())
     quantities = {key: entry.content.quantity for key, (entry, _) in found.items()}
     costs = [key for key, (entry, _) in found.items() if re.search(_CRITERIA, entry.content.words)]
+    letters = {key[0] for key in costs}  # If C1 is a cost, so is C2.
+    costs = [key for key in found if key in costs or (key[0] in letters and _label(key))]
+    if alike := [key for key in costs if _label(key) and _label(key) == _label(name)]:
+        named, aim = alike[0], aim if named == alike[0] else ""
     bodies = sp.Tuple(*(quantities[key].definition for key in costs))
     parts = names_called(with_their_definitions(bodies, site.table.quantities))
     wholes = [key for key in costs if quantities[key].name not in parts]
@@ -64,6 +68,11 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
         is_a_gain = aim == "max" if aim else _is_called_a_gain(entry.content.words)
         is_settled = bool(named) or len(wholes) == 1
         yield Criterion(quantities[key], decision, -1 if is_a_gain else 1, entry, is_settled)
+
+
+def _label(name: str) -> str:
+    """The subscript that T_2* and C_2 share."""
+    return re.sub(r"^[A-Za-z]+_?|[*|]", "", name)
 
 
 def _is_called_a_gain(words: str) -> bool:

@@ -115,7 +115,9 @@ def define_by(site: Site, target: Target, body: Side) -> sp.Expr:
     expr = with_moving_laws(site.context, expr, arguments)
     things = site.things_in(expr, *arguments)
     inherited = (form for form in body.reading.ranges if form.free_symbols <= things)
-    conditions = (*site.own_ranges(things), *inherited)
+    running = {x for integral in expr.atoms(sp.Integral) for x in integral.variables} - things
+    own = (form for form in site.own_ranges(things) if running.isdisjoint(form.free_symbols))
+    conditions = (*own, *inherited)
     if isinstance(earlier := target.meaning, Defined) and _is_another_case(site, target):
         cases = ((earlier.quantity.definition, earlier.conditions), (expr, conditions))
         choices = ((value, sp.And(*(sp.Ge(form, 0) for form in forms))) for value, forms in cases)

@@ -121,6 +121,8 @@ def _is_settled(link: Link, criterion: Criterion, star: sp.Symbol) -> bool:
         return False  # Another of its decisions may be at its best too.
     names = (star.name, f"{criterion.decision}*")
     is_borne_out = any((one, criterion.quantity.name) in site.table.optimised for one in names)
+    if not is_borne_out and any(key == criterion.quantity.name for _, key in site.table.optimised):
+        return False  # Its optimum has another name.
     free = site.context.content(name, Free)
     is_only_a_root = free is not None and re.search("root|solution", free.description)
     return is_borne_out or (criterion.is_settled and not is_only_a_root)
