@@ -52,6 +52,11 @@ class Enclosures:
     def is_discrete(self) -> bool:
         return bool(self.jumps) and all(segment.has_no_density for segment in self.segments)
 
+    @property
+    def runs_of_stages(self) -> list[tuple[fmpq, int, fmpq]]:
+        """The weight, number and rate of each run, if the law is a weighted sum of such."""
+        return [(fmpq(1), *self.stages)] if self.stages else []
+
     def closed_tail(self, order: int, t: Age) -> arb | None:
         """E[(T - t)^order / order!; T > t] for t >= 0 and order >= 1, if it has a closed form."""
         return None

@@ -125,6 +125,9 @@ class _GammaEnclosures(SmoothLaw):
         return total * (-x).exp()
 
     def formula(self, order: int) -> Along | None:
+        if order == 0 and not self.trend:  # Quadrature calls this most of all.
+            decay = -self.constants[1]
+            return lambda t, _: (decay * t).exp()
         if order == 0 and self.stages:
             return lambda t, _: self.survival(t)
         return super().formula(order)

@@ -33,9 +33,14 @@ class Weighted(Enclosures):
             total += value * weight
         return total
 
-    def renewals(self, derivatives: int, t: arb) -> arb | None:
+    @property
+    def runs_of_stages(self) -> list[tuple[fmpq, int, fmpq]]:
         runs = [(weight, *law.stages) for weight, law in self._terms if law.stages]
-        return of_runs_of_stages(runs, derivatives, t) if len(runs) == len(self._terms) else None
+        return runs if len(runs) == len(self._terms) else []
+
+    def renewals(self, derivatives: int, t: arb) -> arb | None:
+        runs = self.runs_of_stages
+        return of_runs_of_stages(runs, derivatives, t) if runs else None
 
     def cdf(self, t: fmpq) -> arb:
         return sum((law.cdf(t) * weight for weight, law in self._terms), arb(0))

@@ -11,7 +11,7 @@ from itertools import pairwise
 from math import comb, factorial
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from symbolic.distributions.discrete import Discrete
 from symbolic.distributions.enclosures import ZERO, Enclosures
@@ -24,7 +24,8 @@ from symbolic.distributions.segments import (
     by_its_derivative,
 )
 from symbolic.numeric.enclosed.quadrature import from_an_end, over_a_range, with_enough_precision
-from symbolic.precision import whole_power
+from symbolic.numeric.enclosed.stage_delays import after_stages
+from symbolic.precision import whole_power, working
 
 _ONE = fmpq(1)
 
@@ -134,6 +135,8 @@ def integral(integrand: Integrand, start: Moving, end: Moving | None, bits: int)
         return arb.nan()
     if end is None and _is_over_many_masses(integrand, start):
         return _over_many_masses(integrand, start, bits)
+    if (start, end) == (ORIGIN, None) and (closed := _after_stages(integrand, bits)) is not None:
+        return closed
     total = sum(_at_the_masses(integrand, start, end, bits), arb(0))
     if any(factor.order < 0 and factor.law.is_discrete for factor in integrand.factors):
         return total
@@ -149,6 +152,33 @@ def integral(integrand: Integrand, start: Moving, end: Moving | None, bits: int)
         assert low is not None
         total += with_enough_precision(_Panel(integrand, low, high, bits).integral)
     return total
+
+
+def _after_stages(integrand: Integrand, bits: int) -> arb | None:
+    """The closed form for a delay that is made of stages, if it has one that keeps its bits."""
+    if len(integrand.factors) != 2 or integrand.power or integrand.rate:
+        return None
+    first, second = integrand.factors
+    is_a_delay = second.order in (0, -1) and second == Factor(second.law, second.order)
+    is_later = first.slope > 0 and first.shift.probe >= 0 and first.order >= -1
+    if not (is_a_delay and is_later) or first.discount:
+        return None
+
+    def at(t: Age) -> arb | None:
+        for extra in (64, 256):
+            with working(ctx.prec + extra):
+                value = after_stages(
+                    first.law, first.order, t, first.slope, second.law, second.order
+                )
+            if value is None or value.rel_accuracy_bits() >= bits:
+                return value
+        return None
+
+    if isinstance(age := first.shift.value, fmpq) or first.order < 0 or not age > 0:
+        return at(age)
+    # Its terms would magnify the width of a ball, and it falls with the age.
+    early, late = (at(end.fmpq()) for end in (age.lower(), age.upper()))
+    return None if early is None or late is None else early.union(late)
 
 
 def _is_over_many_masses(integrand: Integrand, start: Moving) -> bool:
