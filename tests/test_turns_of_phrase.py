@@ -74,6 +74,39 @@ This gives the bound """
             r"A(T) + e^{-n a T} \bar F(T) = 1",
             r"A(T) + e^{-n a T} F(T) = 1",
         ),
+        (
+            r"The life has cdf $F$. The number of claims has the geometric law."
+            " Let $F(x) = 1 - e^{-x}$. Then",
+            r"F(w) / \bar F(w) = e^w - 1",
+            r"F(w) / \bar F(w) = e^w",
+        ),
+        (
+            "A unit with density $f$ does a job whose length is exponential with rate $a$. Then",
+            r"\int_0^\infty \bar F(t) dt = m",
+            r"\bar F(s + t) \int_0^s f(u) du = \bar F(s) \bar F(t) F(s)",
+        ),
+        (
+            r"Let $$ M(s) = \int_0^s \bar F(t) dt , $$ whence",
+            r"M'(s) = \bar F(s)",
+            "M'(s) = F(s)",
+        ),
+        (
+            r"Let $x_n$ be the mean of the $n$-th operating time. With $a > 1$, the model is"
+            r"$$ x_n = c / a^{n-1} . $$ So",
+            r"\sum_{n=1}^\infty x_n = \frac{c a}{a - 1}",
+            r"\sum_{n=1}^\infty x_n = \frac{c}{a - 1}",
+        ),
+        (
+            r"Let $$ A(s) = \frac{c - b \int_0^\infty \bar F(s + y) e^{-y} dy}"
+            r"{\int_0^s \bar F(t) dt} $$",
+            r"\lim_{s \to \infty} A(s) = c / m",
+            r"\lim_{s \to \infty} A(s) = b / m",
+        ),
+        (
+            r"The cost is $$ C(T) = b / T + a T . $$ The minimiser of $C$, which we call $T_0$, is",
+            r"T_0 = \sqrt{b / a}",
+            r"T_0 = \sqrt{a / b}",
+        ),
         (TWO_COSTS, "T_2^* = 2.24", "T_2^* = 1.41"),
         (
             r"A unit with density $f$ does a job whose length $Y$ is exponential with rate $a$.",

@@ -145,7 +145,18 @@ def _has_escaping_mass(expr: sp.Expr) -> bool:
     places += [node.args[1:3] for node in expr.atoms(sp.Limit)]
     growing = {x for x, place in places if place.is_infinite}
     unbounded = (node for node in expr.atoms(sp.Integral) if sp.Tuple(*node.limits).has(sp.oo))
-    return any(node.function.free_symbols & growing for node in unbounded)
+    return not all(_keeps_its_mass(node, x) for node in unbounded for x in growing)
+
+
+def _keeps_its_mass(integral: sp.Integral, x: sp.Symbol) -> bool:
+    """Whether x only moves the integrand's factors toward the lower limit, as in S(x + y) w(y) from
+    0, or along with it, as in S(y) w(y - x) from x."""
+    (y, low, *_), *others = integral.limits
+    if others or low.is_infinite:
+        return x not in integral.function.free_symbols
+    shift = {x: x + 1, y: y + (1 if low == x else -1)}
+    moving = (f for f in sp.Mul.make_args(integral.function) if {x, y} <= f.free_symbols)
+    return all(sp.expand(factor.xreplace(shift) - factor) == 0 for factor in moving)
 
 
 def _has_plain_means(expr: sp.Basic) -> bool:

@@ -29,6 +29,7 @@ _AN_OPTIMUM = (
     r"(?:optim(?:al|um)|best)(?: (?!cost|value|rate|profit|avail)[\w-]+){1,3}"
     r"|(?:min|max)imi[sz]er?|interior (?:min|max)imum|root|solution"
 )
+_NAMED = r"say|call it|called|denoted(?: by)?|which we (?:call|denote by|write)"
 _RESULT = r"expected|mean|average|variance|long-run|steady-state|optim\w+|probability (?:of|that)"
 _AT_A_RATE = r"at (?:the |an? )?(?:[\w-]+ )?rate"
 _ARBITRARY = r"arbitrary|any|(?:smooth|continuous|differentiable|increasing|decreasing|given) f"
@@ -90,7 +91,7 @@ def descriptions_in(sentence: Sentence) -> Iterator[Description]:
         rf"(?P<names>{FORMULAS})",
     ]
     shapes[:0] = [
-        rf"\b(?P<words>{_AN_OPTIMUM}),? (?:say |call it |denoted (?:by )?)?(?P<names>{FORMULA})",
+        rf"\b(?P<words>{_AN_OPTIMUM})(?: of {FORMULA}(?=,))?,? (?:{_NAMED} )?(?P<names>{FORMULA})",
         rf"(?P<names>{FORMULA}),? (?:that|which) (?P<words>(?:min|max)imi[sz]e)s",
     ]
     if sentence.kind in ("row", "item"):

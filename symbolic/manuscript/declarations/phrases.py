@@ -25,6 +25,11 @@ _QUALIFIER = (
     r" (?:from|at which|until|to|between|of|for|that|needed)(?: (?!is\b|has\b)[\w<>-]+){1,10}"
 )
 _OF_FAILURES = r"(?i)\bfailures (?:\w+ ){,3}(?:occur|arrive|arise|come|happen|form|follow)\b"
+_OPENS_A_CLAUSE = r"(?i)[,;:]|\b(?:whose|that|and|if|when|let|where|suppos\w+|assum\w+)\b"
+_THE_LIFE = (
+    rf"{NOUNS['life']}|{ROLE}|it|they|both|this|which|law|failures"
+    r"|(?:unit|component|item|system|product|machine)s?"
+)
 _GREEK_VARIABLES = ("xi", "eta", "zeta", "tau", "chi")
 _STANDARD_NORMAL = (
     r"(?i)standard normal (?:random )?variable|> (?:is|be) (?:a )?standard normal\b(?! d)"
@@ -204,13 +209,27 @@ def _name_the_family(law: LawPhrase, place: int, count: int) -> None:
     is_of_a_law = re.search(
         rf"(?i){ROLE}|{NOUN}|distribut|\blaws?\b|case|times?\b|variable|property", words
     )
+    subject, earlier = _subject_of_the_family(words)
+    is_the_life = not subject or re.search(rf"(?i){FORMULA}|\b(?:{_THE_LIFE})\b", subject)
+    is_a_count = "number of" in subject and not law.variable
+    if is_a_count or (not is_the_life and _has_letters_of_its_own(earlier)):
+        return  # As in "a unit with density f does a job whose length is exponential".
+    is_unclear = not (is_the_life or law.variable or re.search(NOUN, subject, re.IGNORECASE))
     if named and (law.variable or is_of_a_law):
-        is_altered = law.sentence.is_hedged or re.search(_IS_ALTERED, words)
+        is_altered = is_unclear or law.sentence.is_hedged or re.search(_IS_ALTERED, words)
         law.family_word, law.is_plain = named[0], len({*named}) == 1 and not is_altered
         law.parameters = families.parameters_in(law.sentence, words, place, count)
     elif law.variable and re.search(_STANDARD_NORMAL, words):
         law.family_word = "normal"
         law.parameters = {0: (Atom("number", "0"),), 1: (Atom("number", "1"),)}
+
+
+def _subject_of_the_family(words: str) -> tuple[str, str]:
+    """The subject of "is exponential", and the words before that subject."""
+    before = re.split(rf"(?i){FAMILY}", words, maxsplit=1)[0]
+    verbs = [*re.finditer(r"\b(?:is|are|be|has|have|follows?)\b", before)]
+    *earlier, subject = re.split(_OPENS_A_CLAUSE, before[: verbs[-1].start()] if verbs else "")
+    return subject.strip(), " ".join(earlier)
 
 
 def _heed_its_subject(law: LawPhrase, subject: Formula) -> None:

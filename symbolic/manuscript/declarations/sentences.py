@@ -28,12 +28,13 @@ _SUPPOSES = (
     r"|for (?:instance|example)|from now on|henceforth"
 )
 _IN_PASSING = (
-    r"if|when\w*|for|at|as|case|given|unless|either|or|until|whether|since|because|provided"
-    r"|substitut\w+|setting"
+    r"if|when(?:ever)?|for|at|as|case|given|unless|either|or|until|whether|since"
+    r"|because|provided|substitut\w+|setting"
 )
 _GOES_ON = r"\W*(?:Then|In (?:this|that) case|Hence|Thus|So|Therefore|Consequently|It follows)\b"
 _STATES = (
-    r"then|hence|thus|therefore|(?:show|see|find|follows|implies|note|shown) that|we (?:get|obtain)"
+    r"then|w?hence|thus|therefore|we (?:get|obtain)"
+    r"|(?:show|see|find|follows|implies|note|shown) that"
 )
 
 
@@ -157,7 +158,7 @@ class Sentence:
         openers = list(re.finditer(pattern, words, re.IGNORECASE))
         if not openers:
             return Mood.STATED
-        is_conditional = any(re.fullmatch(r"(?i)if|when\w*", opener[0]) for opener in openers)
+        is_conditional = any(re.fullmatch(r"(?i)if|when(?:ever)?", opener[0]) for opener in openers)
         if openers[-1]["supposes"] and not is_conditional:
             return Mood.SUPPOSED
         if openers[-1]["states"] and not is_conditional:
@@ -171,7 +172,7 @@ class Sentence:
         """The inline formulas that follow a display to qualify or explain it."""
         run = re.sub(rf"^(?:[ ,]*(?:and )?{self._any_display})*", "", self.words_after(display))
         stretch, *more = re.split(self._any_display, run, maxsplit=1)
-        opener = r"[ ,(]*(?:for|if|when\w*|where|with|provided|since|as|in which|given)\b"
+        opener = r"[ ,(]*(?:for|if|when(?:ever)?|where|with|provided|since|as|in which|given)\b"
         if not re.match(opener, stretch):
             return []
         if more:

@@ -17,6 +17,7 @@ from symbolic.manuscript.declarations.meanings import (
     LawLetter,
     Shorthand,
     Topic,
+    Unknown,
     Variable,
 )
 from symbolic.manuscript.declarations.sentences import Place
@@ -172,7 +173,7 @@ class Table:
         if chosen.doubt or isinstance(chosen.content, Free):
             return chosen
         own = declared if isinstance(chosen.content, Defined | Shorthand) else near
-        rivals = [e for e in own if e.content != chosen.content]
+        rivals = [e for e in own if e.content != chosen.content and not _describes(e, chosen)]
         rivals = [e for e in rivals if not isinstance(e.content, Free) or e is own[-1]]
         if rivals and not (chosen is own[-1] and chosen.is_sure_at(place)):
             reason = f"{name} is taken from {chosen.source}, but {rivals[-1].source} differs"
@@ -200,3 +201,9 @@ class Table:
 
     def _fixed_at(self, key: Hashable, place: Place) -> list[Entry]:
         return [entry for entry in self._fixed.get(key, [])[::-1] if entry.is_within_reach(place)]
+
+
+def _describes(words: Entry, formula: Entry) -> bool:
+    """Whether one entry only says in words what the same sentence then gives a formula."""
+    places = {entry.place.position for entry in (words, formula) if entry.place}
+    return isinstance(words.content, Unknown) and not words.doubt and len(places) == 1

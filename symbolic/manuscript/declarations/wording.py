@@ -7,7 +7,7 @@ from functools import cached_property
 from symbolic.manuscript.declarations.sentences import FORMULA, Formula, Mood, Sentence
 from symbolic.manuscript.syntax.layout import Clause, Role
 
-_CONCLUDES = r"hence|thus|therefore|then\b|so\b|follows|obtain|we (?:get|have|find)|gives|yields"
+_CONCLUDES = r"w?hence|thus|therefore|then\b|so\b|follows|obtain|we (?:get|have|find)|gives|yields"
 _REWRITES = (
     r"simplif|rewrit|reduc|becomes?|equivalent|by parts|substitut|collect|also|written|show"
     r"|integrat|express|rearrang|alternativ|after"
@@ -16,14 +16,16 @@ _CONDITION = (
     r"to (?:zero|0)|setting (?:<|it\b|th[ei]s|(?:\w+ ){,2}(?:derivative|slope))|equating|satisf|iff"
     r"|solves?\b|(?:solution|root)s? (?:of|to)\b|must\b"
     r"|(?:optimality|first-order|necessary|sufficient) condition|equivalent to"
-    r"|(?:if|when\w*|such that|for which|provided(?: that)?|(?:suppos|assum|requir)\w+(?: that)?"
-    r"|condition|constraint)\W*$"
+    r"|(?:if|when(?:ever)?|such that|for which|provided(?: that)?"
+    r"|(?:suppos|assum|requir)\w+(?: that)?|condition|constraint)\W*$"
 )
 _OPTIMUM = r"optim|minimi[sz]|maximi[sz]|first-order|stationar|to (?:zero|0)|best\b|least at|vanish"
 _EQUIVALENCE = (
     r"equivalent|(?:if and only if|iff|precisely when|exactly when)|becomes|reduces|reads"
 )
-_SETS_A_CASE = r"if|when\w*|without|suppos\w+|assum\w+|provided|given that|special case|limiting"
+_SETS_A_CASE = (
+    r"if|when(?:ever)?|without|suppos\w+|assum\w+|provided|given that|special case|limiting"
+)
 _UNDERSTOOD = (
     rf"{FORMULA}|exponential|increasing|decreasing|[ID]FR|\bwe\b|independent|differenti|only if\W*$"
 )

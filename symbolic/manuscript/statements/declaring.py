@@ -218,7 +218,10 @@ def _is_a_letter(context: Context, sentence: Sentence, head: Head, role: Role) -
     usage = context.usage
     is_a_factor = head.name in usage.factors - usage.functions and not head.arguments
     is_no_function = is_a_factor and not role.is_a_number and head.atom.text not in "FG"
-    if is_no_function or (head.name in ("Phi", "phi") and sentence.says("normal|gaussian")):
+    is_a_sequence = role is Role.MEAN and _has_an_index(head) and head.name in usage.factors
+    if is_no_function or (is_a_sequence and not usage.averaged):
+        return False
+    if head.name in ("Phi", "phi") and sentence.says("normal|gaussian"):
         return False
     own = next((f for f in sentence.formulas if f.head == head and f.is_an_equation), None)
     if own is None:

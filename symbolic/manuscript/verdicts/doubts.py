@@ -91,7 +91,10 @@ def unused_hypotheses(failure: Failure) -> Iterator[Doubt]:
         is_open = entry.is_sure_at(site.place) and hypothesis not in link.spent
         is_an_inequality = hypothesis.zero is None and re.search("[<>]", hypothesis.text)
         # An inequality only says where an optimum exists; it cannot mend an equation for that.
-        is_idle = is_an_inequality and link.is_an_equation and link.is_a_consequence
+        is_idle = bool(is_an_inequality) and link.is_an_equation and link.is_a_consequence
+        # Nor does "C'(T*) = 0" say more than that T* is an optimum.
+        is_a_slope = hypothesis.zero is not None and hypothesis.zero.has(sp.Derivative)
+        is_idle |= is_a_slope and "*" in hypothesis.text and link.is_a_consequence
         if entry.place and is_open and not is_idle and bears_on(hypothesis, link):
             text, line = hypothesis.text[:40], entry.place.line
             if entry.place == site.place:
