@@ -107,6 +107,17 @@ This gives the bound """
             r"T_0 = \sqrt{b / a}",
             r"T_0 = \sqrt{a / b}",
         ),
+        (
+            "A unit with distribution $F$ does a job whose duration has distribution $G$. Then",
+            r"\int_0^t \bar F(u) dG(u) + \int_0^t \bar G(u) dF(u) = 1 - \bar F(t) \bar G(t)",
+            r"2 \int_0^t \bar F(u) dG(u) = 1 - \bar F(t) \bar G(t)",
+        ),
+        (
+            r"One cost is $$ A(w) = c w^2 , $$ and a second cost is $$ B(w) = c w . $$ Let"
+            r"$$ \Pi(w) = b w - A(w) . $$ The maximiser $w^*$ of $\Pi$ is",
+            r"w^* = \frac{b}{2 c}",
+            r"w^* = \frac{b}{c}",
+        ),
         (TWO_COSTS, "T_2^* = 2.24", "T_2^* = 1.41"),
         (
             r"A unit with density $f$ does a job whose length $Y$ is exponential with rate $a$.",

@@ -65,6 +65,12 @@ class LawPhrase:
         is_random = self.variable and re.search(rf"(?i)\b(?:{_IS_RANDOM})", self.words)
         return bool(self.letters or self.family_word or self.trend or self.support or is_random)
 
+    def has_another(self, head: Head, role: Role) -> bool:
+        """Whether it has another density or distribution function, so that this is not its own."""
+        rivals = (other for other, its_role in self.letters if its_role is role)
+        is_unique = role in (Role.DENSITY, Role.DISTRIBUTION)
+        return is_unique and any(other.name != head.name for other in rivals)
+
     def take(self, head: Head, role: Role) -> None:
         """Add a letter, unless it is the variable itself or a parameter of its family."""
         is_a_parameter = role.is_a_number and self.family_word
@@ -192,6 +198,7 @@ def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[Law
         law.support = families.support_in(sentence, words, law.family_word)
         if subjects:
             _heed_its_subject(law, subjects[place])
+    owner, others = laws[0], []
     for heads, roles in letters_in(sentence, words):
         if len(roles) == 1 and heads[1:] and (len(heads) == len(laws) or not subjects):
             laws += [LawPhrase(sentence, words) for _ in heads[len(laws) :]]
@@ -199,8 +206,10 @@ def _clause(sentence: Sentence, words: str, subjects: list[Formula]) -> list[Law
                 law.take(head, roles[0])
         elif len(laws) == 1 or re.search(r"\b(?:common|same|each|both)\b", words):
             for head, role in zip(heads, roles, strict=False):
-                laws[0].take(head, role)
-    return laws
+                if owner.has_another(head, role):
+                    others.append(owner := LawPhrase(sentence, ""))
+                owner.take(head, role)
+    return laws + others
 
 
 def _name_the_family(law: LawPhrase, place: int, count: int) -> None:

@@ -112,7 +112,11 @@ class Declarer:
         is_an_age = atom.name in usage.ages - usage.random and not is_averaged
         is_plain = atom.name in usage.factors - usage.averaged - usage.random
         is_only_called_a_time = not (letters or phrase.family_word or "random" in phrase.words)
-        return None if is_an_age or (is_plain and is_only_called_a_time) else marked_name(atom)
+        is_a_function = atom.name in usage.functions - usage.averaged and not (
+            letters or phrase.family_word or phrase.trend
+        )
+        is_no_variable = is_an_age or is_a_function or (is_plain and is_only_called_a_time)
+        return None if is_no_variable else marked_name(atom)
 
     def _enter_a_letter(self, said: Entry, head: Head, letter: LawLetter) -> None:
         is_a_family = letter.variable.members is Members.DISTINCT and _has_an_index(head)

@@ -68,7 +68,8 @@ def _number(reader: "Reader", atom: Atom, marks: str, entry: Entry | None) -> sp
         if len(atom.text) == 2 and first.islower() and first in reader.context.usage.ages:
             return reader.expression(tuple(Atom("name", letter) for letter in atom.text))
         reason = f"the word '{atom.text.replace('_', ' ')}' is not defined"
-        reader.doubt(reason, to_declare(name, "free"), Weight.GAP)
+        mend = "move the prose out of the display" if "._" in name else to_declare(name, "free")
+        reader.doubt(reason, mend, Weight.GAP)
     if reader.random is not None and names_in(atom.below or ()) & reader.context.usage.random:
         reason = f"{name} may be random, as its subscript is"
         reader.doubt(reason, to_declare(name, "random variable"))

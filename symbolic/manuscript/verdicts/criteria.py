@@ -18,9 +18,10 @@ from symbolic.manuscript.statements.variables import family_key
 from symbolic.manuscript.syntax.tree import Atom
 from symbolic.manuscript.verdicts.sites import Site
 
-_GAINS = r"profit|availability|effectiveness|reward|revenue|income|utility|benefit"
-_CRITERIA = rf"(?i)\b(?:(?<!marginal )costs?|loss|criterion|objective|downtime|{_GAINS})"
+_GAINS = r"profit|availability|effectiveness|reward|revenue|income|\bgain|utility|benefit"
+CRITERIA = rf"(?i)\b(?:(?<!marginal )costs?|loss|criterion|objective|downtime|{_GAINS})"
 _AIMS = r"(?:minimi[sz]|maximi[sz]|differentiat|derivative of|slope of)\w*"
+_AIMED_AT = rf"(?i)({_AIMS})(?: {FORMULA} of)?(?: [\w-]+){{,6}} ({FORMULA})"
 _MOST_SENTENCES_BACK = 12
 
 
@@ -53,7 +54,7 @@ def criteria_for(site: Site, name: str) -> Iterator[Criterion]:
             found.setdefault(entry.subject, (entry, decision))
     named, aim = _aim_in_the_prose(site, found.keys())
     quantities = {key: entry.content.quantity for key, (entry, _) in found.items()}
-    costs = [key for key, (entry, _) in found.items() if re.search(_CRITERIA, entry.content.words)]
+    costs = [key for key, (entry, _) in found.items() if re.search(CRITERIA, entry.content.words)]
     letters = {key[0] for key in costs}  # If C1 is a cost, so is C2.
     costs = [key for key in found if key in costs or (key[0] in letters and _label(key))]
     if alike := [key for key in costs if _label(key) and _label(key) == _label(name)]:
@@ -101,7 +102,7 @@ def _aim_in_the_prose(
     for back in range(_MOST_SENTENCES_BACK):
         if sentence is None or not (in_any_section or sentence.place.scope[:1] == section):
             break
-        for found in re.finditer(rf"(?i)({_AIMS})(?: [\w-]+){{,6}} ({FORMULA})", sentence.words):
+        for found in re.finditer(_AIMED_AT, sentence.words):
             (formula,), verb = sentence.formulas_in(found[2]), found[1][:3].lower()
             if formula.head and not formula.display and (key := _key(formula.head.atom, names)):
                 return key, verb if verb in ("min", "max") else ""

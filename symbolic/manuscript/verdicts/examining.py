@@ -1,5 +1,6 @@
 """The verdict on one clause of a display, and what it leaves in the table for later ones."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -28,6 +29,7 @@ from symbolic.manuscript.syntax.tree import Row, is_a_number
 from symbolic.manuscript.unread import Unread
 from symbolic.manuscript.verdicts import building, defining
 from symbolic.manuscript.verdicts.chains import Chain, Finding
+from symbolic.manuscript.verdicts.criteria import CRITERIA
 from symbolic.manuscript.verdicts.formulas import Formulas
 from symbolic.manuscript.verdicts.judge import judge
 from symbolic.manuscript.verdicts.picking import Pick, pick_a_law, ties_a_variable
@@ -55,6 +57,8 @@ class Examination:
         may_define = self._relations[:1] == ("=",) and (self._is_a_gloss or not site.is_alone)
         context, (first, *others) = self._site.context, self._rows
         self._target = target_of(context, first, others) if may_define else None
+        if self._target and _is_a_cost_called_g(site, self._target):
+            self._target = replace(self._target, entry=None)
 
     def verdict(self) -> Verdict:
         """Raises Unread."""
@@ -283,6 +287,13 @@ class Examination:
         return (
             is_a_name and is_a_formula and not (target.is_fixed or target.stands_in(self._rows[1]))
         )
+
+
+def _is_a_cost_called_g(site: Site, target: Target) -> bool:
+    """Whether g or G, of which nothing has been said, is brought in as a cost or a gain."""
+    is_spare = target.is_a_default and target.entry not in site.table.used
+    is_a_cost = re.search(rf"{CRITERIA}[^<]{{,40}}$", site.wording.lead_in)
+    return is_spare and target.head.name in ("g", "G") and bool(is_a_cost)
 
 
 def _of_the_rest(site: Site, chain: Chain) -> Verdict:

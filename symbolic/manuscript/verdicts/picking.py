@@ -83,7 +83,10 @@ def pick_a_law(
         return None
     support = site.fact(Topic.SUPPORT, time)
     is_discrete = time in left.reading.counted or bool(support and support.content.is_discrete)
-    lower, upper, others = bounds(site.own_ranges({age, *free_in(formula)}), age)
+    ranges = site.own_ranges(symbols := {age, *free_in(formula)})
+    if not site.is_displayed:  # In "F = t/b for t < b and G = ...", the range is F's alone.
+        ranges = [form for form in ranges if form.free_symbols <= symbols]
+    lower, upper, others = bounds(ranges, age)
     name = f"{as_text(left.expr)} = {as_text(formula)}"
     starts = [sp.Max(*lower)] if lower else [sp.S.Zero, sp.S.One if is_discrete else -sp.oo]
     is_unspoken = bool(target and target.is_a_default and time not in site.table.declared)
