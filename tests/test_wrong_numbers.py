@@ -19,10 +19,13 @@ from symbolic import (
     scenario,
     solve,
 )
+from symbolic.distributions import Gamma
 from symbolic.jobs.solving import best_choice
 from symbolic.numeric.enclosed.quadrature import from_an_end
+from symbolic.numeric.enclosed.stage_delays import after_stages
 from symbolic.numeric.reals import Real, Rigour, Rounding
 from symbolic.precision import working
+from symbolic.read.laws import parse_law
 
 tau = symbols("tau", nonnegative=True)
 WEIBULL = "weibull(shape=2.5, scale=1000)"
@@ -258,3 +261,28 @@ def test_lambdify_at_five_thousand_digits():
         assert abs(length(age) + mp.expm1(-age)) < mp.mpf(10) ** -4998
     with pytest.raises(InputError, match="not negative"):
         length(-1)
+
+
+@pytest.mark.parametrize("order", [-1, 0, 1])
+@pytest.mark.parametrize("delay_order", [-1, 0])
+def test_a_gamma_life_after_a_delay_of_stages(order, delay_order):
+    """The delay has stages of rates 2 and 5, and the life has shape 7/2 and rate 3."""
+    life = Gamma(Rational(7, 2), Rational(3)).enclosures()
+    delay = parse_law("hypoexponential(2, 5)").enclosures()
+
+    def tail(t):
+        if order < 0:
+            return 3 * (3 * t) ** 2.5 * mp.exp(-3 * t) / mp.gamma(3.5)
+        survival = mp.gammainc(3.5, 3 * t, regularized=True)
+        return (
+            survival if order == 0 else mp.gammainc(4.5, 3 * t) / mp.gamma(3.5) / 3 - t * survival
+        )
+
+    def weight(x):
+        sizes = (10, 10) if delay_order else (5, 2)
+        return (sizes[0] * mp.exp(-2 * x) - sizes[1] * mp.exp(-5 * x)) / 3
+
+    with working(120):
+        found = after_stages(life, order, fmpq(3, 4), fmpq(1, 2), delay, delay_order)
+    expected = mp.quad(lambda x: tail(0.75 + x / 2) * weight(x), [0, 2, 10, 40])
+    assert abs(found / arb(str(expected)) - 1) < 1e-20

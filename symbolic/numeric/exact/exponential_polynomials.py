@@ -182,10 +182,11 @@ class ExpPoly:
 
     def in_doubles(self, over: fmpq) -> Callable[[float], float]:
         """Roughly the function divided by exp(-over t). It may overflow."""
-        groups = [
-            (float(arb(over - rate)), [float(c) for c in reversed(poly.coeffs())])
-            for rate, poly in self.by_rate()
-        ]
+        with working(64):
+            groups = [
+                (float(arb(over - rate)), [float(c) for c in reversed(poly.coeffs())])
+                for rate, poly in self.by_rate()
+            ]
 
         def function(t: float) -> float:
             total = 0.0
