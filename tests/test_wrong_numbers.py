@@ -285,4 +285,4 @@ def test_a_gamma_life_after_a_delay_of_stages(order, delay_order):
     with working(120):
         found = after_stages(life, order, fmpq(3, 4), fmpq(1, 2), delay, delay_order)
     expected = mp.quad(lambda x: tail(0.75 + x / 2) * weight(x), [0, 2, 10, 40])
-    assert abs(found / arb(str(expected)) - 1) < 1e-20
+    assert is_near(found.str(25, radius=False), expected, 20)

@@ -36,6 +36,7 @@ class Claim(Verdict):
         repair: The verdict on a corrected statement, if one was found.
         suspect: Whether an undecided claim fails as it was read, on a reading that is not settled.
         settle: The one thing that would settle an unread or suspect claim.
+        others: The verdicts on the other statements of its display, none of which is graver.
         notes, slips: Further remarks, and symbols that look like misprints.
     """
 

@@ -118,6 +118,7 @@ class Verdict:
     A `repair` is the verdict on a mended statement, whose `change` or `reason` says what differs.
     It is `recorded` if the claim's own record has a proved correction. `slips` point out symbols
     that look like others. `settle` is the one thing that would settle a reading that is open.
+    A display with several statements has the verdict of the gravest, and those of the `others`.
     """
 
     verdict: Word
@@ -138,6 +139,7 @@ class Verdict:
     notes: tuple[str, ...] = ()
     slips: tuple[str, ...] = ()
     settle: str | None = None
+    others: tuple["Verdict", ...] = ()
     id: str = "1"
     title: str = ""
     line: int | None = None

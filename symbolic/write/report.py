@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import combinations, groupby
 from typing import Any
@@ -39,7 +40,7 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
         "file": claim.file,
         "line": claim.line,
         "number": claim.number,
-        "latex": claim.sides and latex_chain(claim.sides, claim.relations),
+        "latex": claim.sides and latex_chain(_as_typed(claim.sides, claim), claim.relations),
         "reason": claim.reason,
         "assumptions": list(claim.assumptions),
         "counterexample": example and _counterexample_json(example),
@@ -50,9 +51,26 @@ def verdict_json(claim: Verdict) -> dict[str, Any]:
         "evidence": claim.evidence and _evidence_json(claim.evidence),
         "repair": claim.repair and _repair_json(claim.repair),
         "notes": [*claim.notes, *claim.slips],
+        "others": [verdict_json(other) for other in _others(claim)],
     }
     given = {key: value for key, value in optional.items() if value}
     return {"id": claim.id, "verdict": claim.verdict, "scope": claim.scope, **given}
+
+
+def _others(claim: Verdict) -> list[Verdict]:
+    """The other statements of its display, each with the display's place and text."""
+    place = {key: getattr(claim, key) for key in ("id", "line", "file", "number", "source")}
+    return [replace(other, **place) for other in claim.others]
+
+
+def _as_typed(sides: Sequence[sp.Expr], claim: Verdict) -> tuple[sp.Expr, ...]:
+    """If the claim has decimals, a side that is a figure is 0.455 and not 91/200."""
+
+    def shown(side: sp.Expr) -> sp.Expr:
+        is_a_figure = side.is_Rational and "." in written(side) and len(written(side)) < 16
+        return sp.Float(written(side)) if is_a_figure else side
+
+    return tuple(map(shown, sides) if re.search(r"\d\.\d", claim.source or "") else sides)
 
 
 def symbol_json(note: SymbolNote) -> dict[str, str]:
@@ -238,13 +256,16 @@ def _finding(claim: Verdict) -> Iterator[Part]:
         yield Display((term,))
     if claim.counterexample:
         yield from _counterexample(claim.counterexample)
+    for other in _faults(_others(claim)):
+        yield from _finding(other)
 
 
 def _repaired(claim: Verdict) -> tuple[sp.Expr, ...]:
     """The repaired sides, with the edit marked."""
     if claim.repair is None or lacks_a_hypothesis(claim):
         return claim.repair.sides if claim.repair else ()
-    return with_the_change_marked(claim.sides, claim.repair.sides)
+    before, after = (_as_typed(sides, claim) for sides in (claim.sides, claim.repair.sides))
+    return with_the_change_marked(before, after)
 
 
 def _statement(sides: Sequence[sp.Expr], relations: tuple[str, ...]) -> Iterator[Part]:
@@ -300,7 +321,7 @@ def full(
 def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
     """Yield a claim's statement, and the proof, counterexample or repair behind its verdict."""
     if claim.sides:
-        yield from _statement(claim.sides, claim.relations)
+        yield from _statement(_as_typed(claim.sides, claim), claim.relations)
     elif claim.source:
         yield f"As typed: {' '.join(claim.source.split())[:400]}"
     if claim.evidence:
@@ -319,6 +340,9 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
         yield _repair_text(claim.repair)
         yield from _statement(_repaired(claim), claim.repair.relations)
         yield from _proof(claim.repair, explain)
+    for other in _others(claim):
+        yield f"In the same display ({other.outcome}):"
+        yield from evidence(other, explain)
 
 
 def _proof(claim: Verdict, explain: bool) -> Iterator[Part]:

@@ -232,7 +232,7 @@ class Referee:
         claims: list[Clause] = []
         own = site.saying(only_for=frozenset([site.place.block]))
         if groups := _each_with_its_own_range(formula.clauses):
-            return gravest([self._examine_within(site, own, *group) for group in groups])
+            return _of_them_all([self._examine_within(site, own, *group) for group in groups])
         for clause in formula.clauses:
             if clause.role in (Role.CLAIM, Role.GLOSS):
                 claims.append(clause if claims else self._continued(formula, clause))
@@ -242,7 +242,7 @@ class Referee:
             return _unread(Unread("it is a condition, but on no equation; join it to its display"))
         glosses_first = sorted(claims, key=lambda clause: clause.role is not Role.GLOSS)
         found = {clause: self._examine(site, clause) for clause in glosses_first}
-        return gravest([found[clause] for clause in claims])
+        return _of_them_all([found[clause] for clause in claims])
 
     def _examine_within(self, site: Site, own: Site, claim: Clause, condition: Clause) -> Verdict:
         since = len(self._table.entries)
@@ -290,6 +290,11 @@ def _each_with_its_own_range(clauses: list[Clause]) -> list[tuple[Clause, Clause
     )
     is_shared = pairs[1:] and set.intersection(*({*own.names} for _, own in pairs))
     return pairs if alternate and is_shared and not len(clauses) % 2 else []
+
+
+def _of_them_all(verdicts: list[Verdict]) -> Verdict:
+    worst = gravest(verdicts)
+    return replace(worst, others=tuple(verdict for verdict in verdicts if verdict is not worst))
 
 
 def _unread(fault: Unread) -> Verdict:
