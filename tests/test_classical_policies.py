@@ -247,6 +247,12 @@ def test_compare_ranks_only_what_shares_a_criterion(cli):
     assert found["left_out"]["opportunistic"] == "needs wait"
 
 
+@pytest.mark.parametrize("model", ["periodic-inspection", "delay-time"])
+def test_inspections_at_an_interval_of_zero_give_no_figure(cli, model):
+    found = json.loads(cli("evaluate", model, "--at", "interval=0", "--json").out)
+    assert found["cost"] is None and found.get("downtime", found.get("cycle_length")) is None
+
+
 def test_the_catalogue_is_current(cli):
     page = (ROOT / "docs/models.md").read_text()
     assert Catalogue.of_installed_models().as_markdown() == page, "run: make docs"

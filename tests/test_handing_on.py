@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import sympy as sp
 
-from symbolic import InputError, batch, derive, plot, scenario, solve, verify
+from symbolic import InputError, batch, check, derive, plot, scenario, solve, verify
 from symbolic.errors import InputWarning
 from symbolic.read.suites import FORMAT
 from symbolic.write.text_math import as_text
@@ -137,3 +137,67 @@ def test_python_gets_the_mend_for_python(cli):
     with pytest.raises(InputError, match=r'costs=\{"preventive": VALUE\}'):
         solve(scenario(model="age-replacement", lifetime=5))
     assert "--cost preventive=" in cli("solve", "--model", "age-replacement", "--lifetime", "5").err
+
+
+def test_each_statement_of_a_display_is_explained_with_its_figures_as_typed(tmp_path):
+    (paper := tmp_path / "paper.md").write_text(
+        "$$ \\sqrt{2} = 1.514, \\qquad \\sqrt{3} = 1.832 $$\n"
+    )
+    audit = verify(paper)
+    claim = audit.as_json()["claims"][-1]
+    assert [part["verdict"] for part in (claim, *claim["others"])] == ["refuted", "refuted"]
+    assert "[[1.414]]" in str(audit) and "[[1.732]]" in str(audit)
+
+
+def test_a_report_says_that_figures_in_sentences_are_not_checked(tmp_path):
+    (paper := tmp_path / "paper.md").write_text("$$ (a + 1)^2 = a^2 + 2a + 1 $$\nSo $a = 19.72$.\n")
+    assert "Figures in sentences are not checked (the text from line 2)" in str(verify(paper))
+
+
+def test_a_divergent_side_with_a_proved_repair_is_among_the_faults(tmp_path):
+    (paper := tmp_path / "paper.md").write_text("$$ m = \\int_0^\\infty F(t)\\,dt $$\n")
+    assert "from F(t) to Fbar(t)" in verify(paper).summary()
+
+
+def test_a_repair_leaves_the_subject_of_an_equation_alone():
+    assert check("h(t) = f(t) / F(t)").as_json()["repair"]["change"].endswith("F(t) to Fbar(t)")
+
+
+@pytest.mark.parametrize(
+    ("model", "cost"),
+    [
+        ("age-replacement", "preventive"),
+        ("minimal-repair", "replacement"),
+        ("block-replacement", "preventive"),
+        ("periodic-inspection", "inspection"),
+    ],
+)
+def test_a_free_action_has_no_best_interval_and_the_cost_is_named(model, cost):
+    with pytest.raises(InputError, match=f"raise the cost {cost} above 0"):
+        solve(scenario(model, costs={cost: 0}), 6)
+
+
+def test_a_free_replacement_at_the_first_failure_costs_nothing():
+    best = solve(scenario("nth-failure", costs={"replacement": 0}), 6)
+    assert (best.failures, best.value, best.improvement) == (1, 0, None)
+
+
+def test_the_default_model_is_named_when_the_costs_are_of_another(tmp_path):
+    (table := tmp_path / "fleet.csv").write_text("lifetime,preventive,failure\nconstant(9),1,5\n")
+    for attempt in (lambda: batch(table), lambda: scenario(costs={"preventive": 1})):
+        with pytest.raises(InputError, match="the model is park-sun; name another, such as age-"):
+            attempt()
+
+
+@pytest.mark.parametrize("remark", ["still in service", "Not failed", "survived the test"])
+def test_a_unit_that_is_said_in_words_to_run_is_no_failure(tmp_path, remark):
+    (lives := tmp_path / "lives.csv").write_text(f"hours,remark\n5,broke\n7,{remark}\n9,cracked\n")
+    with pytest.raises(InputError, match="censored"):
+        scenario("age-replacement", lifetime=f'empirical(file="{lives}", column="hours")')
+
+
+def test_units_named_by_letters_are_not_taken_for_censored(tmp_path):
+    rows = "".join(f"{letter},{n}\n" for n, letter in enumerate("ABCDEFG", 1))
+    (lives := tmp_path / "lives.csv").write_text("unit,hours\n" + rows)
+    found = scenario("age-replacement", lifetime=f'empirical(file="{lives}", column="hours")')
+    assert found.laws["lifetime"].mean == 4

@@ -17,6 +17,7 @@ MODEL = Model(
     description=__doc__,
     times={"lifetime": T},
     decisions={"failures": N},
+    # It replaces a failed unit, so `compare` must not lend it the preventive cost.
     costs={"replacement": c_p, "repair": c_m},
     quantities=[C, L, K],
     criterion=Criterion.cost_rate(C(), L()),

@@ -3,6 +3,7 @@
 The prover treats each as an unknown function that has the derivative which is stated here.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import sympy as sp
@@ -117,3 +118,14 @@ class Found(CycleMean):
         end = _K * self.age
         unfailed = self.law.pdf(_U) * self.delay.survival(end - _U)
         return sp.Sum(sp.Integral(unfailed, (_U, end - self.age, end)), (_K, 1, sp.oo))
+
+
+NO_INTERVAL = "inspections need an interval above 0"
+
+
+def inspects_without_pause(formula: sp.Expr, zeros: Iterable[sp.Expr]) -> bool:
+    """Whether an interval between inspections is 0 when these symbols are. A sum over its multiples
+    is then infinite, and must not be multiplied by that 0."""
+    point = dict.fromkeys(zeros, sp.S.Zero)
+    sums = formula.atoms(Survived, Found) if point else ()
+    return any(mean.age.xreplace(point) == 0 for mean in sums)

@@ -20,7 +20,7 @@ def at_infinity(expr: sp.Expr, x: sp.Symbol, needs: Needs) -> sp.Expr:
         top, bottom = (without_vanishing_terms(part, x, needs) for part in parts)
         return _limit_of_a_ratio(top, bottom, x)
     if (limit := without_vanishing_terms(expr, x, needs)).has(x):
-        raise Diverges(f"{limit} has no finite limit as {x} grows")
+        raise Diverges(f"an integral or a limit diverges, as it behaves like {limit} for large {x}")
     return limit
 
 

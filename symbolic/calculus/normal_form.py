@@ -225,7 +225,7 @@ class Reducer:
         lower, upper = self._reduce(lower), self._reduce(upper)
         # A bound variable's declared sign says nothing: its limits decide.
         inside = all(self.region.keeps_nonnegative(end) for end in (lower, upper))
-        bound = _bound_variable(x.name, inside, len(inner), _depth(integral))
+        bound = _bound_variable(x.name, inside, len(inner), nesting(integral))
         body = sp.Integral(integral.function, *inner) if inner else integral.function
         within = self.fresh(
             self._region_inside(bound, lower, upper) if body.has(*_NEED_A_RANGE) else None
@@ -326,10 +326,10 @@ def _with_primes(slope: sp.Expr) -> sp.Expr:
     return slope.xreplace(primed)
 
 
-def _depth(expr: sp.Basic) -> int:
-    """How deep the integrals in an expression are nested."""
-    below = max(map(_depth, expr.args), default=0)
-    return below + (len(expr.limits) if isinstance(expr, sp.Integral) else 0)
+def nesting(expr: sp.Basic) -> int:
+    """How deep the integrals and sums in an expression are nested."""
+    below = max(map(nesting, expr.args), default=0)
+    return below + (len(expr.limits) if isinstance(expr, sp.Integral | sp.Sum) else 0)
 
 
 def _require_defined(expr: sp.Expr) -> sp.Expr:

@@ -34,6 +34,7 @@ def derive(options: Namespace) -> None:
         content = derivation.export(form)
     if output:
         write_file(output, content)
+        print(f"wrote {output}", file=sys.stderr)
     elif isinstance(content, bytes):
         sys.stdout.buffer.write(content)
     else:

@@ -151,7 +151,7 @@ def lambdify(scenario: Source, quantity: str) -> Callable[..., mpmath.mpf]:
         try:
             return _as_mpf(value_at(problem, evaluator, chosen(), point).rounded(mpmath.mp.dps + 5))
         except Unresolved as reason:
-            raise undecided(reason) from None
+            raise undecided(problem, reason) from None
 
     return function
 

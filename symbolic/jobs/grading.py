@@ -42,7 +42,7 @@ class Grade:
         digits: The number of correct digits of the first decision, and of the criterion if the
             answer has it.
         lost: The share of the best value that the answer's decisions give away.
-        reason: Why an answer is invalid.
+        reason: Why an answer is invalid, or counts as missing.
     """
 
     name: str
@@ -208,6 +208,8 @@ def _grade(
         if key(value) not in ("", "nan", "none")
     }
     first, criterion = next(iter(model.decisions)), model.criterion.key
+    if key((answer or {}).get(first, "")) == "nan":
+        return Grade(*label, "missing", {}, reason=f"its {first} is not a number")
     if first not in cells:
         return Grade(*label, "missing", {})
     try:

@@ -27,6 +27,8 @@ from symbolic.write.pictures import Curve, draw_curves, draw_surface
 from symbolic.write.readable import words
 
 KINDS = ("effectiveness", "slopes", "surface", "map")
+_MOST_KNOTS_DRAWN = 200
+_BESIDE = (1 - 1e-6, 1 + 1e-6)  # A point on each side of a knot draws a jump upright.
 
 
 def plot(
@@ -82,6 +84,8 @@ class _Picture:
         if self.is_general:  # The decision need not be an age, and may lie far beyond the life.
             best = bests[0] if isfinite(bests[0]) and bests[0] else 10 if self.is_whole else old_age
             self.last_age = 3 * best
+        knots = {float(knot) for law in scenario.distributions.values() for knot in law.knots}
+        self.knots = [knot for knot in knots if 0 < knot < self.last_age]
         self.axes = [
             f"{words(name)} ${as_latex(symbol)}$" for name, symbol in self.model.decisions.items()
         ]
@@ -90,6 +94,8 @@ class _Picture:
         if of_slopes and self.is_whole:
             raise InputError("a whole-number decision has no slope; plot the criterion")
         model, ages = self.model, self._ages(160 if self.is_exact else 50)
+        if not self.is_whole and len(self.knots) <= _MOST_KNOTS_DRAWN:
+            ages = sorted({*ages, *(knot * near for knot in self.knots for near in _BESIDE)})
         curves = [
             self._curve(edge, number, ages, of_slopes)
             for number, edge in enumerate(edges_of(model), 1)
@@ -114,7 +120,7 @@ class _Picture:
             )
         (first, second), ages = (
             model.decisions.values(),
-            self._ages(60 if self.is_exact else 14),
+            self._ages(80 if self.is_exact else 20),
         )
         value = model.reduce(model.criterion.value)
         # The criterion changes fastest next to the diagonal, so the gaps start small.

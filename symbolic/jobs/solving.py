@@ -79,7 +79,7 @@ def solve(scenario: Source, digits: int = 15, *, sensitivities: bool = False) ->
             *(f"{advice[0].upper()}{advice[1:]}." for advice in _advice(problem, optimum, best)),
         ]
     except Unresolved as reason:
-        raise undecided(reason) from None
+        raise undecided(problem, reason) from None
     improvement = rounded.or_none(_improvement(problem, optimum))
     doubts = _doubts(optimum, rounded)
     return Solution(
@@ -106,7 +106,7 @@ def best_choice(source: Source, digits: int) -> BestChoice:
         optimum = find_optimum(problem, evaluator)
         best = _choice_of(problem, optimum.best, rounded)
     except Unresolved as reason:
-        raise undecided(reason) from None
+        raise undecided(problem, reason) from None
     doubts = _doubts(optimum, rounded)
     note = table_note(doubts, optimum.ties, _advice(problem, optimum, best))
     return BestChoice(**vars(best), certified=not doubts, note=note)
@@ -119,7 +119,7 @@ def best_decisions(source: Source, digits: int) -> dict[str, Decimal | sp.Expr]:
         optimum = find_optimum(problem, evaluator)
         best = _choice_of(problem, optimum.best, Rounding(digits))
     except Unresolved as reason:
-        raise undecided(reason) from None
+        raise undecided(problem, reason) from None
     return {**best.decisions, **_at_a_jump(problem, optimum)}
 
 
@@ -141,9 +141,10 @@ def prepare(source: Source, digits: int) -> tuple[Scenario, Evaluator]:
     return scenario, evaluator
 
 
-def undecided(reason: Unresolved) -> InputError:
+def undecided(scenario: Scenario, reason: Unresolved) -> InputError:
     """Return the error for a number of which no digit could be established."""
-    return InputError(f"no digit can be vouched for, as {reason}; try less extreme values")
+    mend = scenario.mend_for_zero_costs("try other laws or less extreme values")
+    return InputError(f"no digit can be vouched for, as {reason}; {mend}")
 
 
 def _doubts(optimum: Optimum, rounded: Rounding) -> list[Doubt]:
@@ -235,6 +236,8 @@ def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
         base = (best if criterion.inverted else optimum.never).value(
             criterion.gain / criterion.outlay
         )
+        if not base.sign():
+            return None
     except Unresolved:
         return None
 
@@ -243,8 +246,6 @@ def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
             guess = simplest_in(base.ball(64))
         return guess is not None and base.equals(guess) and excess.equals(share * abs(guess))
 
-    if not base.sign():
-        return None
     return Real(
         lambda bits: excess.ball(bits) / abs(base.ball(bits)),
         excess.rigour & base.rigour,

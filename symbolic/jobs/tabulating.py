@@ -203,7 +203,7 @@ def _parameter(scenario: Scenario, name: str) -> str:
     own = cost_names(scenario.model) | {"discount_rate": "discount_rate"}
     if name in symbols or key(name) in own:
         return name if name in symbols else own[key(name)]
-    if "." in name:
+    if "." in name or any(f"{key(name)}=" in str(law) for law in scenario.laws.values()):
         raise InputError(
             f"to vary {quoted(name)}, write a name in the law, as in erlang(shape=n, mean=100), "
             "and vary n"

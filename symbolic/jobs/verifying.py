@@ -1,5 +1,6 @@
 """`prove`, `check` and `verify`: verdicts on identities, manuscripts and papers."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -24,6 +25,8 @@ from symbolic.read.files import is_a_mere_name
 from symbolic.read.laws import parse_law
 from symbolic.read.numbers import exact_formula
 from symbolic.read.registry import find, find_model, installed, is_python_file
+
+_INLINE_FIGURE = re.compile(r"(?:=|\\approx)\s{0,3}\$?\s{0,3}-?\d{1,12}\.\d")
 
 
 def prove(
@@ -155,7 +158,16 @@ def verify(
     user = UserNotation.of(notation_file, notation or {}, assume)
     referee = Referee(manuscript, *_prover_and_model(model, seconds), user)
     claims = [Claim(**vars(verdict)) for verdict in referee.verdicts(progress)]
-    return Audit(f"Audit of {path.name}", claims, manuscript.notes, referee.symbols())
+    notes = [*manuscript.notes, *_inline_figures(manuscript)]
+    return Audit(f"Audit of {path.name}", claims, notes, referee.symbols())
+
+
+def _inline_figures(manuscript: Manuscript) -> list[str]:
+    """A note on the results that stand in the prose, lest a clean report be taken to cover them."""
+    lines = [prose.line for prose in manuscript.prose if _INLINE_FIGURE.search(prose.text)]
+    where = ", ".join(map(str, lines[:8])) + ", ..." * bool(lines[8:])
+    note = f"Figures in sentences are not checked (the text from line {where}); display them."
+    return [note] if lines else []
 
 
 def _prover_and_model(

@@ -75,7 +75,14 @@ def _limit(
 
 
 def _in_the_end(part: sp.Expr, t: sp.Symbol, life: sp.Symbol) -> sp.Expr | None:
-    """None if there is no rule, or it needs none."""
+    """How a function of a law behaves as t grows, where h is the final failure rate:
+
+        log S(a) -> rest - h a        a tail, and a sum over inspections -> 0
+        M(a) -> a / m + rest          the N-th failure -> N / h + rest
+        S_1(a) -> m - a + rest a^(3/2), if its age a falls to 0
+
+    None if there is no rule, or it needs none.
+    """
     inner = part.args[0] if isinstance(part, sp.log) else part
     if isinstance(inner, Tail | CycleMean):
         end = sp.limit(inner.age, t, sp.oo)

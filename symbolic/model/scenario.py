@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic.calculus.atoms import Discounted, Tail
+from symbolic.calculus.cycle_means import NO_INTERVAL, inspects_without_pause
 from symbolic.calculus.derived_times import DerivedTime, Least
 from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.old_age import limit_in_old_age
@@ -161,6 +162,11 @@ class Scenario:
             discount_rate=self.discount_rate.xreplace(numbers),
         )
 
+    def mend_for_zero_costs(self, otherwise: str) -> str:
+        """What a message advises if the criterion breaks down, as it may where a cost is zero."""
+        zeros = [name for name, cost in self.costs.items() if cost == 0]
+        return f"raise the cost {' or '.join(zeros)} above 0" if zeros else otherwise
+
     def require_numbers(self, but: Collection[str] = ()) -> None:
         """Raise InputError unless the criterion can be evaluated numerically.
 
@@ -193,6 +199,8 @@ class Scenario:
         model = self.cycle
         first, *rest = symbols = list(model.decisions.values())
         reduced = model.reduce(formula)
+        if decisions[0] == 0 and inspects_without_pause(reduced, [first]):
+            raise NotReducible(NO_INTERVAL)
         if decisions[0] is sp.oo and is_general(model):
             law = self.distributions.get(model.life)
             hazard = law.final_hazard if law else FINAL_HAZARD

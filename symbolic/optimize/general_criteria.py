@@ -87,11 +87,15 @@ class _Search:
         return [*map(fmpq, found.finalists), *[None] * found.may_be_never]
 
     def _real(self, top: sp.Expr, bottom: sp.Expr) -> list[Place | None]:
+        if 0 in self._scenario.costs.values():
+            self._require_a_turn_before_zero()
         stretches, optimum = self._slopes(top, bottom), self._optimum
         roots = (root for stretch in stretches for root in stretch.roots)
         optimum.stationary_points += [(self._candidate(r), r.sign_before > 0) for r in roots]
         optimum.is_complete = all(stretch.is_complete for stretch in stretches)
         places = local_maxima(stretches, self._scenario.may_jump)
+        if stretches[0].first > 0 and not self._has_a_value_at_zero():
+            places = [at for at in places if at != 0]
         if self._scenario.may_jump:
             places += [near for near, _ in near_knots(stretches)]
         if self._model.constraint is None:
@@ -101,6 +105,26 @@ class _Search:
         if not (feasible := [*filter(self._is_feasible, places), *self._bounds()]):
             raise InputError(f"no {self._t} could be shown to meet the constraint; relax it")
         return feasible
+
+    def _has_a_value_at_zero(self) -> bool:
+        with suppress(Unresolved):
+            return bool(self._candidate(fmpq(0)).value(self._score).ball(24).is_finite())
+        return False
+
+    def _require_a_turn_before_zero(self) -> None:
+        """Without a fixed cost the criterion may improve all the way to zero, and have no value
+        there. The search would then halve its ages for ever."""
+        if self._model.constraint is not None or self._has_a_value_at_zero():
+            return
+        median = self._scenario.distributions[self._model.life].enclosures().rough_quantile(0)
+        with suppress(Unresolved):
+            ages = [4 * median / 4**power for power in range(6, -1, -1)]
+            earliest, *later = (self._candidate(age).value(self._score) for age in ages)
+            if all(_order(earliest, score) == 1 for score in later):
+                raise InputError(
+                    f"the criterion keeps improving down to {self._t} = {float(ages[0]):.2g}, and "
+                    f"has no value at 0; {self._scenario.mend_for_zero_costs('')}"
+                )
 
     def _slopes(self, top: sp.Expr, bottom: sp.Expr) -> list[Stretch]:
         stretches = self._evaluator.slopes(top, bottom, self._t)

@@ -105,11 +105,12 @@ def require_positive_outlay(
             outlay = lowest.value(criterion.outlay)
             if (sign := outlay.sign()) != 1 and (in_the_limit or at is not None or sign != 0):
                 symbols = ", ".join(symbol.name for symbol in scenario.model.decisions.values())
+                mend = "raise a cost, or lower a credit such as the salvage value"
                 raise InputError(
                     f"the {criterion.outlay_name} per cycle must be positive, but it is "
                     f"{_number_text(outlay.rounded(7)) if sign else 0} at ({symbols}) = "
-                    f"{caveats.point_text(lowest.roughly)}; raise a cost, or lower a credit such "
-                    "as the salvage value"
+                    f"{caveats.point_text(lowest.roughly)}; "
+                    + (mend if sign else scenario.mend_for_zero_costs(mend))
                 )
     return doubts
 

@@ -27,7 +27,7 @@ def edits(
     seen = {sides}
     plain = (rules.limit, rules.complement, rules.sign, rules.symbol, rules.function)
     for rule in (rules.count, rules.factor, *plain) if is_wide else plain:
-        for index, side in enumerate(sides):
+        for index, side in reversed([*enumerate(sides)]):  # The first side is the subject.
             for edited, *change in _everywhere(side, rule, frozenset()):
                 if (new := (*sides[:index], edited, *sides[index + 1 :])) not in seen:
                     seen.add(new)

@@ -41,6 +41,10 @@ def _parsed(text: str, folder: Path = Path()) -> Distribution:
     except UnexpectedInput:
         if re.search(r"[0-9]\s*[+*]\s*[,;)]|[(,;]\s*>", text) and "empirical" in text.lower():
             raise InputError(CENSORED) from None
+        if text.lower().endswith((".csv", ".xlsx", ".txt")):
+            raise InputError(
+                f'{quoted(text)} is a file; write empirical(file="NAME", column="HEADER")'
+            ) from None
         raise InputError(
             f"cannot read {quoted(text)} at character {_first_fault(text)}; "
             "write a law as in erlang(shape=3, rate=0.003)"

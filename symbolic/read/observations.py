@@ -1,14 +1,15 @@
 """Observed times as a law: from a list, an array, or a column of a table."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from symbolic.distributions import Distribution, Empirical
 from symbolic.distributions.empirical import MAX_OBSERVATIONS
-from symbolic.errors import InputError, quoted, warn
+from symbolic.errors import InputError, quoted, unknown, warn
 from symbolic.read.numbers import key, number
-from symbolic.read.tables import Table, is_a_value, read_table
+from symbolic.read.tables import MissingColumns, Table, is_a_value, read_table
 
 CENSORED = (
     "censored times are no law as they stand, since a unit that still ran would count as failed; "
@@ -46,6 +47,10 @@ _FLAGS = {
     "failure",
     *_RUNNING,
 }
+_STILL_RUNNING = re.compile(
+    r"^(still|not_(yet_)?fail|no_fail|unfailed|in_(service|operation|use)$|(right_)?censored"
+    r"|suspen|surviv|running$|operating$|working$)"
+)
 _SUMMARIES = {"total", "sum", "mean", "average"}
 _COUNTS = ("count", "quantity", "qty", "frequency", "weight")
 
@@ -68,7 +73,10 @@ def from_a_column(path: Path, column: str | None) -> Distribution:
     """The empirical law of a column of a CSV or xlsx file."""
     if column is None:
         raise InputError(f'name the column of {path} that has the times, as in column="hours"')
-    table = read_table(path, {column: column}, [column])
+    try:
+        table = read_table(path, {column: column}, [column])
+    except MissingColumns as error:
+        raise unknown(f"column of {path}", column, filter(None, error.header[:20])) from None
     place, rows = table.columns[column], list(table.rows())
     if any(len(row) > len(table.header) for row in rows):
         raise InputError(f"{path} has more cells in a row than in its header; use decimal points")
@@ -98,12 +106,17 @@ def _check_other_columns(table: Table, rows: list[list[str]], place: int, path: 
             "d",
         )
         differs = len(cells) > 1 or any(not row[index].strip() for row in rows)
-        is_lettered = cells & _RUNNING and cells & {"f", "failed", "failure"}
-        if is_lettered or (is_a_status and (cells & _RUNNING or (differs and cells <= _FLAGS))):
+        is_lettered = cells & _RUNNING and cells & {"f", "failed", "failure"} and cells <= _FLAGS
+        is_worded = any(map(_STILL_RUNNING.search, cells))
+        if (
+            is_lettered
+            or is_worded
+            or (is_a_status and (cells & _RUNNING or (differs and cells <= _FLAGS)))
+        ):
             raise InputError(f"{path} has the column {quoted(header)}; {CENSORED}")
         if cells & _SUMMARIES:
             raise InputError(f"{path} has a row of totals or means, which is no time; delete it")
-        if len(cells) == 2 and cells <= _FLAGS:
+        if (len(cells) == 2 and cells <= _FLAGS) or (is_a_status and 1 < len(cells) < 5):
             warn(f"{path}: every time counts as a failure, whatever {quoted(header)} says")
         if key(header) in _COUNTS and cells != {"1"} and all(map(is_a_value, cells)):
             warn(f"{path}: the column {quoted(header)} is not read; each row counts once")

@@ -79,5 +79,9 @@ def _import_file(path: Path) -> ModuleType:
             ]
             line = frames[-1].lineno if frames else getattr(error, "lineno", "?")
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            if "truth value of Relational" in str(error):
+                cause = (
+                    "Python cannot compare symbols; use Min, Max or Piecewise for min, max or if"
+                )
             raise InputError(f"{path.name}, line {line}: {cause}") from None
     return sys.modules[name]

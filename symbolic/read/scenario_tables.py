@@ -16,8 +16,8 @@ from symbolic.model.scenario import Scenario
 from symbolic.read.laws import parse_law
 from symbolic.read.numbers import key, number
 from symbolic.read.registry import find_model, installed, is_python_file
-from symbolic.read.scenarios import cost_names, scenario
-from symbolic.read.tables import Table, is_a_value, read_table
+from symbolic.read.scenarios import cost_names, other_model_hint, scenario
+from symbolic.read.tables import MissingColumns, Table, is_a_value, read_table
 
 _MODEL_HEADERS = ("model", "model_name")
 _A_NAME_FOR_A_NUMBER = re.compile(r"[=(,:]\s*[^\W\d]\w*\s*[,;):]")
@@ -119,7 +119,10 @@ def read_scenario_table(path: Path, defaults: Scenario) -> ScenarioTable:
         n for n in (*base.model.times, *base.model.costs) if n not in {*base.laws, *base.costs}
     ]
     required = [*([] if others else lacking), *names]
-    table = read_table(path, wanted | {name: name for name in names}, required)
+    try:
+        table = read_table(path, wanted | {name: name for name in names}, required)
+    except MissingColumns as error:
+        raise InputError(f"{error}{other_model_hint(base.model, error.header)}") from None
     absent = [name for name in dict.fromkeys(wanted.values()) if name not in table.columns]
     absent = [n for n in absent if not (n in defaults.laws and defaults.laws[n].free_symbols)]
     for index, header in enumerate(table.header):

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -87,6 +87,16 @@ def cost_names(model: Model) -> dict[str, str]:
     symbols = {key(symbol): name for name, symbol in model.costs.items()}
     aliases = {key(alias): name for alias, name in model.aliases.items()}
     return symbols | aliases | {key(name): name for name in model.costs}
+
+
+def other_model_hint(model: Model, headers: Iterable[str]) -> str:
+    """The default model may have been taken unawares. Name one that has these costs, if any."""
+    if model.name != DEFAULT_MODEL:
+        return ""
+    strange = {*map(key, headers)} - {*cost_names(model)}
+    known = {name: len(strange & {*find_model(name).costs}) for name in installed("model")}
+    best = max(sorted(known), key=known.__getitem__)
+    return f" (the model is {model.name}; name another, such as {best})" if known[best] else ""
 
 
 def decisions_for(model: Model, given: Mapping[str, Any], symbolic: bool = False) -> list[sp.Expr]:
@@ -208,7 +218,8 @@ def _costs(model: Model, given: Mapping[str, Any]) -> dict[str, sp.Expr]:
                 "move it above [costs]",
             )
         if written_name not in names:
-            raise unknown("cost", written_name, [*model.costs, *own])
+            error = unknown("cost", written_name, [*model.costs, *own])
+            raise InputError(f"{error}{other_model_hint(model, [written_name])}")
         if (name := names[written_name]) in costs:
             raise InputError(f"the cost {name} is given twice; keep one")
         cost = number_or_name(value, f"the cost {name}")

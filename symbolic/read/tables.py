@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
-from symbolic.errors import InputError, quoted, warn
+from symbolic.errors import InputError, misspelt, quoted, warn
 from symbolic.read.numbers import MAX_NUMBER_LENGTH, key, readings, with_decimal_point
 from symbolic.read.spreadsheets import Rows, Sheet, sheets_in
 
@@ -131,6 +131,14 @@ def _header_of(sheet: Sheet, spellings: Mapping[str, str]) -> _Header | None:
     return max(candidates, key=lambda header: header.likelihood, default=None)
 
 
+class MissingColumns(InputError):
+    """It carries the `header` that was found, from which a caller may advise better."""
+
+    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.header = header
+
+
 def _columns(header: _Header, required: Collection[str], path: Path) -> dict[str, int]:
     """Return each named column's position. Raises InputError if one is missing or repeated."""
     names = header.names
@@ -138,7 +146,10 @@ def _columns(header: _Header, required: Collection[str], path: Path) -> dict[str
         if names.count(name) > 1:
             raise InputError(f"{path} has the column {name} twice; keep one")
     if missing := [name for name in required if name not in names]:
-        raise InputError(f"{path} has no column {', '.join(missing)}; add it to the header row")
+        near = (cell.strip() for cell in header.cells if misspelt(cell, missing))
+        meant = next((f", or rename {quoted(cell)}" for cell in near), "")
+        message = f"{path} has no column {', '.join(missing)}; add it to the header row{meant}"
+        raise MissingColumns(message, header.cells)
     if not any(names) and any(map(is_a_value, header.cells)):
         raise InputError(f"{path} starts with values; put a header row above them")
     return {name: index for index, name in enumerate(names) if name}

@@ -72,6 +72,8 @@ def _doubt_text(doubt: caveats.Doubt) -> str:
             return "the choices that meet the constraint could not all be found with proof"
         case caveats.NoValueAt(at):
             return f"the criterion may be best at {caveats.point_text(at)}, but has no value there"
+        case caveats.TooCloseToRank(first, second) if first == second:
+            return f"{caveats.point_text(first)} could not be ranked against the choices next to it"
         case caveats.TooCloseToRank(first, second):
             return f"{_choices(first, second)} tie, or are too close to rank"
     raise TypeError(f"there are no words for {doubt}")

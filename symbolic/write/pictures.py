@@ -69,7 +69,9 @@ def draw_surface(
     x, y, z = zip(*(point for point in points if isfinite(point[2])), strict=True)
     # The worst corner would use up most of the colours.
     ranked = sorted(z, reverse=is_a_cost)
-    levels = MaxNLocator(16).tick_values(*sorted([ranked[len(z) // 40], ranked[-1]]))
+    levels = MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(
+        *sorted([ranked[len(z) // 40], ranked[-1]])
+    )
     shades, beyond = ("viridis_r", "max") if is_a_cost else ("viridis", "min")
     filled = axes.tricontourf(x, y, z, levels=levels, cmap=shades, extend=beyond)
     axes.tricontour(x, y, z, levels=levels, colors="white", linewidths=0.3)

@@ -24,7 +24,7 @@ from symbolic.write.text_math import as_text
 _TIME_KEYS = {T.letters: "lifetime", X.letters: "lead_time"}
 _LONGEST_REMARK, _MOST_SYMBOLS = 72, 30
 _FEW_UNDECIDED, _MOST_CAUSES = 10, 12
-_FEW_DIGITS = 5
+_FEW_DIGITS, _FEW_OPERATIONS = 5, 12
 _HOW_ESTABLISHED = {
     Basis.EXACT: "",
     Basis.ENCLOSURE: " The values are enclosed in ball arithmetic.",
@@ -135,7 +135,7 @@ def tally(claims: Sequence[Verdict]) -> str:
         "in need of a hypothesis" if lacks_a_hypothesis(claim) else claim.outcome
         for claim in claims
     )
-    mended = sum(c.has_failed and c.repair is not None and c.repair.holds for c in claims)
+    mended = sum(claim.has_failed and _holds_once_repaired(claim) for claim in claims)
     failed = sum(claim.has_failed for claim in claims)
     text = f"{len(claims)} claim{'s' * (len(claims) != 1)}: "
     text += ", ".join(f"{n} {word}" for word, n in counts.most_common())
@@ -144,10 +144,20 @@ def tally(claims: Sequence[Verdict]) -> str:
     return text + (f". Of the {failed} that fail, {mended} hold once repaired." if failed else ".")
 
 
+def _holds_once_repaired(claim: Verdict) -> bool:
+    failing = (part for part in (claim, *claim.others) if part.has_failed)
+    return all(part.repair and part.repair.holds for part in failing)
+
+
+def _is_a_fault(claim: Verdict) -> bool:
+    """A claim with a divergent side is not refuted, but its repair shows the slip."""
+    return claim.has_failed or claim.suspect or claim.repair is not None
+
+
 def _faults(claims: Sequence[Verdict]) -> list[Verdict]:
     """The claims that fail or may fail, with wrong formulas first."""
-    found = (claim for claim in claims if claim.has_failed or claim.suspect)
-    return sorted(found, key=lambda claim: (claim.suspect, lacks_a_hypothesis(claim)))
+    found = filter(_is_a_fault, claims)
+    return sorted(found, key=lambda claim: (not claim.has_failed, lacks_a_hypothesis(claim)))
 
 
 def summary(claims: Sequence[Verdict]) -> list[Part]:
@@ -238,9 +248,7 @@ def brief(
     for claim in claims:
         if explain:
             document += [Heading(_heading(claim)), *evidence(claim, explain)]
-        elif not (claim.has_failed or claim.suspect) and (
-            claim.repair or claim.slips or _is_cut_short(claim)
-        ):
+        elif not _is_a_fault(claim) and (claim.slips or _is_cut_short(claim)):
             document += _finding(claim)
     document += _symbol_table(symbols, len(symbols) if explain else _MOST_SYMBOLS)
     return [*document, *(notes if explain or any(c.line for c in claims) else ())]
@@ -252,8 +260,9 @@ def _finding(claim: Verdict) -> Iterator[Part]:
     reason = [_sentence(claim.reason or "")] if is_explained else []
     mend = [_repair_text(claim.repair)] if claim.repair else []
     yield " ".join([f"{_heading(claim)}.", *reason, *mend, *claim.notes, *claim.slips])
-    if (term := marked_term(_repaired(claim))) is not None:
-        yield Display((term,))
+    if claim.repair and (term := marked_term(sides := _repaired(claim))) is not None:
+        is_short = sp.count_ops(sp.Tuple(*sides)) < _FEW_OPERATIONS
+        yield Display(sides, claim.repair.relations) if is_short else Display((term,))
     if claim.counterexample:
         yield from _counterexample(claim.counterexample)
     for other in _faults(_others(claim)):
@@ -304,6 +313,7 @@ def full(
         "Verdicts are on the statements in the text checked. Random times are non-negative and "
         "independent. Each proof and counterexample was checked by evaluating the statement "
         "directly. A box marks what a repair has changed.",
+        *["Formulas are shown as they were understood; see Notation."] * bool(symbols),
         *notes,
     ]
     for claim in (faults := _faults(claims)):

@@ -3,14 +3,10 @@
 from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from symbolic.manuscript.statements.integrals import bring_out_a_differential, starts_a_differential
 from symbolic.manuscript.syntax.tree import Atom, Row, has, names_in, rows_in
 from symbolic.manuscript.unread import Unread
-
-if TYPE_CHECKING:
-    pass
 
 
 def indefinite_variable(sides: Sequence[Row]) -> Atom | None:

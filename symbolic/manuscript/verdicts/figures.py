@@ -105,7 +105,7 @@ def _is_right(figure: Decimal, size: Decimal) -> bool:
 
 def _as_right(verdict: Verdict, figure: Decimal) -> Verdict:
     evidence = Evidence((Setting({}, {}),), len(figure.as_tuple().digits))
-    reason = f"{figure} is a rounded figure, and is right to its last digit"
+    reason = f"{figure} is right, if rounded or cut at its last digit"
     return replace(undecided(verdict.sides, reason), evidence=evidence, notes=verdict.notes)
 
 

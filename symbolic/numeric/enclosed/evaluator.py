@@ -7,6 +7,7 @@ from functools import cache
 import sympy as sp
 from flint import arb, fmpq
 
+from symbolic.calculus.cycle_means import NO_INTERVAL, inspects_without_pause
 from symbolic.calculus.rational import as_fraction
 from symbolic.calculus.times import RandomTime
 from symbolic.distributions import Distribution
@@ -51,6 +52,8 @@ class EnclosingEvaluator:
             raise Infinite(1 if reduced is sp.oo else -1)
         moving = [symbol for symbol, at in point.items() if not isinstance(at, fmpq)]
         if not moving:
+            if inspects_without_pause(reduced, (s for s, at in point.items() if at == 0)):
+                raise Unresolved(NO_INTERVAL)
             return self._at_fractions(reduced, point)
         (t,), inputs = moving, self._inputs
         fixed, place = {s: at for s, at in point.items() if s != t}, point[t]

@@ -195,14 +195,9 @@ class _Search:
         if end is None and self._plan.has_series and piece.steps < 12:
             factor = fmpq(4, 3)  # And a series may not reach so far at all.
         if piece.start.sign is None and piece.end.sign is None:
-            guess = self._first_guess() - low
-            distance = (
-                guess
-                if guess > 0 and (end is None or guess < end)
-                else end / 2
-                if end
-                else low or 1
-            )
+            distance = self._first_guess() - low
+            if distance <= 0 or (end is not None and distance >= end):
+                distance = end / 2 if end else low or 1
         elif end is None or start == 0:
             if piece.steps > _MOST_STEPS:
                 return None

@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.calculus.atoms import Cdf, LawFunction, Tail
 from symbolic.calculus.nodes import Convolved
+from symbolic.calculus.normal_form import nesting
 from symbolic.calculus.obstacles import NotReducible, SignUnknown
 from symbolic.calculus.substitution import put
 from symbolic.proof.assumptions import Granted
@@ -40,18 +41,13 @@ def integral(scope: "Scope", node: sp.Integral) -> sp.Expr:
 
 def bound_variable(body: sp.Expr, is_whole: bool = False) -> sp.Dummy:
     """The one variable of all open integrals, or sums, that have so many others within them."""
-    return _bound_variable(_depth(body), is_whole)
+    return _bound_variable(nesting(body), is_whole)
 
 
 @lru_cache
 def _bound_variable(depth: int, is_whole: bool) -> sp.Dummy:
     letters = "kjlm" if is_whole else "uvwz"
     return sp.Dummy(letters[depth % 4], **{"integer" if is_whole else "real": True})
-
-
-def _depth(expr: sp.Basic) -> int:
-    own = len(expr.limits) if isinstance(expr, sp.Integral | sp.Sum) else 0
-    return own + max(map(_depth, expr.args), default=0)
 
 
 def _over(
