@@ -3,6 +3,7 @@
 Ours starts from the timeline with cold caches, and writes out every term.
 """
 
+import shutil
 import subprocess
 
 import sympy as sp
@@ -49,7 +50,7 @@ if __name__ == "__main__":
         sp.core.cache.clear_cache()
         theirs = seconds(lambda _, shapes=shapes: by_sympy(*shapes))
         compare(f"U at {shapes}", ours(*shapes)[0], "sympy.integrate", theirs)
-    for shapes in ((3, 2), (10, 10), (20, 10)):
+    for shapes in ((3, 2), (10, 10), (20, 10)) if shutil.which("maxima") else ():
         compare(f"U at {shapes}", ours(*shapes)[0], "Maxima", by_maxima(*shapes))
     print("U at (100, 50), as sums: {:.3g} s, {:.0f} MB".format(*ours(100, 50, expand=False)))
     print("U at (100, 50), every term: {:.3g} s, {:.0f} MB".format(*ours(100, 50)))

@@ -151,7 +151,7 @@ def test_each_statement_of_a_display_is_explained_with_its_figures_as_typed(tmp_
 
 def test_a_report_says_that_figures_in_sentences_are_not_checked(tmp_path):
     (paper := tmp_path / "paper.md").write_text("$$ (a + 1)^2 = a^2 + 2a + 1 $$\nSo $a = 19.72$.\n")
-    assert "Figures in sentences are not checked (the text from line 2)" in str(verify(paper))
+    assert "Figures in sentences are not checked (near line 2)" in str(verify(paper))
 
 
 def test_a_divergent_side_with_a_proved_repair_is_among_the_faults(tmp_path):

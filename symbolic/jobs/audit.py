@@ -60,7 +60,7 @@ class Claim(Verdict):
         return document.as_markdown(self._document(explain=False))
 
     def _document(self, explain: bool) -> list[document.Part]:
-        return [f"Verdict: {self.outcome}", *report.evidence(self, explain)]
+        return [f"Verdict: {report.shown_outcome(self)}", *report.evidence(self, explain)]
 
 
 @dataclass(frozen=True, repr=False)

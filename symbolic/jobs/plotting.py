@@ -157,7 +157,8 @@ class _Picture:
             r"$\infty$" if at == float("inf") else f"{at:.4g}"
         )
         mark = (at, self._float(formula, {t: at})) if at <= self.last_age else None
-        return Curve(label, ages, [self._float(formula, {t: age}) for age in ages], mark)
+        values = [self._float(formula, {t: age}) for age in ages]
+        return Curve(label, ages, values, mark, self.is_whole)
 
     def _ages(self, steps: int) -> list[float]:
         ages = [self.last_age * step / steps for step in range(self.is_general, steps + 1)]

@@ -166,7 +166,7 @@ def _inline_figures(manuscript: Manuscript) -> list[str]:
     """A note on the results that stand in the prose, lest a clean report be taken to cover them."""
     lines = [prose.line for prose in manuscript.prose if _INLINE_FIGURE.search(prose.text)]
     where = ", ".join(map(str, lines[:8])) + ", ..." * bool(lines[8:])
-    note = f"Figures in sentences are not checked (the text from line {where}); display them."
+    note = f"Figures in sentences are not checked (near line {where}); display them."
     return [note] if lines else []
 
 

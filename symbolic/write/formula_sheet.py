@@ -104,7 +104,9 @@ def assumptions(sheet: Sheet) -> str:
     order = order if sp.Tuple(*sheet.point.values()).free_symbols else "the times are fixed"
     several = "are independent" if len(sheet.model.times) > 1 else "is random"
     several += "".join(f", {time} is exponential" for time in sheet.model.exponential_times)
-    return f"The {times} {several}, any rates are positive, and {order}."
+    if any(law.free_symbols for law in sheet.scenario.laws.values()):
+        several += ", any rates are positive"
+    return f"The {times} {several}, and {order}."
 
 
 def notation(shown: sp.Basic, sheet: Sheet | None = None) -> Iterator[Display]:

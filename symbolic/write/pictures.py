@@ -23,6 +23,7 @@ class Curve:
     x: Sequence[float]
     y: Sequence[float]
     mark: tuple[float, float] | None
+    is_discrete: bool = False
 
 
 def save_figure(figure: Any, path: Path) -> None:
@@ -37,7 +38,8 @@ def draw_curves(
     """Draw the curves, and a dotted line if `level` gives its height and label."""
     figure, axes = _figure(x_label, y_label)
     for curve, colour, dashes in zip(curves, _COLOURS, _DASHES, strict=False):
-        axes.plot(curve.x, curve.y, dashes, color=colour, label=curve.label)
+        dots = "." if curve.is_discrete else ""
+        axes.plot(curve.x, curve.y, dots + dashes, color=colour, label=curve.label)
         if curve.mark:
             axes.plot(*curve.mark, "o", color=colour, clip_on=False, zorder=3)
     if level:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from itertools import combinations, groupby
+from itertools import combinations, groupby, islice
 from typing import Any
 
 import sympy as sp
@@ -114,6 +114,8 @@ def _change_text(repair: Verdict) -> str:
     if not (edit := repair.change):
         return repair.title or repair.reason or "as on record"
     old, new = as_text(edit.old), as_text(edit.new)
+    if edit.what == "a factor" and len(old) > 20 and isinstance(edit.new, sp.Expr):
+        return f"multiply a term by {as_text(edit.new / edit.old)}"
     if edit.what == "a sign" and len(old) > 30:
         return f"change the sign of {old[:60].lstrip('-')}{'...' if len(old) > 60 else ''}"
     return f"change {edit.what} from {old} to {new}"
@@ -125,7 +127,7 @@ def lacks_a_hypothesis(claim: Verdict) -> bool:
     return claim.has_failed and is_a_theorem and bool(claim.repair and claim.repair.holds)
 
 
-def _outcome(claim: Verdict) -> str:
+def shown_outcome(claim: Verdict) -> str:
     return "needs a hypothesis" if lacks_a_hypothesis(claim) else claim.outcome
 
 
@@ -210,7 +212,7 @@ def overview(claims: Sequence[Verdict]) -> Table:
     for claim in claims:
         name = f"({claim.number})" if claim.number and claim.id == str(claim.line) else claim.id
         line = f"{claim.file}:{claim.line}" if has_files else str(claim.line)
-        rows.append([name[:24], line, _outcome(claim), remark(claim)])
+        rows.append([name[:24], line, shown_outcome(claim), remark(claim)])
     if not any(claim.line for claim in claims):
         rows = [[label, *rest] for label, _line, *rest in rows]
     return Table(rows)
@@ -222,7 +224,7 @@ def _symbol_table(symbols: Sequence[SymbolNote], most: int) -> list[Part]:
     rows = [
         [
             _cut(note.name, 24),
-            _cut(note.meaning, 50),
+            "a formula" if re.match(r"= .*[\\{]", note.meaning) else _cut(note.meaning, 50),
             note.source + ", not settled" * bool(note.doubt and note.source != "a guess"),
         ]
         for note in shown
@@ -352,7 +354,9 @@ def evidence(claim: Verdict, explain: bool) -> Iterator[Part]:
         yield from _proof(claim.repair, explain)
     for other in _others(claim):
         yield f"In the same display ({other.outcome}):"
-        yield from evidence(other, explain)
+        is_plain = other.holds and not explain
+        shown = replace(other, notes=tuple(n for n in other.notes if n not in claim.notes))
+        yield from islice(evidence(shown, explain), 1 if is_plain else None)
 
 
 def _proof(claim: Verdict, explain: bool) -> Iterator[Part]:
@@ -366,7 +370,8 @@ def _proof(claim: Verdict, explain: bool) -> Iterator[Part]:
     # A theorem's argument is short, and is what a referee would check.
     for step in claim.steps if explain or len(claim.sides) == 1 else ():
         yield from filter(None, (step.text, step.sides and Display(step.sides)))
-    yield from (*claim.notes, *claim.slips)
+    if claim.notes or claim.slips:
+        yield " ".join((*claim.notes, *claim.slips))
 
 
 def _extent_text(evidence: Evidence) -> str:
@@ -387,7 +392,7 @@ def _heading(claim: Verdict) -> str:
     else:
         name = _sentence(name.replace("-", " "))[:-1]
     subject = ", ".join(filter(None, (name, claim.title)))
-    return f"{place}{subject}{': ' * bool(subject)}{_outcome(claim)}"
+    return f"{place}{subject}{': ' * bool(subject)}{shown_outcome(claim)}"
 
 
 def _sentence(text: str) -> str:
