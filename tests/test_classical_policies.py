@@ -253,6 +253,14 @@ def test_inspections_at_an_interval_of_zero_give_no_figure(cli, model):
     assert found["cost"] is None and found.get("downtime", found.get("cycle_length")) is None
 
 
+def test_inspections_that_are_frequent_beside_the_life_are_certified():
+    """For an exponential life, exp(x) - 1 - x = c_i / (c_d m), where x = tau / m."""
+    costs = {"inspection": "0.05", "downtime": "0.02"}
+    best = solve(scenario("periodic-inspection", lifetime="exponential(mean=1000)", costs=costs), 9)
+    x = optimize.brentq(lambda x: math.expm1(x) - x - 0.0025, 0.01, 1)
+    assert best.certified and float(best.interval) == pytest.approx(1000 * x, rel=1e-8)
+
+
 def test_the_catalogue_is_current(cli):
     page = (ROOT / "docs/models.md").read_text()
     assert Catalogue.of_installed_models().as_markdown() == page, "run: make docs"

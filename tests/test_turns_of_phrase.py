@@ -38,6 +38,18 @@ This gives the bound """
 @pytest.mark.parametrize(
     ("prose", "true", "false"),
     [
+        (
+            r"""Let $S$ be the survival function of the lifetime, $\mu$ its mean, $f$ its density.
+            The length of a task is independent of the lifetime and exponential. So""",
+            r"\int_0^a S(x) dx = \mu - \int_a^\infty S(x) dx",
+            r"\int_0^a S(x) dx = \mu + \int_a^\infty S(x) dx",
+        ),
+        (
+            r"""The lifetime has cdf $F$. Let the lifetime be uniform on $[0, a]$, so that
+            $F(t) = t/a$ there. For $0 \le s \le a$,""",
+            r"\int_0^s F(t) dt = s^2 / (2 a)",
+            r"\int_0^s F(t) dt = s^2 / a",
+        ),
         (COST_CALLED_G + "At the optimum,", r"g(T^*) = a \lambda(T^*)", r"g(T^*) = b \lambda(T^*)"),
         (
             r"The mean time in repair is $$ d(s) = \int_0^s y \, dG(y) + s \bar G(s) . $$ So",
@@ -172,3 +184,11 @@ def test_erlang_renewals_are_the_sums_of_their_convolutions(stages):
     density = sum(3 * x ** (a - 1) * mpmath.exp(-x) / mpmath.gamma(a) for a in shapes)
     assert float(law.renewals(t, is_a_density=False)) == pytest.approx(function)
     assert float(law.renewals(t, is_a_density=True)) == pytest.approx(density)
+
+
+def test_a_formula_on_an_earlier_range_is_not_refuted_outside_it(tmp_path):
+    (tmp_path / "paper.md").write_text(
+        r"""Let $s \ge 0$. For $s \le 1/8$, $$ \min(s, 1/8) = s . $$
+        On the same range, $$ \max(s, 1/8) - s = 1/8 - s . $$"""
+    )
+    assert not any(claim.has_failed for claim in verify(tmp_path / "paper.md").claims)

@@ -21,7 +21,13 @@ class Cases(sp.Function):
 
     @classmethod
     def eval(cls, piecewise: sp.Expr) -> sp.Expr | None:
-        return None if isinstance(piecewise, sp.Piecewise) else piecewise
+        if not isinstance(piecewise, sp.Piecewise):
+            return piecewise
+        is_nested = any(choice.expr.has(Cases) for choice in piecewise.args)
+        if is_nested and not piecewise.has(sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit):
+            # SymPy would try for ever to flatten it within an integral.
+            return cls(sp.piecewise_fold(piecewise.replace(Cases, lambda inner: inner)))
+        return None
 
     def has(self, *patterns: object) -> bool:
         return patterns != (sp.Piecewise,) and bool(super().has(*patterns))

@@ -221,7 +221,9 @@ def _name_the_family(law: LawPhrase, place: int, count: int) -> None:
     subject, earlier = _subject_of_the_family(words)
     is_the_life = not subject or re.search(rf"(?i){FORMULA}|\b(?:{_THE_LIFE})\b", subject)
     is_a_count = "number of" in subject and not law.variable
-    if is_a_count or (not is_the_life and _has_letters_of_its_own(earlier)):
+    is_apart = re.search(rf"independent of the (?:{NOUNS['life']})", words) and not law.variable
+    is_apart = is_apart and not re.search(NOUN, subject, re.IGNORECASE)
+    if is_a_count or (not is_the_life and (is_apart or _has_letters_of_its_own(earlier))):
         return  # As in "a unit with density f does a job whose length is exponential".
     is_unclear = not (is_the_life or law.variable or re.search(NOUN, subject, re.IGNORECASE))
     if named and (law.variable or is_of_a_law):

@@ -27,6 +27,7 @@ from symbolic.manuscript.verdicts.examples import unread_changes
 from symbolic.manuscript.verdicts.failures import Failure
 from symbolic.proof.verdicts import Verdict, suspect, undecided
 
+_AN_EARLIER_RANGE = r"(?:on|in|over|for) (?:the same|this|that) (?:range|region)"
 _A_LAW = "weibull(shape=k, scale=s)"
 
 
@@ -49,6 +50,8 @@ def of_the_text(failure: Failure) -> Iterator[Doubt]:
     yield from _about_unknown_functions(failure)
     if not any(failure.things):
         yield from unread_changes(failure.link)
+    elif failure.link.site.wording.says(_AN_EARLIER_RANGE):
+        yield Doubt("it is said of a range that was given earlier", "repeat the range beside it")
     edit = failure.repair.change if failure.repair else None
     is_an_identity = failure.link.is_an_equation and not failure.link.is_a_consequence
     may_be_partial = is_an_identity or not _is_a_general_bound(failure)

@@ -101,6 +101,10 @@ def pick_a_law(
             return Pick.LAW
     if target is None or is_unspoken:
         return None
+    named = site.fact(Topic.LAW, time)
+    is_just_named = named and named.place and named.place.position == site.place.position
+    if named and is_just_named and named.content.formulas and not site.is_displayed:
+        return Pick.LAW  # As in "uniform on [0, a], so that F(t) = t / a there".
     site.state(Topic.LAW, time, Law(None, "by a formula whose range is not known"))
     return Pick.IMPROPER
 

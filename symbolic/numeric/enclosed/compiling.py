@@ -61,6 +61,14 @@ class DelayedDensities(CycleMean):
     age = Field()
 
 
+class Ripple(CycleMean):
+    """What is left of `Survived` beside its smooth part: n(t) - m / t + 1/2."""
+
+    law = Field()
+    derivatives = Field()
+    age = Field()
+
+
 class PerTime(LawFunction):
     """The renewal function over its age."""
 
@@ -157,8 +165,16 @@ def _of_a_cycle_mean(mean: sp.Expr, t: sp.Symbol | None) -> nodes.Node:
         x, delay = sp.Symbol("period", positive=True), mean.delay.mean
         chance = delay * (1 - sp.exp(-x / delay)) * DelayedDensities(law, mean.delay, 0, x)
         formula = node_of(chance.diff(x, derivatives).xreplace({x: mean.age}), t)
-        least = None if derivatives else node_of(sp.exp(-mean.age / delay), t)
-        return inspection_nodes.FoundNode(formula, age, slope, least)
+        least, most = node_of(sp.exp(-mean.age / delay), t), node_of(sp.S.One, t)
+        return inspection_nodes.Cancelling(
+            formula, age, slope, None if derivatives else (least, most)
+        )
+    if isinstance(mean, Ripple):
+        x = sp.Symbol("period", positive=True)
+        rest = Survived(law, 0, x) - law.mean / x + sp.S.Half
+        formula = node_of(rest.diff(x, derivatives).xreplace({x: mean.age}), t)
+        bounds = None if derivatives else (node_of(-sp.S.Half, t), node_of(sp.S.Half, t))
+        return inspection_nodes.Cancelling(formula, age, slope, bounds)
     if isinstance(mean, Survived):
         return inspection_nodes.SurvivedNode(law, age, derivatives, slope)
     density = slope.density if slope else inspection_nodes.DelayedDensity(law, mean.delay, age)

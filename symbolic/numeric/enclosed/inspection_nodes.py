@@ -194,14 +194,14 @@ class DelayedDensitiesNode(_Sum):
         )
 
 
-class FoundNode(Node):
-    """The chance that a defect is found, or a derivative of it, by a `formula` whose parts cancel.
+class Cancelling(Node):
+    """A function of the period whose `formula` has parts that cancel, as the chance that a defect
+    is found has. So its range is narrowed by its `slope`, and by any `bounds` that it keeps to."""
 
-    So its range is narrowed by its `slope`. The chance itself lies between `least` and 1.
-    """
-
-    def __init__(self, formula: Node, age: Node, slope: Node | None, least: Node | None) -> None:
-        self._formula, self._age, self._slope, self._least = formula, age, slope, least
+    def __init__(
+        self, formula: Node, age: Node, slope: Node | None, bounds: tuple[Node, Node] | None
+    ) -> None:
+        self._formula, self._age, self._slope, self._bounds = formula, age, slope, bounds
         self.moves = age.moves
 
     def value(self, at: At) -> arb:
@@ -212,4 +212,7 @@ class FoundNode(Node):
         if self._slope is not None and over.end is not None:
             width = over.end[self._age] - over.start[self._age]
             found &= over[self._slope] * Span.between(0, width) + over.start[self]
-        return found if self._least is None else found & Span.between(over[self._least].low, 1)
+        if self._bounds is None:
+            return found
+        least, most = self._bounds
+        return found & Span(over[least].low, over[most].high)

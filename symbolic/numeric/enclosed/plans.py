@@ -21,7 +21,7 @@ from symbolic.calculus.obstacles import NotReducible
 from symbolic.calculus.settling import without_spikes
 from symbolic.calculus.times import RandomTime
 from symbolic.numeric.arithmetic import by_shape
-from symbolic.numeric.enclosed.compiling import OverSurvival, PerTime, Window, node_of
+from symbolic.numeric.enclosed.compiling import OverSurvival, PerTime, Ripple, Window, node_of
 from symbolic.numeric.enclosed.nodes import Node
 from symbolic.numeric.roots import Root
 
@@ -42,7 +42,7 @@ class Plan:
 
     def __init__(self, gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> None:
         self._t, self._given = t, (gain, outlay)
-        self._formulas = _with_windows(gain, outlay, t)
+        self._formulas = _with_ripples(*_with_windows(gain, outlay, t))
         self.gain, self.outlay = (node_of(collected(f, t), t) for f in self._formulas)
         self.terms, self.shared, slopes = self._terms(1)
         top, bottom = (collected(f, t) for f in self._formulas)
@@ -177,6 +177,15 @@ def _with_windows(gain: sp.Expr, outlay: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr
         if overlap.has(t) and _is_plain(overlap) and (overlap.law, overlap.shift) in tails
     }
     return gain.xreplace(windows), outlay.xreplace(windows)
+
+
+def _with_ripples(gain: sp.Expr, outlay: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Write the number of inspections as m / t - 1/2 and a ripple, so that the large part cancels
+    in the time down, t (1 + n) - m. With a delay that would blur the limit at infinity."""
+    both = sp.Tuple(gain, outlay)
+    sums = () if both.has(Found) else both.atoms(Survived)
+    ripples = {n: n.law.mean / n.age - sp.S.Half + Ripple(*n.args) for n in sums}
+    return gain.xreplace(ripples), outlay.xreplace(ripples)
 
 
 def _in_ratios(shape: sp.Expr) -> tuple[sp.Expr, Counter[sp.Expr]]:
