@@ -32,7 +32,7 @@ def within(seconds: float, work: Callable[[], Result]) -> Result:
     with working(53):
         settings = mpmath.mp.prec, global_parameters.evaluate, global_parameters.distribute
         outer = getattr(_current, "alarm", None)
-        alarm = _current.alarm = _Alarm(seconds)
+        alarm = _current.alarm = _Alarm(seconds, outer)
         try:
             try:
                 alarm.start()
@@ -59,11 +59,14 @@ class _Alarm:
     It uses only plain locks, which an interruption cannot leave half taken.
     """
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, outer: "_Alarm | None") -> None:
         self._worker, self._seconds = threading.get_ident(), seconds
         self._imports = self._imports_under_way()
         self._is_cancelled = False
-        self.turn, self._asleep = threading.Lock(), threading.Lock()
+        # Nested alarms share their turn. A thread that is starting has its parent's identity, so it
+        # would take an outer alarm's interruption, and its parent would wait for it for ever.
+        self.turn: threading.Lock = outer.turn if outer else threading.Lock()
+        self._asleep = threading.Lock()
         self._asleep.acquire()
 
     def start(self) -> None:
