@@ -196,8 +196,9 @@ def test_a_unit_that_is_said_in_words_to_run_is_no_failure(tmp_path, remark):
         scenario("age-replacement", lifetime=f'empirical(file="{lives}", column="hours")')
 
 
-def test_units_named_by_letters_are_not_taken_for_censored(tmp_path):
-    rows = "".join(f"{letter},{n}\n" for n, letter in enumerate("ABCDEFG", 1))
+@pytest.mark.parametrize("units", ["ABCDEFG", ["suspension", "Stillwater", *"UVWXZ"]])
+def test_the_names_of_units_are_not_taken_for_censored(tmp_path, units):
+    rows = "".join(f"{unit},{n}\n" for n, unit in enumerate(units, 1))
     (lives := tmp_path / "lives.csv").write_text("unit,hours\n" + rows)
     found = scenario("age-replacement", lifetime=f'empirical(file="{lives}", column="hours")')
     assert found.laws["lifetime"].mean == 4

@@ -48,8 +48,8 @@ _FLAGS = {
     *_RUNNING,
 }
 _STILL_RUNNING = re.compile(
-    r"^(still|not_(yet_)?fail|no_fail|unfailed|in_(service|operation|use)$|(right_)?censored"
-    r"|suspen|surviv|running$|operating$|working$)"
+    r"^(still_|not_(yet_)?fail|no_fail|unfailed|(right_)?censored|suspended|surviv(ed|ing)"
+    r"|(in_service|in_operation|in_use|running|operating|working)$)"
 )
 _SUMMARIES = {"total", "sum", "mean", "average"}
 _COUNTS = ("count", "quantity", "qty", "frequency", "weight")
@@ -108,11 +108,8 @@ def _check_other_columns(table: Table, rows: list[list[str]], place: int, path: 
         differs = len(cells) > 1 or any(not row[index].strip() for row in rows)
         is_lettered = cells & _RUNNING and cells & {"f", "failed", "failure"} and cells <= _FLAGS
         is_worded = any(map(_STILL_RUNNING.search, cells))
-        if (
-            is_lettered
-            or is_worded
-            or (is_a_status and (cells & _RUNNING or (differs and cells <= _FLAGS)))
-        ):
+        is_flagged = is_a_status and (cells & _RUNNING or (differs and cells <= _FLAGS))
+        if is_lettered or is_worded or is_flagged:
             raise InputError(f"{path} has the column {quoted(header)}; {CENSORED}")
         if cells & _SUMMARIES:
             raise InputError(f"{path} has a row of totals or means, which is no time; delete it")

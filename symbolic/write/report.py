@@ -224,7 +224,9 @@ def _symbol_table(symbols: Sequence[SymbolNote], most: int) -> list[Part]:
     rows = [
         [
             _cut(note.name, 24),
-            "a formula" if re.match(r"= .*[\\{]", note.meaning) else _cut(note.meaning, 50),
+            "a formula"
+            if re.match(r"= (?=.{20}).*[\\{]", note.meaning)
+            else _cut(note.meaning, 50),
             note.source + ", not settled" * bool(note.doubt and note.source != "a guess"),
         ]
         for note in shown

@@ -31,8 +31,9 @@ def letters_in(sentence: Sentence, words: str) -> Iterator[tuple[list[Head], lis
             continue
         roles = [_role_of(text) for text in re.findall(ROLE, run[0], re.IGNORECASE)]
         following, preceding = _following(after), re.search(rf"({FORMULAS}){LINK} $", before)
-        if preceding and re.match(r"(?:its|their|the) ", run[0]) and re.match(r", <", after):
-            following = "" if before.endswith("> ") else following  # As in "m its mean, f its ..."
+        has_an_article = re.match(r"(?:its|their|the) ", run[0])
+        if has_an_article and before.endswith("> ") and after.startswith(", <"):
+            following = ""  # As in "m its mean, f its density".
         if following and not (preceding and not re.search(r"[>,] $", before)):
             is_plural = run[0].endswith("s") or sentence.says("respectively")
             formulas = sentence.formulas_in(following)[: None if is_plural else len(roles)]
