@@ -13,7 +13,8 @@ def at_stages(mean: CycleMean, stages: Stages) -> sp.Expr | None:
     if not (stages.count.is_Integer and stages.count <= _MOST_STAGES) or mean.age is sp.oo:
         return None
     n, t = int(stages.count), sp.Dummy("t", positive=True)
-    formula = {Renewals: _renewals, Survived: _survived, Reciprocal: _reciprocal}.get(type(mean))
+    formulas = {Renewals: renewal_function, Survived: _survived, Reciprocal: _reciprocal}
+    formula = formulas.get(type(mean))
     if isinstance(mean, FailureTime) and n == 1 and mean.derivatives == 0:
         return mean.age / stages.rate
     if formula is None or (formula is _reciprocal and n == 1):
@@ -21,7 +22,7 @@ def at_stages(mean: CycleMean, stages: Stages) -> sp.Expr | None:
     return formula(n, stages.rate, t).diff(t, mean.derivatives).xreplace({t: mean.age})
 
 
-def _renewals(n: int, rate: sp.Expr, t: sp.Expr) -> sp.Expr:
+def renewal_function(n: int, rate: sp.Expr, t: sp.Expr) -> sp.Expr:
     """With x = rate t, M is x / n - (n - 1) / (2 n) plus, for each angle a = 2 pi j / n with
     0 < j < n, the wave exp(-x (1 - cos a)) sin(x sin a + a / 2) / (2 n sin(a / 2))."""
     x, total = rate * t, sp.S.Zero

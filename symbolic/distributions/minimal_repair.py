@@ -10,11 +10,17 @@ from flint import arb, arb_series, fmpq
 
 from symbolic.distributions.enclosures import Enclosures, Piecewise, fraction
 from symbolic.distributions.law import Array, Distribution, Trend, written
-from symbolic.distributions.segments import NONE_ALIVE, Age, Along, Ball, Envelope, Segment
+from symbolic.distributions.segments import (
+    NO_BOUND,
+    NONE_ALIVE,
+    Age,
+    Along,
+    Ball,
+    Envelope,
+    Segment,
+)
 from symbolic.errors import InputError
 from symbolic.spans import Span
-
-_NO_BOUND = Envelope(arb.pos_inf(), arb(0))
 
 
 def thinned(law: Distribution, chance: sp.Expr) -> Distribution:
@@ -133,7 +139,7 @@ class _Power(_OfTheHazard):
 
     def envelope(self, order: int, base: Age, slope: fmpq, y: arb, side: int) -> Envelope:
         if order:
-            return _NO_BOUND
+            return NO_BOUND
         size, power = self._segment.envelope(0, base, slope, y, side)
         return Envelope(size.abs_upper() ** arb(self._chance), power * self._chance)
 

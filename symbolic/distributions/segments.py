@@ -42,6 +42,9 @@ class Envelope(NamedTuple):
         return cls(sum((term.size for term in kept), arb(0)), power)
 
 
+NO_BOUND = Envelope(arb.pos_inf(), arb(0))
+
+
 class Segment(ABC):
     """Its formulas hold up to its ends, as one-sided limits. An end of None is infinite."""
 

@@ -8,6 +8,7 @@ from flint import arb, arb_series, ctx, fmpq
 
 from symbolic.distributions.enclosures import Enclosures, fraction
 from symbolic.distributions.segments import (
+    NO_BOUND,
     Age,
     Along,
     Ball,
@@ -20,7 +21,7 @@ from symbolic.distributions.segments import (
 from symbolic.precision import whole_power
 from symbolic.spans import EVERYTHING, NOT_NEGATIVE, Span, monotone
 
-_ONE, _NO_BOUND = arb(1), Envelope(arb.pos_inf(), arb(0))
+_ONE = arb(1)
 
 
 class SmoothLaw(Segment, Enclosures):
@@ -147,14 +148,14 @@ class SmoothLaw(Segment, Enclosures):
         if side < 0:
             starts_level = self.hazard_limits()[0].is_finite() and self.hazard_limits()[0] > 0
             power = -(decay.max(arb(0)) if starts_level else decay)
-            return Envelope(density, power) if order == -1 or power > 0 else _NO_BOUND
+            return Envelope(density, power) if order == -1 or power > 0 else NO_BOUND
         # The age grows at least as fast as the distance to this power.
         growth = (slope * y / t).min(_ONE)
         if order == 0:
             if not decay > 1:
                 return Envelope(_ONE, arb(0))
             return Envelope(density * t / (decay - 1), (1 - decay) * growth)
-        return Envelope(density, -decay * growth) if decay > 0 else _NO_BOUND
+        return Envelope(density, -decay * growth) if decay > 0 else NO_BOUND
 
     def decay_beyond(self, order: int, t: arb) -> Envelope:
         if order >= -1 or not t * self.steepness(t, t.log()) >= 1:

@@ -273,7 +273,7 @@ def _share_lost(model: Model, entry: Mapping[str, Any], point: Sequence[sp.Expr]
     )
     own = evaluator.value(excess_over_never(cycle, gain, outlay), {})
     best = find_optimum(problem, evaluator).best
-    top = best.value(cycle.criterion.gain / cycle.criterion.outlay)
+    top = best.value(cycle.criterion.ratio)
 
     def share(bits: int) -> arb:
         return (best.excess.ball(bits) - own.ball(bits)) / abs(top.ball(bits))

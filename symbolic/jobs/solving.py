@@ -233,9 +233,7 @@ def _improvement(scenario: Scenario, optimum: Optimum) -> Real | None:
     try:
         excess = best.excess
         # One over the cost is what is maximised, so its share is taken of the best.
-        base = (best if criterion.inverted else optimum.never).value(
-            criterion.gain / criterion.outlay
-        )
+        base = (best if criterion.inverted else optimum.never).value(criterion.ratio)
         if not base.sign():
             return None
     except Unresolved:

@@ -94,9 +94,9 @@ class _Search:
         optimum.stationary_points += [(self._candidate(r), r.sign_before > 0) for r in roots]
         optimum.is_complete = all(stretch.is_complete for stretch in stretches)
         places = local_maxima(stretches, self._scenario.may_jump)
-        if stretches[0].first > 0 and not self._has_a_value_at_zero():
-            places = [at for at in places if at != 0]
         if self._scenario.may_jump:
+            if stretches[0].first > 0 and not self._has_a_value_at_zero():
+                places = [at for at in places if at != 0]
             places += [near for near, _ in near_knots(stretches)]
         if self._model.constraint is None:
             return places

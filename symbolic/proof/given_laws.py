@@ -12,7 +12,9 @@ from symbolic.calculus.nodes import Cases, Convolved, Root
 from symbolic.calculus.quantities import free_in
 from symbolic.calculus.substitution import put
 from symbolic.calculus.times import RandomTime
+from symbolic.closed_forms.erlang_cycle_means import renewal_function
 from symbolic.distributions import Distribution
+from symbolic.distributions.special import lower_gamma_share
 from symbolic.model.rewards import Expected
 from symbolic.proof.direct.anatomy import random_in
 
@@ -72,30 +74,19 @@ class GivenLaw:
         if is_a_density:
             value = rate * (rate * t) ** (a - 1) * sp.exp(-rate * t) / sp.gamma(a)
         else:
-            value = sp.lowergamma(a, rate * t, evaluate=False) / sp.gamma(a)
+            value = lower_gamma_share(a, rate * t)
         is_early = sp.false if t.is_nonnegative else sp.Lt(t, 0)
         is_none = sp.false if count.is_positive else sp.Lt(count, sp.S.Half)
         return Cases.of((0, is_early), (int(not is_a_density), is_none), (value, True))
 
     def renewals(self, t: sp.Expr, is_a_density: bool) -> sp.Expr | None:
-        """The renewal function or density of an Erlang law of up to four stages; else None.
-
-        With k stages of rate b, and w the k-th roots of 1, the density is the sum over w of
-        (b w / k) exp(b t (w - 1)).
-        """
+        """The renewal function or density of an Erlang law of up to four stages; else None."""
         stages, rate = self._as_a_gamma_law or (None, None)
         if stages not in (1, 2, 3, 4):
             return None
-        total = (rate if is_a_density else rate * t) / stages
-        for turn in range(1, stages):
-            angle = 2 * sp.pi * turn / stages
-            decay = sp.exp(rate * t * (sp.cos(angle) - 1))
-            phase = rate * t * sp.sin(angle)
-            if is_a_density:
-                total += rate * decay * sp.cos(phase + angle) / stages
-            else:
-                swing = sp.cos(phase) + sp.cot(angle / 2) * sp.sin(phase)
-                total += (decay * swing - 1) / (2 * stages)
+        u = sp.Dummy("t", positive=True)
+        formula = renewal_function(int(stages), rate, u).diff(u, int(is_a_density))
+        total = sp.expand_trig(formula).xreplace({u: t})
         return Cases.of((0, sp.false if t.is_nonnegative else sp.Lt(t, 0)), (total, True))
 
     @cached_property

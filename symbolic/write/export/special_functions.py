@@ -38,9 +38,8 @@ def in_special_functions(
         return names.setdefault(formula, sp.Dummy(real=True))
 
     expr = expr.xreplace({m: named(_cycle_mean(m, laws[m.law])) for m in expr.atoms(CycleMean)})
-    for part in expr.atoms(
-        sp.log
-    ):  # A cumulative hazard outlasts its survival function in doubles.
+    # A cumulative hazard outlasts its survival function in doubles.
+    for part in expr.atoms(sp.log):
         if isinstance(tail := part.args[0], Tail) and tail.law in laws and tail.order == 0:
             formula = laws[tail.law].survival(age)
             if isinstance(formula, sp.exp):
